@@ -1,0 +1,1 @@
+"""A reference oracle for queueing theory."""

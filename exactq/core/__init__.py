@@ -1,0 +1,1 @@
+"""Exact input, enclosures and the precision loop. Nothing here knows about queues."""

@@ -1,0 +1,84 @@
+"""Arb's working precision, and exact views of its balls."""
+
+import os
+import threading
+from typing import TypeAlias
+
+from flint import arb, ctx, fmpq
+
+Scalar: TypeAlias = fmpq | arb
+"""A number in a formula that is written once and runs either exactly or on balls."""
+
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    # A child process would otherwise wait for ever on a lock held by a thread it does not have.
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+class working_precision:
+    """Set Arb's precision, and the length of its power series, inside a `with` block.
+
+    Both settings are global to the process, so the block holds a lock and restores them.
+    """
+
+    __slots__ = ("_bits", "_held", "_saved", "_terms")
+
+    def __init__(self, bits: int, *, series_terms: int | None = None) -> None:
+        self._bits = bits
+        self._terms = series_terms
+
+    def __enter__(self) -> None:
+        self._held = _lock
+        self._held.acquire()
+        self._saved = ctx.prec, ctx.cap
+        ctx.prec = self._bits
+        if self._terms is not None:
+            ctx.cap = self._terms
+
+    def __exit__(self, *exception: object) -> None:
+        ctx.prec, ctx.cap = self._saved
+        self._held.release()
+
+
+def series_terms(terms: int) -> working_precision:
+    """Keep `terms` coefficients of FLINT's power series, which silently drops the rest."""
+    return working_precision(ctx.prec, series_terms=terms)
+
+
+def dyadic(point: arb) -> fmpq:
+    """The midpoint of a ball, exactly."""
+    mantissa, exponent = point.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def plus_or_minus(bound: Scalar) -> arb:
+    """A ball around 0 that holds every number of absolute value at most `bound`."""
+    size = arb(bound)
+    return arb(0, size.abs_upper()) if size.is_finite() else arb.nan()
+
+
+def between(low: Scalar, high: Scalar) -> arb:
+    """A ball that holds every number from `low` to `high`."""
+    return arb(low).union(arb(high))
+
+
+def magnitude(value: Scalar) -> int:
+    """About log2 |value|, never below it, for heuristics. Zero counts as very small."""
+    if isinstance(value, fmpq):
+        return value.p.bit_length() - value.q.bit_length() + 1 if value else -(1 << 62)
+    if not value.is_finite():
+        return 1 << 62
+    mantissa, exponent = value.abs_upper().man_exp()
+    return int(exponent) + mantissa.bit_length() if mantissa else -(1 << 62)
+
+
+def rough(value: Scalar) -> float:
+    """A double near `value`, kept within ±1e150 so that cost estimates cannot overflow."""
+    return max(-1e150, min(1e150, float(arb(value))))

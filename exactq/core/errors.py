@@ -1,0 +1,50 @@
+"""The errors that exactq raises."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exactq.core.enclosure import Enclosure
+
+
+class ExactqError(Exception):
+    """The base of every error that exactq raises on purpose."""
+
+
+class InputError(ExactqError, ValueError):
+    """The input is malformed, out of range, or past a limit."""
+
+
+class UndefinedError(ExactqError):
+    """The quantity does not exist for these parameters."""
+
+
+class PrecisionError(ExactqError):
+    """The accuracy was not reached within the limits.
+
+    `enclosure` is the narrowest interval that was proved, or None if the work never began.
+    """
+
+    def __init__(self, message: str, enclosure: Enclosure | None = None) -> None:
+        super().__init__(message)
+        self.enclosure = enclosure
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """The user's text, shortened and on one line, for a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= width else shown[: width - 1] + "…")
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> InputError:
+    """The error for a misspelt name, with the nearest valid one."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=0.5)
+    if nearest:
+        hint = f"did you mean {by_folded[nearest[0]]!r}?"
+    else:
+        hint = "choose from " + ", ".join(by_folded.values())
+    return InputError(f"unknown {kind} {quoted(name)}{where}; {hint}")

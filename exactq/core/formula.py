@@ -1,0 +1,223 @@
+"""The one formula parser: text to a syntax tree. Nothing is ever executed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+from flint import fmpq, fmpz
+
+from exactq.core.errors import InputError, quoted
+from exactq.core.limits import MAX_EXPONENT, MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    value: fmpq
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Add:
+    terms: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Multiply:
+    factors: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Negate:
+    operand: Formula
+
+
+@dataclass(frozen=True, slots=True)
+class Invert:
+    operand: Formula
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    base: Formula
+    exponent: Formula
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    function: str
+    arguments: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """A bracketed list, such as the range `(k, 0, n)` of a sum."""
+
+    items: tuple[Formula, ...]
+
+
+Formula: TypeAlias = Number | Name | Add | Multiply | Negate | Invert | Power | Call | Group
+
+
+@dataclass(frozen=True, slots=True)
+class Relation:
+    """A chain such as `0 < x <= 1/4`. Each operator is one of `= != < <= > >=`."""
+
+    sides: tuple[Formula, ...]
+    operators: tuple[str, ...]
+
+
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_PLAIN_NUMBER = re.compile(_DECIMAL)
+_TOKEN = re.compile(rf"{_DECIMAL}|[^\W\d]\w*|\*\*|[<>=!]=|\S")
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "∞": "oo", "µ": "μ"}
+)
+_GREEK = {"λ": "lambda", "μ": "mu", "ρ": "rho", "θ": "theta", "α": "alpha", "β": "beta", "π": "pi"}
+_RELATIONS = {"=": "=", "==": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
+
+
+def spelled_out(name: str) -> str:
+    """`lambda` for `λ`, and so on; any other name is unchanged."""
+    return _GREEK.get(name.replace("µ", "μ"), name)
+
+
+def _decimal(text: str) -> fmpq:
+    """The exact value of an unsigned literal such as `1.5e-3`."""
+    digits, _, exponent = text.lower().partition("e")
+    whole, _, fraction = digits.partition(".")
+    # fmpz, because int refuses more than 4,300 digits.
+    power = fmpz(exponent.lstrip("+") or "0")
+    if abs(power) > MAX_EXPONENT:
+        raise InputError(f"the exponent of {quoted(text)} is past the limit of ±{MAX_EXPONENT:,}")
+    return fmpz(whole + fraction) * fmpq(10) ** (int(power) - len(fraction))
+
+
+class _Parser:
+    """Recursive descent, with one method for each level of precedence."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MAX_FORMULA_LENGTH:
+            raise InputError(
+                f"a formula of {len(text):,} characters is past the limit of {MAX_FORMULA_LENGTH:,}"
+            )
+        self.text = text
+        self.tokens = ["", *reversed(_TOKEN.findall(text.translate(_TYPOGRAPHY)))]
+        self.depth = 0
+
+    def take(self, *wanted: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in wanted else ""
+
+    def expected(self, what: str) -> InputError:
+        found = quoted(self.tokens[-1], 20) if self.tokens[-1] else "the end"
+        return InputError(f"cannot read {quoted(self.text)}: expected {what}, found {found}")
+
+    def finish(self) -> None:
+        if self.tokens[-1]:
+            raise self.expected("an operator such as '*'")
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_FORMULA_DEPTH:
+            raise InputError(f"the formula is nested past the limit of {MAX_FORMULA_DEPTH} levels")
+
+    def sum(self) -> Formula:
+        terms = [self.product()]
+        while operator := self.take("+", "-"):
+            term = self.product()
+            terms.append(term if operator == "+" else Negate(term))
+        return terms[0] if len(terms) == 1 else Add(tuple(terms))
+
+    def product(self) -> Formula:
+        factors = [self.signed()]
+        while operator := self.take("*", "/"):
+            factor = self.signed()
+            factors.append(factor if operator == "*" else Invert(factor))
+        return factors[0] if len(factors) == 1 else Multiply(tuple(factors))
+
+    def signed(self) -> Formula:
+        self.descend()
+        sign = self.take("+", "-")
+        operand = self.signed() if sign else self.power()
+        self.depth -= 1
+        return Negate(operand) if sign == "-" else operand
+
+    def power(self) -> Formula:
+        base = self.atom()
+        if self.take("!"):
+            base = Call("factorial", (base,))
+        elif self.take("%"):
+            base = Multiply((base, Number(fmpq(1, 100))))
+        return Power(base, self.signed()) if self.take("^", "**") else base
+
+    def atom(self) -> Formula:
+        if self.take("("):
+            items = self.items()
+            return items[0] if len(items) == 1 else Group(items)
+        token = self.tokens[-1]
+        if _PLAIN_NUMBER.fullmatch(token):
+            return Number(_decimal(self.tokens.pop()))
+        if token.isidentifier():
+            name = spelled_out(self.tokens.pop())
+            return Call(name, self.items()) if self.take("(") else Name(name)
+        raise self.expected("a number, a name or '('")
+
+    def items(self) -> tuple[Formula, ...]:
+        items = [self.sum()]
+        while self.take(","):
+            items.append(self.sum())
+        if not self.take(")"):
+            raise self.expected("')'")
+        return tuple(items)
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str) -> Formula:
+    """The syntax tree of a formula."""
+    if len(text) < 100 and _PLAIN_NUMBER.fullmatch(text):
+        return Number(_decimal(text))
+    parser = _Parser(text)
+    formula = parser.sum()
+    parser.finish()
+    return formula
+
+
+def parse_relation(text: str) -> Relation:
+    """The syntax tree of an equation or a chain of inequalities."""
+    parser = _Parser(text)
+    sides, operators = [parser.sum()], []
+    while operator := parser.take(*_RELATIONS):
+        operators.append(_RELATIONS[operator])
+        sides.append(parser.sum())
+    parser.finish()
+    if not operators:
+        raise parser.expected("'=' or an inequality")
+    return Relation(tuple(sides), tuple(operators))
+
+
+def children(formula: Formula) -> tuple[Formula, ...]:
+    """The formulas directly inside this one."""
+    match formula:
+        case Add(parts) | Multiply(parts) | Call(_, parts) | Group(parts):
+            return parts
+        case Negate(operand) | Invert(operand):
+            return (operand,)
+        case Power(base, exponent):
+            return (base, exponent)
+        case _:
+            return ()
+
+
+def names_in(formula: Formula) -> Iterator[str]:
+    """Every name that the formula mentions, functions aside."""
+    if isinstance(formula, Name):
+        yield formula.name
+    for child in children(formula):
+        yield from names_in(child)

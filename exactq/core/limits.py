@@ -1,0 +1,53 @@
+"""The limits on input and on work. `docs/limits.md` explains each."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from exactq.core.errors import PrecisionError
+
+MAX_DIGITS = 100_000
+MAX_EXPONENT = 100_000  # an input lies between 10^-this and 10^this
+MAX_NUMBER_BITS = 700_000  # numerator or denominator of an input
+MAX_FORMULA_LENGTH = 20_000
+MAX_FORMULA_DEPTH = 50
+MAX_STATES = 1_000_000  # servers, capacity, and states that a method walks through
+MAX_COUNT = 10**18  # states and counts that enter a closed form
+MAX_MOMENT_ORDER = 1_000
+MAX_WORKING_BITS = 1 << 20
+MAX_EXACT_BITS = 200_000  # the estimated size past which a rational result is only enclosed
+MAX_ATTEMPT_SECONDS = 60.0  # estimated, not measured, so that results do not depend on the machine
+
+_deadline: ContextVar[float | None] = ContextVar("exactq_deadline", default=None)
+
+
+class TimeLimitError(PrecisionError):
+    """The user's time limit ran out."""
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """Make `checkpoint` raise after `seconds`. An enclosing limit that ends sooner still holds."""
+    deadline = _deadline.get()
+    if seconds is not None:
+        end = time.monotonic() + seconds
+        deadline = end if deadline is None else min(deadline, end)
+    token = _deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def seconds_left() -> float | None:
+    """The time until the limit, or None without one."""
+    deadline = _deadline.get()
+    return None if deadline is None else deadline - time.monotonic()
+
+
+def checkpoint() -> None:
+    """Stop if the time limit has run out. Every long loop calls this."""
+    deadline = _deadline.get()
+    if deadline is not None and time.monotonic() > deadline:
+        raise TimeLimitError("the time limit ran out")

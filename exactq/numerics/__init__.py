@@ -1,0 +1,1 @@
+"""Numerical methods with proved error bounds. Nothing here knows about queues."""

@@ -1,0 +1,1 @@
+"""The models: for each quantity, the methods that can compute it."""
