@@ -39,12 +39,16 @@ def quoted(text: object, width: int = 60) -> str:
     return repr(shown if len(shown) <= width else shown[: width - 1] + "…")
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which `name` is most likely a misspelling."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=0.5)
+    return by_folded[matches[0]] if matches else None
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> InputError:
     """The error for a misspelt name, with the nearest valid one."""
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=0.5)
-    if nearest:
-        hint = f"did you mean {by_folded[nearest[0]]!r}?"
-    else:
-        hint = "choose from " + ", ".join(by_folded.values())
+    choices = list(known)
+    meant = nearest(name, choices)
+    hint = f"did you mean {meant!r}?" if meant else "choose from " + ", ".join(choices)
     return InputError(f"unknown {kind} {quoted(name)}{where}; {hint}")

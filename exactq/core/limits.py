@@ -15,6 +15,7 @@ MAX_FORMULA_DEPTH = 50
 MAX_STATES = 1_000_000  # servers, capacity, and states that a method walks through
 MAX_COUNT = 10**18  # states and counts that enter a closed form
 MAX_MOMENT_ORDER = 1_000
+MAX_CURVE_POINTS = 1_000_000  # in one call of evaluate, which returns them all at once
 MAX_WORKING_BITS = 1 << 20
 MAX_EXACT_BITS = 200_000  # the estimated size past which a rational result is only enclosed
 MAX_ATTEMPT_SECONDS = 60.0  # estimated, not measured, so that results do not depend on the machine

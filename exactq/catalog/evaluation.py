@@ -1,0 +1,96 @@
+"""`evaluate`: from names and values to an enclosure, or to one for each point of a curve."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from exactq.catalog.question import ask
+from exactq.core import limits
+from exactq.core.accuracy import Accuracy
+from exactq.core.arithmetic import rough
+from exactq.core.enclosure import Enclosure
+from exactq.core.errors import InputError
+from exactq.core.exact import scalar
+from exactq.core.parameters import in_range
+from exactq.core.reading import read_number
+
+MIN_CURVE_POINTS = 32  # fewer points do not repay the work that a curve shares
+
+
+def evaluate(
+    model: str,
+    quantity: str,
+    parameters: Mapping[str, object],
+    *,
+    digits: int | None = None,
+    eps: object = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+) -> Any:
+    """A quantity of a model, as an `Enclosure` of its true value.
+
+    `digits` asks for that many correctly rounded significant digits (15 by default), and `eps`
+    instead for an enclosure no wider than `eps`. `time_limit` is in seconds.
+
+    One parameter may be a list, a range or a NumPy array. The result is then a list of
+    enclosures, or an array of them with the same shape.
+    """
+    accuracy = Accuracy.of(digits, eps)
+    if time_limit is None:
+        return _evaluate(model, quantity, parameters, accuracy, method)
+    with limits.time_limit(seconds(time_limit)):
+        return _evaluate(model, quantity, parameters, accuracy, method)
+
+
+def seconds(time_limit: object) -> float:
+    """The user's time limit, checked."""
+    return rough(scalar(in_range("time_limit", read_number(time_limit, "time_limit"), above=0)))
+
+
+def _evaluate(
+    model: str, quantity: str, parameters: Mapping[str, object], accuracy: Accuracy, method: str
+) -> Any:
+    items = parameters.items() if isinstance(parameters, Mapping) else ()
+    varying = [name for name, value in items if _is_many(value)]
+    if not varying:
+        return ask(model, quantity, parameters).answer(accuracy, method)
+    if len(varying) > 1:
+        raise InputError(
+            f"only one parameter may be a list or an array, not {' and '.join(varying)}"
+        )
+    name = varying[0]
+    given: Any = parameters[name]
+    if isinstance(given, list | tuple | range):
+        return _curve(model, quantity, parameters, name, given, accuracy, method)
+
+    import numpy
+
+    points = numpy.asarray(given)
+    results = numpy.empty(points.shape, dtype=object)
+    results.flat[:] = _curve(model, quantity, parameters, name, list(points.flat), accuracy, method)
+    return results
+
+
+def _is_many(value: object) -> bool:
+    if isinstance(value, str | int | float):
+        return False
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _curve(
+    model: str,
+    quantity: str,
+    parameters: Mapping[str, object],
+    name: str,
+    points: Sequence[object],
+    accuracy: Accuracy,
+    method: str,
+) -> list[Enclosure]:
+    if points[limits.MAX_CURVE_POINTS : limits.MAX_CURVE_POINTS + 1]:
+        raise InputError(f"{name} has more points than the limit of {limits.MAX_CURVE_POINTS:,}")
+    shared: dict[Hashable, Any] | None = {} if len(points) >= MIN_CURVE_POINTS else None
+    return [
+        ask(model, quantity, {**parameters, name: point}).answer(accuracy, method, shared)
+        for point in points
+    ]

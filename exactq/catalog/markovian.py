@@ -1,0 +1,6 @@
+"""The birth–death models."""
+
+from exactq.catalog.definitions import Model
+
+MODELS: tuple[Model, ...] = ()
+METHODS: dict[str, str] = {}

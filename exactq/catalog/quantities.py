@@ -1,0 +1,139 @@
+"""The parameters and the groups of quantities that several models share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from exactq.catalog.definitions import ANY_REAL, PROBABILITY, Quantity
+from exactq.core.exact import Real
+from exactq.core.limits import MAX_MOMENT_ORDER
+from exactq.core.method import Plan
+from exactq.core.parameters import Parameter, integer, real
+from exactq.core.reading import Scope
+
+LAMBDA = real("lambda", "the arrival rate", at_least=0)
+MU = real("mu", "the service rate of one server", above=0)
+
+TIME = real("t", "the time", at_least=0)
+START = integer("start", "the number present when the busy period begins", at_least=1).optional(1)
+FROM_STATE = integer("i", "the number present at the start")
+STATE = integer("j", "the number present")
+ORDER = integer("n", "the order of the moment", limit=MAX_MOMENT_ORDER)
+COUNT = integer("n", "the count")
+LAPLACE = real("s", "the transform's variable", at_least=0)
+LEVEL = real("p", "the probability", at_least=0, at_most=1)
+GENERATING = real("z", "the generating function's variable", at_least=-1, at_most=1)
+
+
+def one_server(scope: Scope) -> Real:
+    """The `saturating_rate` of a model in which rho is lambda/mu."""
+    rate: Real = MU.read(scope)
+    return rate
+
+
+def about(
+    group: str, select: Callable[..., Any], given: tuple[Parameter, ...], *statistics: Quantity
+) -> tuple[Quantity, ...]:
+    """Quantities named `group.…`, of the law that `select(queue, *given)` picks out."""
+
+    def of_law(statistic: Quantity) -> Quantity:
+        own = len(statistic.arguments)
+
+        def plan(queue: object, *values: object) -> Plan:
+            return statistic.plan(select(queue, *values[own:]), *values[:own])
+
+        name = f"{group}.{statistic.name}"
+        arguments = statistic.arguments + given
+        return Quantity(name, statistic.summary, arguments, plan, statistic.bounds)
+
+    return tuple(map(of_law, statistics))
+
+
+def only(quantities: tuple[Quantity, ...], *statistics: str) -> tuple[Quantity, ...]:
+    """The members of a group whose names end in one of `statistics`."""
+    return tuple(q for q in quantities if q.name.partition(".")[2] in statistics)
+
+
+_MEAN = Quantity("mean", "the mean", (), lambda law: law.mean())
+_VARIANCE = Quantity("variance", "the variance", (), lambda law: law.variance())
+_MOMENT = Quantity("moment", "the raw moment of order n", (ORDER,), lambda law, n: law.moment(n))
+
+_OF_A_DURATION = (
+    Quantity("cdf", "P(it ends by t)", (TIME,), lambda law, t: law.cdf(t), PROBABILITY),
+    Quantity("sf", "P(it lasts past t)", (TIME,), lambda law, t: law.sf(t), PROBABILITY),
+    Quantity("pdf", "the density at t", (TIME,), lambda law, t: law.pdf(t)),
+    Quantity("quantile", "the least t with cdf ≥ p", (LEVEL,), lambda law, p: law.quantile(p)),
+    Quantity(
+        "lst", "the Laplace–Stieltjes transform", (LAPLACE,), lambda law, s: law.lst(s), PROBABILITY
+    ),
+    _MOMENT,
+    _MEAN,
+    _VARIANCE,
+    Quantity("skewness", "the skewness", (), lambda law: law.skewness(), ANY_REAL),
+    Quantity("beta1", "Pearson's β₁, the squared skewness", (), lambda law: law.beta1()),
+    Quantity("beta2", "Pearson's β₂, the kurtosis", (), lambda law: law.beta2()),
+    Quantity(
+        "finite_probability", "P(it ends)", (), lambda law: law.finite_probability(), PROBABILITY
+    ),
+)
+
+BUSY_PERIOD = about(
+    "busy_period", lambda queue, start: queue.busy_period(start), (START,), *_OF_A_DURATION
+)
+
+FIRST_PASSAGE = about(
+    "first_passage",
+    lambda queue, i, j: queue.first_passage(i, j),
+    (FROM_STATE, integer("j", "the number present at the end")),
+    *_OF_A_DURATION,
+)
+
+CUSTOMERS_SERVED = about(
+    "customers_served",
+    lambda queue, start: queue.customers_served(start),
+    (START,),
+    Quantity("pmf", "P(n are served)", (COUNT,), lambda law, n: law.pmf(n), PROBABILITY),
+    Quantity("cdf", "P(at most n are served)", (COUNT,), lambda law, n: law.cdf(n), PROBABILITY),
+    Quantity("sf", "P(more than n are served)", (COUNT,), lambda law, n: law.sf(n), PROBABILITY),
+    _MOMENT,
+    _MEAN,
+    _VARIANCE,
+    Quantity("pgf", "the generating function", (GENERATING,), lambda law, z: law.pgf(z), (-1, 1)),
+)
+
+TRANSIENT = about(
+    "transient",
+    lambda queue, t, i: queue.transient(t, i),
+    (TIME, FROM_STATE.optional(0)),
+    Quantity("pmf", "P(j are present at t)", (STATE,), lambda law, j: law.pmf(j), PROBABILITY),
+    Quantity("cdf", "P(at most j at t)", (STATE,), lambda law, j: law.cdf(j), PROBABILITY),
+    Quantity("sf", "P(more than j at t)", (STATE,), lambda law, j: law.sf(j), PROBABILITY),
+    _MEAN,
+    _VARIANCE,
+)
+
+STATIONARY = about(
+    "stationary",
+    lambda queue: queue.stationary(),
+    (),
+    Quantity("pmf", "P(j are present)", (STATE,), lambda law, j: law.pmf(j), PROBABILITY),
+    Quantity("mean", "L, the mean number present", (), lambda law: law.mean()),
+    Quantity("queue_mean", "Lq, the mean number waiting", (), lambda law: law.queue_mean()),
+    Quantity("wait_mean", "Wq, the mean wait once admitted", (), lambda law: law.wait_mean()),
+    Quantity("sojourn_mean", "W, the mean stay once admitted", (), lambda law: law.sojourn_mean()),
+    Quantity(
+        "wait_cdf", "P(the wait is at most t)", (TIME,), lambda law, t: law.wait_cdf(t), PROBABILITY
+    ),
+    Quantity(
+        "blocking", "Erlang B: P(an arrival is lost)", (), lambda law: law.blocking(), PROBABILITY
+    ),
+    Quantity("delay", "Erlang C: P(an arrival waits)", (), lambda law: law.delay(), PROBABILITY),
+    Quantity(
+        "abandonment",
+        "Erlang A: P(an arrival abandons)",
+        (),
+        lambda law: law.abandonment(),
+        PROBABILITY,
+    ),
+)

@@ -1,0 +1,184 @@
+"""What the user asks for, and whether a method's value delivers it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias
+
+from flint import arb, fmpq, fmpz
+
+from exactq.core import exact
+from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.enclosure import Enclosure, decimal_end
+from exactq.core.errors import InputError
+from exactq.core.limits import MAX_DIGITS, MAX_EXACT_BITS, MAX_WORKING_BITS
+from exactq.core.method import Goal, Infinity, Near, Noted, Value, as_ball
+from exactq.core.parameters import in_range, whole
+from exactq.core.reading import read_number
+from exactq.core.rounding import Digits, Dyadic, Rounding, Scaled
+
+DEFAULT_DIGITS = 15
+_SPARE_BITS = 11  # so that about one value in a thousand is too near a tie for the first attempt
+_DOUBLE_BITS = 53
+
+Bounds: TypeAlias = tuple[int | None, int | None]
+"""What is known of a value beforehand, such as (0, 1) for a probability."""
+
+
+class Verdict(IntEnum):
+    SHORT = 0
+    MET = 1  # the request is met, though the printed digits or the double could be sharper
+    SETTLED = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Accuracy:
+    """Either `digits` correctly rounded significant digits, or a width of at most `eps`."""
+
+    digits: int = DEFAULT_DIGITS
+    eps: fmpq | None = None
+
+    @staticmethod
+    def of(digits: object = None, eps: object = None) -> Accuracy:
+        """Read the user's `digits` and `eps`."""
+        if eps is None:
+            if digits is None:
+                return Accuracy()
+            if type(digits) is int and 1 <= digits <= MAX_DIGITS:
+                return Accuracy(digits)
+            number = read_number(digits, "digits")
+            return Accuracy(whole("digits", number, at_least=1, limit=MAX_DIGITS))
+        if digits is not None:
+            raise InputError("give digits or eps, not both")
+        width = in_range("eps", read_number(eps, "eps"), above=0)
+        if isinstance(width, exact.Irrational):
+            raise InputError("eps must be a rational number, such as 1e-30")
+        return Accuracy(eps=width)
+
+    def first_goal(self) -> Goal:
+        if self.eps is not None:
+            # A sixteenth of the width is left for rounding.
+            return Goal(max(4 - magnitude(self.eps), 4), self.eps * fmpq(15, 16))
+        bits = math.ceil(self.digits * math.log2(10))
+        return Goal((max(bits, _DOUBLE_BITS) if self.digits >= 15 else bits) + _SPARE_BITS)
+
+    def missing_bits(self, value: arb) -> int | None:
+        """How many bits the ball falls short by, or None if it does not even show its size."""
+        if not value.is_finite():
+            return None
+        if self.eps is not None:
+            return magnitude(value.rad()) + 2 - magnitude(self.eps)
+        known = value.rel_accuracy_bits()
+        return self.first_goal().bits - known if known > 0 else None
+
+    def judge(
+        self, outcome: Value | Noted, method: str, bits: int, bounds: Bounds
+    ) -> tuple[Enclosure, Verdict]:
+        """The enclosure that an attempt at `bits` bits has proved, and whether it will do."""
+        value, details = outcome if isinstance(outcome, Noted) else (outcome, {})
+        notes = tuple(details.items())
+        if isinstance(value, Infinity):
+            return Enclosure("inf", math.inf, math.inf, method, None, notes), Verdict.SETTLED
+        rational = _rational(value)
+        low, high = self._ends(value if rational is None else rational, bits, bounds)
+        if rational is not None:
+            text = str(fmpz(value)) if isinstance(value, int) else self._exact_text(rational)
+            return Enclosure(text, low, high, method, rational, notes), Verdict.SETTLED
+        beside = _beside(value)
+        digits, verdict = None, Verdict.SHORT
+        if isinstance(low, Dyadic) and isinstance(high, Dyadic):
+            digits, verdict = self._digits(low, high, beside)
+        text = _interval_text(low, high) if digits is None else str(digits)
+        return Enclosure(text, low, high, method, None, notes, beside), verdict
+
+    def _ends(
+        self, value: Value, bits: int, bounds: Bounds
+    ) -> tuple[Dyadic | float, Dyadic | float]:
+        """End points, rounded outward to a little more than the accuracy that was sought."""
+        least, most = bounds
+        enclosure = as_ball(value)
+        if not enclosure.is_finite():
+            return (
+                -math.inf if least is None else Dyadic(least, 0),
+                math.inf if most is None else Dyadic(most, 0),
+            )
+        if self.eps is not None:
+            # The bits before the point count too.
+            bits += min(max(magnitude(enclosure), 0), MAX_WORKING_BITS)
+        with working_precision(bits + 6):
+            if isinstance(value, fmpq):
+                enclosure = arb(value)
+            low, high = enclosure.lower(), enclosure.upper()
+        return (
+            Dyadic(least, 0) if least is not None and low < least else Dyadic.of(low),
+            Dyadic(most, 0) if most is not None and high > most else Dyadic.of(high),
+        )
+
+    def _exact_text(self, value: fmpq) -> str:
+        if self.eps is None or not value:
+            return str(Scaled.of(value).significant(self.digits, Rounding.HALF_EVEN))
+        place = min(Scaled.of(self.eps).decade(), 0)
+        return str(Digits(Scaled.of(value).at_place(place, Rounding.HALF_EVEN), place))
+
+    def _digits(
+        self, low: Dyadic, high: Dyadic, beside: tuple[fmpq, int] | None
+    ) -> tuple[Digits | None, Verdict]:
+        """The decimal to which every number in the interval rounds. Rounding is monotone."""
+        first, first_mode = low.scaled(upward=False), Rounding.HALF_EVEN
+        last, last_mode = high.scaled(upward=True), Rounding.HALF_EVEN
+        if beside is not None and low.mantissa * high.mantissa > 0 and not low.is_extreme():
+            # The value is strictly on one side of the anchor, which may itself be a tie.
+            anchor, side = beside
+            if side > 0 and low.point().fmpq() <= anchor:
+                first, first_mode = Scaled.of(anchor), Rounding.HALF_UP
+            elif side < 0 and anchor <= high.point().fmpq():
+                last, last_mode = Scaled.of(anchor), Rounding.HALF_DOWN
+
+        if self.eps is None:
+            digits = first.significant(self.digits, first_mode)
+            if digits != last.significant(self.digits, last_mode):
+                return None, Verdict.SHORT
+            has_double = self.digits < 15 or float(low) == float(high)
+            return digits, Verdict.SETTLED if has_double else Verdict.MET
+
+        with working_precision(64):
+            if not high.point() - low.point() <= arb(self.eps):
+                return None, Verdict.SHORT
+        wanted = Scaled.of(self.eps).decade()
+        # An interval that holds a tie at one decimal place may be clear of them at another.
+        for place in (wanted, wanted - 1, wanted + 1, wanted + 2, wanted + 3):
+            units = first.at_place(place, first_mode)
+            if units == last.at_place(place, last_mode):
+                return Digits(units, place), Verdict.SETTLED if place <= wanted else Verdict.MET
+        return None, Verdict.SHORT
+
+
+def _rational(value: Value) -> fmpq | None:
+    if isinstance(value, int | fmpq):
+        return fmpq(value)
+    if isinstance(value, Near):
+        return _rational(value.anchor) if value.offset.is_zero() else None
+    if isinstance(value, arb) and value.is_exact() and value.is_finite():
+        return value.fmpq() if value.is_zero() or abs(magnitude(value)) < MAX_EXACT_BITS else None
+    return None
+
+
+def _beside(value: Value) -> tuple[fmpq, int] | None:
+    if isinstance(value, Near) and isinstance(value.anchor, fmpq):
+        if value.offset > 0:
+            return value.anchor, 1
+        if value.offset < 0:
+            return value.anchor, -1
+    return None
+
+
+def _interval_text(low: Dyadic | float, high: Dyadic | float) -> str:
+    """An interval that falls short, to enough digits to show where its ends part."""
+    digits = 4
+    if isinstance(low, Dyadic) and isinstance(high, Dyadic):
+        with working_precision(max(low.mantissa.bit_length(), high.mantissa.bit_length()) + 8):
+            known = low.point().union(high.point()).rel_accuracy_bits()
+        digits += min(max(known, 0) * 3 // 10, MAX_DIGITS)
+    return f"[{decimal_end(low, digits, upward=False)}, {decimal_end(high, digits, upward=True)}]"

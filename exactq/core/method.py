@@ -1,0 +1,148 @@
+"""A method: a function from a goal to a value. The precision loop runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from flint import arb, fmpq
+
+from exactq.core.arithmetic import Scalar
+from exactq.core.exact import Irrational, Real, ball, height, scalar
+from exactq.core.limits import MAX_EXACT_BITS
+
+T = TypeVar("T")
+
+
+class Infinity(Enum):
+    POSITIVE = "inf"
+
+
+INFINITE = Infinity.POSITIVE
+
+
+class Near(NamedTuple):
+    """anchor + offset. The offset's sign can settle a tie, however small the offset is."""
+
+    anchor: Scalar
+    offset: arb
+
+
+Value: TypeAlias = int | fmpq | Irrational | arb | Near | Infinity
+"""An `int` is a count, printed in full. A ball that is NaN says nothing, and is tried again."""
+
+
+class Noted(NamedTuple):
+    """A value with what its method reports of the run."""
+
+    value: Value
+    details: Mapping[str, int | str]
+
+
+class Goal(NamedTuple):
+    """How accurate one attempt should be. Missing it costs a retry, never a wrong digit.
+
+    The method runs at a working precision a little above `bits`.
+    """
+
+    bits: int
+    width: fmpq | None = None  # the absolute width allowed; None asks for `bits` relative bits
+    retry: bool = False  # this method has already fallen short once
+    shared: dict[Hashable, Any] | None = None  # work kept among the points of one curve
+
+    def tolerance(self, size: Scalar) -> arb:
+        """The truncation error to aim for in a value of about this size."""
+        if self.width is not None:
+            return arb(self.width).lower()
+        return arb(size).abs_upper() * arb((1, -self.bits))
+
+    def reuse(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """`compute()`, done once for all the points of a curve. The key must determine it."""
+        if self.shared is None:
+            return compute()
+        if key not in self.shared:
+            self.shared[key] = compute()
+        result: T = self.shared[key]
+        return result
+
+
+class OutOfReach(Exception):
+    """A method can do no better. `best` is what it did prove, if anything."""
+
+    def __init__(self, reason: str, best: arb | None = None) -> None:
+        super().__init__(reason)
+        self.best = best
+
+
+def _negligible(goal: Goal) -> float:
+    return 0.0
+
+
+class Method(NamedTuple):
+    name: str
+    run: Callable[[Goal], Value | Noted]
+    cost: Callable[[Goal], float] = _negligible  # estimated seconds; it only guides the choice
+    stands_in: bool = False  # whether it answers for any method that the user names
+
+
+Plan: TypeAlias = Sequence[Method]
+"""Every method that applies to one quantity at one set of parameters."""
+
+
+def operations(count: float, bits: int) -> float:
+    """The estimated seconds of `count` operations on real balls, called from Python."""
+    return float(count * (0.25e-6 + 0.35e-6 * (bits / 1024) ** 1.45))
+
+
+def as_ball(value: Value) -> arb:
+    if isinstance(value, Near):
+        return value.anchor + value.offset
+    return arb.pos_inf() if isinstance(value, Infinity) else ball(value)
+
+
+def scalars(values: Sequence[Real], size: float = 1) -> list[Scalar]:
+    """The inputs of a formula: exact while its result stays practical, and otherwise balls.
+
+    `size` is about how many times longer than its inputs the exact result is.
+    """
+    if size * max(map(height, values), default=0) <= MAX_EXACT_BITS:
+        return [scalar(value) for value in values]
+    return [ball(value) for value in values]
+
+
+def formula(compute: Callable[..., Value], *inputs: Real, size: float = 1) -> Plan:
+    """The plan of a closed form, which `compute` evaluates on `scalars(inputs, size)`."""
+    return [Method("formula", lambda goal: compute(*scalars(inputs, size)))]
+
+
+def degenerate(value: Real | Infinity | Callable[[], Value]) -> Plan:
+    """The plan of an edge case such as t = 0, where no method has anything to do."""
+    return [Method("formula", lambda goal: value() if callable(value) else value, stands_in=True)]
+
+
+def transformed(plan: Plan, change: Callable[[Value], Value]) -> Plan:
+    """The same methods, with `change` applied to what each returns."""
+
+    def wrap(method: Method) -> Method:
+        def run(goal: Goal) -> Value | Noted:
+            try:
+                outcome = method.run(goal)
+            except OutOfReach as stop:
+                best = None if stop.best is None else as_ball(change(stop.best))
+                raise OutOfReach(str(stop), best) from None
+            if isinstance(outcome, Noted):
+                return Noted(change(outcome.value), outcome.details)
+            return change(outcome)
+
+        return method._replace(run=run)
+
+    return [wrap(method) for method in plan]
+
+
+def complement(value: Value) -> Value:
+    """1 − value, for a probability."""
+    assert not isinstance(value, Infinity)
+    if isinstance(value, Near):
+        return Near(1 - value.anchor, -value.offset)
+    return Near(fmpq(1), -value) if isinstance(value, arb) else fmpq(1) - value

@@ -1,0 +1,149 @@
+"""The one precision loop: run the cheapest attempt until the request is met or a limit is hit."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+from flint import arb, fmpq
+
+from exactq.core.accuracy import Accuracy, Bounds, Verdict
+from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.enclosure import Enclosure
+from exactq.core.errors import PrecisionError
+from exactq.core.limits import (
+    MAX_ATTEMPT_SECONDS,
+    MAX_WORKING_BITS,
+    TimeLimitError,
+    checkpoint,
+    seconds_left,
+)
+from exactq.core.method import Goal, Method, Noted, OutOfReach, Plan, Value, as_ball
+
+GUARD_BITS = 30  # of working precision, above a goal's
+_TIE_BITS = 4096  # a ball this much narrower than needed, yet undecided, probably sits on a tie
+_POLISH_SECONDS = 0.5  # what an attempt may cost once the request is already met
+_CONSOLATION_SECONDS = 2.0  # what a rough enclosure may cost when the request is out of reach
+
+
+class _Race:
+    """Each method's next goal. The cheapest runs, so one that keeps falling short is overtaken."""
+
+    def __init__(self, plan: Plan, goal: Goal) -> None:
+        self.entries = [(method, goal) for method in plan]
+        self.budget = max(MAX_ATTEMPT_SECONDS, seconds_left() or 0)
+        self.reason = "no method applies"
+        self.exhausted = False  # whether the last attempt's method can do no better
+
+    def __iter__(self) -> Iterator[tuple[Method, Goal, Value | Noted]]:
+        """Attempts, with what each proved. The caller re-enters a method with `again`."""
+        while self.entries:
+            costs = [method.cost(goal) for method, goal in self.entries]
+            cheapest = min(costs)
+            if not cheapest <= self.budget:
+                self.reason = (
+                    f"it would take about {cheapest:.2g} seconds, past the limit of "
+                    f"{self.budget:.0f} (a longer time limit raises it)"
+                )
+                return
+            method, goal = self.entries.pop(costs.index(cheapest))
+            checkpoint()
+            try:
+                with working_precision(goal.bits + GUARD_BITS):
+                    outcome = method.run(goal)
+            except OutOfReach as stop:
+                self.reason, self.exhausted = str(stop), True
+                if stop.best is not None:
+                    yield method, goal, stop.best
+            else:
+                self.exhausted = False
+                yield method, goal, outcome
+
+    def again(self, method: Method, goal: Goal, missing: int | None) -> None:
+        """Enter a method again, with the bits that it lacked or else with twice as many."""
+        if self.exhausted:
+            return
+        if missing is not None and missing < -_TIE_BITS:
+            self.reason = "the value is too close to halfway between two decimals"
+            return
+        # Growing by a fixed share at least keeps the number of attempts logarithmic.
+        growth = goal.bits // 2 if goal.retry else 0
+        extra = goal.bits + 32 if missing is None else max(missing + 16, growth, 16)
+        if goal.bits + extra > MAX_WORKING_BITS:
+            self.reason = f"it needs more than the limit of {MAX_WORKING_BITS:,} bits"
+            return
+        width = None if goal.width is None else goal.width / fmpq(2) ** extra
+        self.entries.append((method, Goal(goal.bits + extra, width, True, goal.shared)))
+
+
+def enclose(
+    plan: Plan,
+    accuracy: Accuracy,
+    bounds: Bounds = (None, None),
+    shared: dict[Hashable, Any] | None = None,
+) -> Enclosure:
+    """The value that the plan's methods compute, to the accuracy asked."""
+    first = accuracy.first_goal()
+    race = _Race(plan, first if shared is None else first._replace(shared=shared))
+    best: tuple[int, Enclosure] | None = None
+    met = None
+    try:
+        for method, goal, outcome in race:
+            with working_precision(goal.bits + GUARD_BITS):
+                enclosure, verdict = accuracy.judge(outcome, method.name, goal.bits, bounds)
+                if verdict is Verdict.SETTLED or (verdict is Verdict.MET and met is not None):
+                    return enclosure
+                value = _ball(outcome)
+            if verdict is Verdict.MET:
+                met, race.budget = enclosure, _POLISH_SECONDS
+            if best is None or _width(value) <= best[0]:
+                best = _width(value), enclosure
+            race.again(method, goal, accuracy.missing_bits(value))
+        if met is None and best is None:
+            best = 0, _consolation(race, accuracy, bounds)
+    except TimeLimitError as stop:
+        race.reason = str(stop)
+    if met is not None:
+        return met
+    known = best[1] if best else accuracy.judge(arb.nan(), "none", 0, bounds)[0]
+    wanted = f"{accuracy.digits} digits" if accuracy.eps is None else "the width asked"
+    shown = str(known) if len(str(known)) < 200 else "the error's enclosure"
+    raise PrecisionError(f"cannot certify {wanted}: {race.reason}; the value is in {shown}", known)
+
+
+def approximate(plan: Plan, bits: int, *, absolute: bool = False) -> arb:
+    """A ball with about `bits` bits, or the best within the limits, for use inside a method."""
+    race = _Race(plan, Goal(bits, fmpq(2) ** -bits if absolute else None))
+    best = None
+    for method, goal, outcome in race:
+        with working_precision(goal.bits + GUARD_BITS):
+            value = _ball(outcome)
+        known = -_width(value) if absolute else value.rel_accuracy_bits()
+        if known >= bits - 8:
+            return value
+        best = value if best is None or _width(value) < _width(best) else best
+        race.again(method, goal, bits - known if value.is_finite() and known > 0 else None)
+    if best is None:
+        raise OutOfReach(race.reason)
+    return best
+
+
+def _ball(outcome: Value | Noted) -> arb:
+    return as_ball(outcome.value if isinstance(outcome, Noted) else outcome)
+
+
+def _width(value: arb) -> int:
+    return magnitude(value.rad() if value.is_finite() else value)
+
+
+def _consolation(race: _Race, accuracy: Accuracy, bounds: Bounds) -> Enclosure:
+    """A cheap enclosure at a lower precision, for a request that was too costly to attempt."""
+    bits = accuracy.first_goal().bits // 2
+    while bits >= 8:
+        rough = _Race([method for method, _ in race.entries], Goal(bits, fmpq(2) ** -bits))
+        rough.budget = _CONSOLATION_SECONDS
+        for method, _, outcome in rough:
+            with working_precision(bits + GUARD_BITS):
+                return accuracy.judge(outcome, method.name, bits, bounds)[0]
+        bits //= 2
+    return accuracy.judge(arb.nan(), "none", 0, bounds)[0]

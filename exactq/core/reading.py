@@ -1,0 +1,207 @@
+"""What users give (numbers of any library, formulas, names) read as exact values."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import reduce
+
+from flint import fmpq, fmpz
+
+from exactq.core import exact
+from exactq.core.errors import InputError, quoted, unknown_name
+from exactq.core.exact import Irrational, Real, within_limits
+from exactq.core.formula import (
+    Add,
+    Call,
+    Formula,
+    Invert,
+    Multiply,
+    Name,
+    Negate,
+    Number,
+    Power,
+    parse,
+)
+from exactq.core.limits import MAX_FORMULA_DEPTH, checkpoint
+
+_NOT_FINITE = {"nan", "snan", "inf", "infinity", "oo", "zoo"}
+_MAX_FACTORIAL = 25_000  # its value is near the limit on numbers
+
+
+def _count(value: Real, function: str) -> int:
+    if not isinstance(value, fmpq) or value.q != 1 or not 0 <= value <= _MAX_FACTORIAL:
+        raise InputError(
+            f"{function} takes integers from 0 to the limit of {_MAX_FACTORIAL:,}, "
+            f"not {quoted(value)}"
+        )
+    return int(value.p)
+
+
+def _binomial(n: Real, k: Real) -> Real:
+    return fmpq(fmpz.bin_uiui(_count(n, "binomial"), _count(k, "binomial")))
+
+
+# Each function with its number of arguments; None is two or more.
+FUNCTIONS: dict[str, tuple[Callable[..., Real], int | None]] = {
+    "sqrt": (exact.sqrt, 1),
+    "exp": (exact.exp, 1),
+    "log": (exact.log, 1),
+    "ln": (exact.log, 1),
+    "abs": (abs, 1),
+    "min": (min, None),
+    "max": (max, None),
+    "floor": (lambda x: fmpq(exact.floor(x)), 1),
+    "ceiling": (lambda x: fmpq(-exact.floor(-x)), 1),
+    "factorial": (lambda n: fmpq(math.factorial(_count(n, "factorial"))), 1),
+    "binomial": (_binomial, 2),
+}
+CONSTANTS: dict[str, Real] = {"pi": exact.PI, "e": exact.exp(fmpq(1)), "E": exact.exp(fmpq(1))}
+
+
+def function_called(call: Call) -> Callable[..., Real]:
+    """The function that a call names, once its number of arguments is checked."""
+    if call.function.lower() not in FUNCTIONS:
+        raise unknown_name("function", call.function, FUNCTIONS)
+    function, count = FUNCTIONS[call.function.lower()]
+    if len(call.arguments) < 2 if count is None else len(call.arguments) != count:
+        raise InputError(
+            f"{call.function} takes {count or 'two or more'} argument{'s' * (count != 1)}, "
+            f"not {len(call.arguments)}"
+        )
+    return function
+
+
+def value_of(formula: Formula, lookup: Callable[[str], Real]) -> Real:
+    """The exact value of a formula, whose names `lookup` gives."""
+    checkpoint()
+    match formula:
+        case Number(value):
+            return value
+        case Name(name):
+            return lookup(name)
+        case Add(parts) | Multiply(parts):
+            combine = operator.add if isinstance(formula, Add) else operator.mul
+            values = (value_of(part, lookup) for part in parts)
+            return reduce(lambda left, right: within_limits(combine(left, right)), values)
+        case Negate(operand):
+            return -value_of(operand, lookup)
+        case Invert(operand):
+            return exact.power(value_of(operand, lookup), fmpq(-1))
+        case Power(base, exponent):
+            return within_limits(exact.power(value_of(base, lookup), value_of(exponent, lookup)))
+        case Call(_, arguments):
+            function = function_called(formula)
+            return within_limits(function(*(value_of(part, lookup) for part in arguments)))
+        case _:
+            raise InputError("expected one number, not a bracketed list")
+
+
+def as_formula(given: object) -> Formula:
+    """Text, or a number of Python, NumPy, mpmath, sympy or FLINT, as a formula."""
+    if isinstance(given, str):
+        return parse(given)
+    if isinstance(given, bool):
+        raise InputError(f"expected a number, not {given}")
+    if isinstance(given, int | fmpz | fmpq):
+        return _number(fmpq(given))
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, float):
+        return parse(repr(float(given)))
+    if isinstance(given, numbers.Rational):
+        return _number(fmpq(int(given.numerator), int(given.denominator)))
+    if hasattr(given, "_mpf_") and not hasattr(given, "rad"):
+        return _binary(given._mpf_)
+    if getattr(given, "shape", None) == () and hasattr(given, "__getitem__"):
+        given = given[()]  # a NumPy array of no dimensions
+    if isinstance(given, Decimal | numbers.Real | Irrational) or hasattr(given, "free_symbols"):
+        # Their text is exact: NumPy prints the shortest form, and sympy a formula.
+        return parse(str(given))
+    raise InputError(f"expected a number or a formula, not {type(given).__name__}")
+
+
+def _number(value: fmpq) -> Number:
+    within_limits(value)
+    return Number(value)
+
+
+def _binary(parts: tuple[int, int, int, int]) -> Formula:
+    negative, mantissa, exponent, _ = parts
+    if not mantissa and exponent:
+        return Name("nan")
+    scale = exact.power(fmpq(2), fmpq(int(exponent)))
+    assert isinstance(scale, fmpq)
+    return _number(scale * (-int(mantissa) if negative else int(mantissa)))
+
+
+def is_infinity(given: object) -> bool:
+    """Whether the user wrote positive infinity."""
+    if isinstance(given, str):
+        return given.strip().lower() in ("inf", "infinity", "oo", "∞")
+    return isinstance(given, float) and given == math.inf
+
+
+class Scope:
+    """Named inputs, whose formulas may use each other. Each is evaluated when first needed."""
+
+    def __init__(self, given: Mapping[str, object], aliases: Mapping[str, str]) -> None:
+        self.given = given
+        self.used: set[str] = set()
+        self._aliases = aliases
+        self._values: dict[str, Real] = {}
+        self._pending: list[str] = []
+
+    def raw(self, name: str) -> object:
+        """What the user gave for `name`, unread."""
+        self.used.add(name)
+        return self.given[name]
+
+    def define(self, name: str, value: Real) -> None:
+        """Give a name a value that follows from the others."""
+        self._values[name] = value
+
+    def knows(self, name: str) -> bool:
+        return name in self._values or self._aliases.get(name, name) in self.given
+
+    def value(self, name: str) -> Real:
+        """The exact value of a name."""
+        name = self._aliases.get(name, name)
+        if name not in self._values:
+            self._values[name] = self._read(name) if name in self.given else self._constant(name)
+        return self._values[name]
+
+    def _constant(self, name: str) -> Real:
+        if name in CONSTANTS:
+            return CONSTANTS[name]
+        if name.lower() in _NOT_FINITE:
+            raise InputError(f"{name} is not a finite number")
+        others = [other for other in self.given if other not in self._pending]
+        raise unknown_name("name", name, [*others, "pi", "e"])
+
+    def _read(self, name: str) -> Real:
+        given = self.raw(name)
+        if isinstance(given, Irrational):
+            return given
+        if name in self._pending:
+            raise InputError(f"{name} is defined in terms of itself")
+        if len(self._pending) >= MAX_FORMULA_DEPTH:
+            raise InputError(f"names are nested past the limit of {MAX_FORMULA_DEPTH} levels")
+        self._pending.append(name)
+        try:
+            formula = as_formula(given)
+            return formula.value if isinstance(formula, Number) else value_of(formula, self.value)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        except RecursionError:
+            raise InputError("the formulas are nested past the limit") from None
+        finally:
+            self._pending.pop()
+
+
+def read_number(given: object, name: str = "value") -> Real:
+    """The exact value of one number or closed formula. `name` opens any error message."""
+    return Scope({name: given}, {}).value(name)

@@ -1,0 +1,96 @@
+"""Enclosing the root of an increasing function on (0, ∞)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flint import arb, ctx
+
+from exactq.core.arithmetic import between, magnitude
+from exactq.core.limits import MAX_EXPONENT, checkpoint
+from exactq.core.method import OutOfReach
+
+_MAX_STEPS = 400
+
+
+def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> arb:
+    """A ball of about `bits` bits around the root of a strictly increasing function.
+
+    `function` gets exact points. The search is heuristic; the proof is only that the function
+    is certainly negative at the lower end and certainly positive at the upper end.
+    """
+    bracket = _Bracket(function)
+    bracket.surround(guess.mid())
+    previous, latest = bracket.low, bracket.high
+    assert previous is not None and latest is not None
+    for step in range(_MAX_STEPS + bits):
+        (low, _), (high, _) = bracket.ends()
+        if high - low < low * arb((1, -bits)):
+            break
+        point = _secant(previous, latest)
+        # Every fourth step halves a bracket that the secant is not closing fast.
+        slow = step % 4 == 3 and magnitude(point - latest[0]) > magnitude(high - low) - 4
+        if high > 4 * low:
+            point = (low * high).sqrt().mid()
+        elif slow or not low < point < high:
+            point = ((low + high) / 2).mid()
+        if abs(point - latest[0]) < point * arb((1, -bits - 2)) and bracket.close_on(point, bits):
+            break
+        value = bracket.probe(point)
+        if not (value < 0 or value > 0):
+            bracket.close_on(point, bits, widen=True)
+            break
+        previous, latest = latest, (point, value)
+    (low, _), (high, _) = bracket.ends()
+    return between(low, high)
+
+
+def _secant(first: tuple[arb, arb], second: tuple[arb, arb]) -> arb:
+    (x0, y0), (x1, y1) = first, second
+    return (x1 - y1.mid() * (x1 - x0) / (y1.mid() - y0.mid()).mid()).mid()
+
+
+class _Bracket:
+    """The closest points so far at which the function is certainly negative, and positive."""
+
+    def __init__(self, function: Callable[[arb], arb]) -> None:
+        self.function = function
+        self.low: tuple[arb, arb] | None = None
+        self.high: tuple[arb, arb] | None = None
+
+    def ends(self) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
+        assert self.low is not None and self.high is not None
+        return self.low, self.high
+
+    def probe(self, point: arb) -> arb:
+        checkpoint()
+        value = self.function(point)
+        if value < 0 and (self.low is None or point > self.low[0]):
+            self.low = point, value
+        elif value > 0 and (self.high is None or point < self.high[0]):
+            self.high = point, value
+        return value
+
+    def surround(self, guess: arb) -> None:
+        """Step away from the guess, by growing factors, until both signs are seen."""
+        self.probe(guess)
+        distance = 1
+        while self.low is None or self.high is None:
+            if distance > 8 * MAX_EXPONENT:
+                raise OutOfReach("no point on each side of the root was found")
+            if self.low is None:
+                self.probe((guess * arb((1, -distance))).mid())
+            if self.high is None:
+                self.probe((guess * arb((1, distance))).mid())
+            distance += distance // 2 + 1
+
+    def close_on(self, point: arb, bits: int, *, widen: bool = False) -> bool:
+        """Probe either side of a good point; with `widen`, further out until the signs show."""
+        for exponent in range(-min(bits + 2, ctx.prec - 2), 0, max(bits // 8, 4)):
+            step = point * arb((1, exponent))
+            below, above = self.probe((point - step).mid()), self.probe((point + step).mid())
+            if below < 0 < above:
+                return True
+            if not widen:
+                break
+        return False
