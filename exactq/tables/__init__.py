@@ -1,0 +1,1 @@
+"""Reading, judging and writing tables. Nothing here knows of any one model."""

@@ -1,0 +1,75 @@
+"""Keeping a user's text inert wherever it is written. For HTML, use `html.escape`."""
+
+from __future__ import annotations
+
+import re
+
+# Control characters, lone surrogates, and the marks that reorder or break a line.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "#$%&_{}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # After the \\ that ends a row, these would be read as its options.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+_LATEX_SYMBOLS = str.maketrans(
+    {
+        **{
+            letter: f"$\\{name}$"
+            for letter, name in zip(
+                "αβθλμµπρ∞×",
+                ("alpha", "beta", "theta", "lambda", "mu", "mu", "pi", "rho", "infty", "times"),
+                strict=True,
+            )
+        },
+        "−": "-",
+    }
+)
+
+# An underscore inside a word starts no emphasis, so busy_period stays readable.
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
+_MARKDOWN_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_NUMBER = re.compile(r"[-+]?(?:inf|[0-9.,]*(?:[eE][-+]?[0-9]+|/[0-9]+|%)?)")
+
+
+def plain_text(text: str) -> str:
+    """The text on one line, with nothing that a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
+
+
+def latex_text(text: str) -> str:
+    """LaTeX that prints the text and runs none of it."""
+    return plain_text(text).translate(_LATEX).translate(_LATEX_SYMBOLS)
+
+
+def markdown_text(text: str) -> str:
+    """Markdown, fit for a table's cell, that shows the text and no markup."""
+    return _MARKDOWN.sub(r"\\\g<0>", plain_text(text)).translate(_MARKDOWN_ENTITIES)
+
+
+def spreadsheet_text(text: str) -> str:
+    """A CSV field that a spreadsheet will not run as a formula. Numbers are unchanged."""
+    return "'" + text if _could_run(text) else text
+
+
+def from_spreadsheet_text(field: str) -> str:
+    """The text that `spreadsheet_text` was given."""
+    return field[1:] if field.startswith("'") and _could_run(field[1:]) else field
+
+
+def _could_run(text: str) -> bool:
+    if text.startswith(("\t", "\r", "\n")):
+        return True
+    return text.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text.strip())
