@@ -1,0 +1,1 @@
+"""Derivations, provers and the certificate checker. Importing this does not import sympy."""

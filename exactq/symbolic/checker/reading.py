@@ -1,0 +1,216 @@
+"""From the parser's syntax tree to terms, with each function defined by a few primitive ones."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+
+from exactq.core import formula as syntax
+from exactq.core.errors import InputError, unknown_name
+from exactq.symbolic.checker.terms import (
+    HALF,
+    INFINITY,
+    PI,
+    Condition,
+    Term,
+    TooLarge,
+    add,
+    as_term,
+    binder,
+    call,
+    factorial,
+    fresh_name,
+    multiply,
+    power,
+    variable,
+)
+
+MAX_FACTORIAL = 50_000
+_CONSTANTS = {"pi": PI, "E": call("exp", 1)}
+_ALIASES = {
+    "lamda": "lambda",
+    "lam": "lambda",
+    "abs": "Abs",
+    "min": "Min",
+    "max": "Max",
+    "ln": "log",
+    "ceil": "ceiling",
+    "arctan": "atan",
+    "arcsin": "asin",
+    "binom": "binomial",
+    "Catalan": "catalan",
+    "Gamma": "gamma",
+    "RisingFactorial": "rf",
+    "FallingFactorial": "ff",
+    "sum": "Sum",
+    "summation": "Sum",
+    "integrate": "Integral",
+    "diff": "Derivative",
+}
+
+
+def canonical_name(name: str) -> str:
+    return "lambda" if _ALIASES.get(name) == "lambda" else name
+
+
+def canonical_function(name: str) -> str:
+    return _ALIASES.get(name, name)
+
+
+def _exp(x: Term) -> Term:
+    return call("exp", x)
+
+
+def _harmonic(n: Term, order: Term | int = 1) -> Term:
+    index = fresh_name("i", n.free | as_term(order).free)
+    return binder("Sum", power(variable(index), -as_term(order)), index, 1, n)
+
+
+def _binet(n: Term, sign: int) -> Term:
+    root = power(5, HALF)
+    return ((1 + root) / 2) ** n + sign * ((1 - root) / 2) ** n
+
+
+_PRIMITIVE = ("exp", "log", "sin", "cos", "atan", "asin", "gamma", "floor", "Abs")
+FUNCTIONS: dict[tuple[str, int], Callable[..., Term]] = {
+    **{(name, 1): partial(call, name) for name in _PRIMITIVE},
+    **{
+        (name, 2): partial(call, name)
+        for name in ("binomial", "Max", "KroneckerDelta", "besseli", "besselj")
+    },
+    ("sqrt", 1): lambda x: x**HALF,
+    ("cbrt", 1): lambda x: x ** (as_term(1) / 3),
+    ("Rational", 2): lambda p, q: p / q,
+    ("log", 2): lambda x, base: call("log", x) / call("log", base),
+    ("factorial", 1): factorial,
+    ("catalan", 1): lambda n: call("binomial", 2 * n, n) / (n + 1),
+    ("rf", 2): lambda x, k: factorial(k) * call("binomial", x + k - 1, k),
+    ("ff", 2): lambda x, k: factorial(k) * call("binomial", x, k),
+    ("harmonic", 1): _harmonic,
+    ("harmonic", 2): _harmonic,
+    ("fibonacci", 1): lambda n: _binet(n, -1) / power(5, HALF),
+    ("lucas", 1): lambda n: _binet(n, 1),
+    ("ceiling", 1): lambda x: -call("floor", -x),
+    ("Mod", 2): lambda x, m: x - m * call("floor", x / m),
+    ("Min", 2): lambda x, y: -call("Max", -x, -y),
+    ("tan", 1): lambda x: call("sin", x) / call("cos", x),
+    ("sinh", 1): lambda x: (_exp(x) - _exp(-x)) / 2,
+    ("cosh", 1): lambda x: (_exp(x) + _exp(-x)) / 2,
+    ("tanh", 1): lambda x: 1 - 2 / (_exp(2 * x) + 1),
+    ("atanh", 1): lambda x: (call("log", 1 + x) - call("log", 1 - x)) / 2,
+}
+_BINDING = ("Sum", "Integral", "Derivative", "Subs")
+
+
+def read_term(formula: syntax.Formula) -> Term:
+    try:
+        return _term(formula)
+    except TooLarge as error:
+        raise InputError(f"the formula is too large: {error}") from None
+
+
+def read_conditions(relation: syntax.Relation) -> list[Condition]:
+    """One condition for each link of a chain such as `0 < x <= 1/4`."""
+    sides = [read_term(side) for side in relation.sides]
+    return [
+        Condition(right - left, operator.replace("<", ">"))
+        if "<" in operator
+        else Condition(left - right, operator)
+        for left, operator, right in zip(sides, relation.operators, sides[1:], strict=False)
+    ]
+
+
+def _term(formula: syntax.Formula) -> Term:
+    match formula:
+        case syntax.Number(value):
+            return as_term(value)
+        case syntax.Name(name):
+            return _CONSTANTS.get(name) or variable(_variable_name(formula))
+        case syntax.Add(terms):
+            return add(*map(_term, terms))
+        case syntax.Multiply(factors):
+            return multiply(*map(_term, factors))
+        case syntax.Negate(operand):
+            return -_term(operand)
+        case syntax.Invert(operand):
+            return power(_term(operand), -1)
+        case syntax.Power(syntax.Name("E"), exponent):
+            return _exp(_term(exponent))
+        case syntax.Power(base, exponent):
+            return power(_term(base), _term(exponent))
+        case syntax.Call(function, arguments):
+            return _call(canonical_function(function), arguments)
+    raise InputError("a bracketed list belongs in a range, as in Sum(f, (k, 0, n))")
+
+
+def _variable_name(formula: syntax.Formula) -> str:
+    if not isinstance(formula, syntax.Name) or formula.name in _CONSTANTS:
+        raise InputError("expected the name of a variable, as the k of Sum(f, (k, 0, n))")
+    if formula.name in ("oo", "inf", "infinity", "zoo", "nan"):
+        raise InputError(
+            f"{formula.name} is not a number; write oo, as a limit of a sum or integral"
+        )
+    if formula.name == "I":
+        raise InputError("I is sympy's imaginary unit, and every value here is real")
+    return canonical_name(formula.name)
+
+
+def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> Term:
+    if function in _BINDING:
+        if len(arguments) < 2:
+            raise InputError(f"{function} needs a variable after its first argument")
+        if function == "Subs":
+            return _substitution(arguments)
+        if function == "Derivative":
+            return _derivative(_term(arguments[0]), list(arguments[1:]))
+        return reduce(partial(_over_range, function), arguments[1:], _term(arguments[0]))
+    counts = [count for name, count in FUNCTIONS if name == function]
+    if not counts:
+        raise unknown_name("function", function, [*(name for name, _ in FUNCTIONS), *_BINDING])
+    terms = [_term(argument) for argument in arguments]
+    if function in ("Min", "Max"):
+        return reduce(FUNCTIONS[function, 2], terms)
+    if len(terms) not in counts:
+        wanted = " or ".join(map(str, counts))
+        raise InputError(f"{function} takes {wanted} argument(s), not {len(terms)}")
+    _refuse_huge(function, terms)
+    return FUNCTIONS[function, len(terms)](*terms)
+
+
+def _refuse_huge(function: str, arguments: list[Term]) -> None:
+    last = arguments[-1].number
+    growing = ("factorial", "gamma", "catalan", "binomial", "rf", "ff", "fibonacci", "lucas")
+    if function in growing and last is not None and abs(last) > MAX_FACTORIAL:
+        raise TooLarge(f"the argument of {function} is past the limit of {MAX_FACTORIAL:,}")
+
+
+def _over_range(op: str, body: Term, limits: syntax.Formula) -> Term:
+    if not isinstance(limits, syntax.Group) or len(limits.items) != 3:
+        raise InputError(f"{op} needs a range, as in {op}(f, (k, 0, n))")
+    name, (_, low, high) = _variable_name(limits.items[0]), limits.items
+    end = INFINITY if high == syntax.Name("oo") else _term(high)
+    if low != syntax.Negate(syntax.Name("oo")):
+        return binder(op, body, name, _term(low), end)
+    # A range that is infinite below is reflected; one that is infinite both ways is cut at 0.
+    reflected = body.at(name, -variable(name))
+    if end != INFINITY:
+        return binder(op, reflected, name, -end, INFINITY)
+    below = binder(op, reflected, name, int(op == "Sum"), INFINITY)
+    return below + binder(op, body, name, 0, INFINITY)
+
+
+def _derivative(body: Term, rest: list[syntax.Formula]) -> Term:
+    """Reads `x`, `x, 2` and `(x, n)`, any number of times."""
+    while rest:
+        first, order = rest.pop(0), as_term(1)
+        if isinstance(first, syntax.Group) and len(first.items) == 2:
+            first, order = first.items[0], _term(first.items[1])
+        elif rest and isinstance(rest[0], syntax.Number):
+            order = _term(rest.pop(0))
+        name = _variable_name(first)
+        body = binder("Derivative", body, name, order, variable(name))
+    return body
+
+
+def _substitution(arguments: tuple[syntax.Formula, ...]) -> Term:
+    if len(arguments) != 3:
+        raise InputError("Subs takes a formula, a variable and a value, as in Subs(f, s, 0)")
+    return _term(arguments[0]).at(_variable_name(arguments[1]), _term(arguments[2]))

@@ -1,0 +1,336 @@
+"""Formulas as immutable trees.
+
+No constructor drops a subterm: `0*(1/x)` and `x/x` stay as they are, so a term always shows
+where it is undefined.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from flint import fmpq, fmpz
+
+from exactq.core.limits import MAX_NUMBER_BITS, checkpoint
+
+
+class Unproved(Exception):
+    """A step could not be justified. This says nothing about the truth of the claim."""
+
+
+class TooLarge(Unproved):
+    """A number or a polynomial is past a limit."""
+
+
+class Term:
+    """An operation and its arguments.
+
+    `Sum` and `Integral` hold (body, low, high), and `Derivative` holds (body, order, point).
+    These three are binders: `name` is their variable, which is bound in the body alone.
+    """
+
+    __slots__ = ("_hash", "args", "free", "name", "number", "op")
+
+    def __init__(
+        self, op: str, args: tuple[Term, ...] = (), name: str = "", number: fmpq | None = None
+    ) -> None:
+        self.op, self.args, self.name, self.number = op, args, name, number
+        digest = None if number is None else (hash(number.p), hash(number.q))
+        self._hash = hash((op, args, name, digest))
+        names = [argument.free for argument in args]
+        if op in BINDERS:
+            names[0] -= {name}
+        self.free: frozenset[str] = frozenset([name] if op == "variable" else ()).union(*names)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Term)
+            and self._hash == other._hash
+            and (self.op, self.name, self.number, self.args)
+            == (other.op, other.name, other.number, other.args)
+        )
+
+    def __add__(self, other: Operand) -> Term:
+        return add(self, other)
+
+    def __radd__(self, other: Operand) -> Term:
+        return add(other, self)
+
+    def __neg__(self) -> Term:
+        return multiply(-1, self)
+
+    def __sub__(self, other: Operand) -> Term:
+        return add(self, multiply(-1, other))
+
+    def __rsub__(self, other: Operand) -> Term:
+        return add(other, -self)
+
+    def __mul__(self, other: Operand) -> Term:
+        return multiply(self, other)
+
+    def __rmul__(self, other: Operand) -> Term:
+        return multiply(other, self)
+
+    def __truediv__(self, other: Operand) -> Term:
+        return multiply(self, power(other, -1))
+
+    def __rtruediv__(self, other: Operand) -> Term:
+        return multiply(other, power(self, -1))
+
+    def __pow__(self, exponent: Operand) -> Term:
+        return power(self, exponent)
+
+    def __repr__(self) -> str:
+        return _printed(self, _SUM)
+
+    def at(self, name: str, value: Operand) -> Term:
+        return substitute(self, {name: as_term(value)})
+
+    def body_at(self, value: Operand) -> Term:
+        """The body of a binder, with `value` for its variable."""
+        return self.args[0].at(self.name, value)
+
+    @property
+    def whole(self) -> int | None:
+        """The value of an integer literal."""
+        return int(self.number.p) if self.number is not None and self.number.q == 1 else None
+
+
+Operand: TypeAlias = Term | int | fmpz | fmpq
+BINDERS = ("Sum", "Integral", "Derivative")
+PI = Term("pi")
+INFINITY = Term("oo")
+HALF = fmpq(1, 2)
+
+
+def as_term(value: Operand) -> Term:
+    return value if isinstance(value, Term) else Term("number", number=fmpq(value))
+
+
+ZERO, ONE = as_term(0), as_term(1)
+
+
+def variable(name: str) -> Term:
+    return Term("variable", name=name)
+
+
+def call(function: str, *arguments: Operand) -> Term:
+    return Term(function, tuple(map(as_term, arguments)))
+
+
+def binder(op: str, body: Operand, name: str, first: Operand, second: Operand) -> Term:
+    return Term(op, (as_term(body), as_term(first), as_term(second)), name)
+
+
+def factorial(argument: Operand) -> Term:
+    return call("gamma", add(argument, 1))
+
+
+def _flattened(op: str, operands: tuple[Operand, ...]) -> tuple[list[fmpq], list[Term]]:
+    terms = map(as_term, operands)
+    parts = [part for term in terms for part in (term.args if term.op == op else (term,))]
+    numbers = [part.number for part in parts if part.number is not None]
+    return numbers, [part for part in parts if part.number is None]
+
+
+def add(*operands: Operand) -> Term:
+    numbers, parts = _flattened("add", operands)
+    constant = sum(numbers, fmpq(0))
+    if constant or not parts:
+        parts.append(as_term(constant))
+    return parts[0] if len(parts) == 1 else Term("add", tuple(parts))
+
+
+def multiply(*operands: Operand) -> Term:
+    numbers, parts = _flattened("multiply", operands)
+    constant = fmpq(1)
+    for number in numbers:
+        constant = number_power(constant * number, 1)
+    if constant != 1 or not parts:
+        parts.insert(0, as_term(constant))
+    return parts[0] if len(parts) == 1 else Term("multiply", tuple(parts))
+
+
+def number_power(base: fmpq, exponent: int) -> fmpq:
+    """An exact power, unless it is too large to hold."""
+    if base in (0, 1, -1):
+        return base ** (2 - exponent % 2) if exponent else fmpq(1)
+    if abs(exponent) * (base.height_bits() - 1) > MAX_NUMBER_BITS:
+        raise TooLarge(f"a number in it is past the limit of {MAX_NUMBER_BITS:,} bits")
+    return base**exponent
+
+
+def power(base: Operand, exponent: Operand) -> Term:
+    """Division by Γ is multiplication by the entire function 1/Γ, which is 0 at the poles of Γ."""
+    base, exponent = as_term(base), as_term(exponent)
+    whole = exponent.whole
+    if whole == 1:
+        return base
+    if whole is not None and base.number is not None and (base.number or whole >= 0):
+        return as_term(number_power(base.number, whole))
+    if whole is not None and whole < 0:
+        if base.op == "gamma":
+            return power(call("rgamma", *base.args), -whole)
+        if base.op == "multiply":
+            return multiply(*(power(factor, whole) for factor in base.args))
+        if base.op == "power" and (inner := base.args[1].whole or 0) > 0:
+            return power(base.args[0], inner * whole)
+    return Term("power", (base, exponent))
+
+
+def rebuilt(term: Term, arguments: list[Term]) -> Term:
+    """The same operation on other arguments."""
+    match term.op:
+        case "add":
+            return add(*arguments)
+        case "multiply":
+            return multiply(*arguments)
+        case "power":
+            return power(*arguments)
+    return Term(term.op, tuple(arguments), term.name, term.number)
+
+
+def fresh_name(wanted: str, taken: Container[str]) -> str:
+    while wanted in taken:
+        wanted += "_"
+    return wanted
+
+
+def substitute(term: Term, values: Mapping[str, Term]) -> Term:
+    """Put terms for free variables, renaming bound variables that would capture them."""
+    if term.free.isdisjoint(values):
+        return term
+    checkpoint()
+    if term.op == "variable":
+        return values[term.name]
+    if term.op not in BINDERS:
+        return rebuilt(term, [substitute(argument, values) for argument in term.args])
+    body, first, second = term.args
+    inner = {name: values[name] for name in body.free - {term.name} if name in values}
+    taken = (body.free - {term.name}).union(*(value.free for value in inner.values()))
+    name = fresh_name(term.name, taken)
+    if name != term.name:
+        inner[term.name] = variable(name)
+    ends = substitute(first, values), substitute(second, values)
+    return binder(term.op, substitute(body, inner), name, *ends)
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    checkpoint()
+    yield term
+    for argument in term.args:
+        yield from subterms(argument)
+
+
+def targets(term: Term) -> list[Term]:
+    """The outermost binders and Bessel functions, once each, from the left. Steps act on these."""
+    if term.op in (*BINDERS, "besseli", "besselj"):
+        return [term]
+    return list(dict.fromkeys(found for argument in term.args for found in targets(argument)))
+
+
+def replace(term: Term, changes: Mapping[Term, Term]) -> Term:
+    """Put terms for subterms, outside every binder."""
+    if term in changes:
+        return changes[term]
+    if term.op in BINDERS or not term.args:
+        return term
+    return rebuilt(term, [replace(argument, changes) for argument in term.args])
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """`term` compared with 0 by one of `> >= = !=`."""
+
+    term: Term
+    relation: str
+
+    def negated(self) -> Condition:
+        if self.relation in ("=", "!="):
+            return Condition(self.term, "=" if self.relation == "!=" else "!=")
+        return Condition(-self.term, ">" if self.relation == ">=" else ">=")
+
+    def substituted(self, values: Mapping[str, Term]) -> Condition:
+        return Condition(substitute(self.term, values), self.relation)
+
+    def __str__(self) -> str:
+        parts = self.term.args if self.term.op == "add" else (self.term,)
+        left = add(*(part for part in parts if not _is_negated(part)))
+        right = add(*(-part for part in parts if _is_negated(part)))
+        if left.number is not None and right.number is None:
+            return f"{right} {self.relation.replace('>', '<')} {left}"
+        return f"{left} {self.relation} {right}"
+
+
+class Unsettled(Unproved):
+    """The assumptions do not say whether `condition` holds, and the step depends on it."""
+
+    def __init__(self, condition: Condition) -> None:
+        self.condition = condition
+
+    def __str__(self) -> str:
+        return f"the assumptions do not settle whether {self.condition}"
+
+
+class UnknownResidue(Unproved):
+    """The step depends on the remainder of `term` on division by `modulus`."""
+
+    def __init__(self, term: Term, modulus: int) -> None:
+        super().__init__(f"the remainder of {term} modulo {modulus} is not known")
+        self.term, self.modulus = term, modulus
+
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+
+def _is_negated(term: Term) -> bool:
+    first = term.args[0] if term.op == "multiply" else term
+    return first.number is not None and first.number < 0
+
+
+def _printed(term: Term, level: int) -> str:
+    """Text that reads back as the same function, bracketed if it binds less than `level`."""
+    text, binding = _spelling(term)
+    return text if binding >= level else f"({text})"
+
+
+def _spelling(term: Term) -> tuple[str, int]:
+    args = term.args
+    match term.op:
+        case "number":
+            return str(term.number), _ATOM if (term.whole or 0) > 0 or term == ZERO else _PRODUCT
+        case "variable":
+            return term.name, _ATOM
+        case "add":
+            signed = [
+                f" - {_printed(-part, _PRODUCT)}" if _is_negated(part) else f" + {part}"
+                for part in args[1:]
+            ]
+            return f"{args[0]}{''.join(signed)}", _SUM
+        case "multiply":
+            if args[0].whole == -1:
+                return "-" + _printed(multiply(*args[1:]), _PRODUCT), _PRODUCT
+            text = _printed(args[0], _PRODUCT) + "".join(map(_as_factor, args[1:]))
+            return text, _PRODUCT
+        case "power":
+            return f"{_printed(args[0], _ATOM)}^{_printed(args[1], _ATOM)}", _POWER
+        case "rgamma":
+            return f"1/gamma({args[0]})", _PRODUCT
+        case "Sum" | "Integral":
+            return f"{term.op}({args[0]}, ({term.name}, {args[1]}, {args[2]}))", _ATOM
+        case "Derivative":
+            derivative = f"Derivative({args[0]}, ({term.name}, {args[1]}))"
+            return f"Subs({derivative}, {term.name}, {args[2]})", _ATOM
+    return (f"{term.op}({', '.join(map(str, args))})" if args else term.op), _ATOM
+
+
+def _as_factor(term: Term) -> str:
+    if term.op == "rgamma":
+        return f"/gamma({term.args[0]})"
+    if term.op == "power" and term.args[1].whole == -1:
+        return "/" + _printed(term.args[0], _POWER)
+    return "*" + _printed(term, _POWER)
