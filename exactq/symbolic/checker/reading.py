@@ -123,7 +123,7 @@ def _term(formula: syntax.Formula) -> Term:
         case syntax.Number(value):
             return as_term(value)
         case syntax.Name(name):
-            return _CONSTANTS.get(name) or variable(_variable_name(formula))
+            return _CONSTANTS.get(name) or variable(variable_name(formula))
         case syntax.Add(terms):
             return add(*map(_term, terms))
         case syntax.Multiply(factors):
@@ -141,7 +141,7 @@ def _term(formula: syntax.Formula) -> Term:
     raise InputError("a bracketed list belongs in a range, as in Sum(f, (k, 0, n))")
 
 
-def _variable_name(formula: syntax.Formula) -> str:
+def variable_name(formula: syntax.Formula) -> str:
     if not isinstance(formula, syntax.Name) or formula.name in _CONSTANTS:
         raise InputError("expected the name of a variable, as the k of Sum(f, (k, 0, n))")
     if formula.name in ("oo", "inf", "infinity", "zoo", "nan"):
@@ -185,7 +185,7 @@ def _refuse_huge(function: str, arguments: list[Term]) -> None:
 def _over_range(op: str, body: Term, limits: syntax.Formula) -> Term:
     if not isinstance(limits, syntax.Group) or len(limits.items) != 3:
         raise InputError(f"{op} needs a range, as in {op}(f, (k, 0, n))")
-    name, (_, low, high) = _variable_name(limits.items[0]), limits.items
+    name, (_, low, high) = variable_name(limits.items[0]), limits.items
     end = INFINITY if high == syntax.Name("oo") else _term(high)
     if low != syntax.Negate(syntax.Name("oo")):
         return binder(op, body, name, _term(low), end)
@@ -205,7 +205,7 @@ def _derivative(body: Term, rest: list[syntax.Formula]) -> Term:
             first, order = first.items[0], _term(first.items[1])
         elif rest and isinstance(rest[0], syntax.Number):
             order = _term(rest.pop(0))
-        name = _variable_name(first)
+        name = variable_name(first)
         body = binder("Derivative", body, name, order, variable(name))
     return body
 
@@ -213,4 +213,4 @@ def _derivative(body: Term, rest: list[syntax.Formula]) -> Term:
 def _substitution(arguments: tuple[syntax.Formula, ...]) -> Term:
     if len(arguments) != 3:
         raise InputError("Subs takes a formula, a variable and a value, as in Subs(f, s, 0)")
-    return _term(arguments[0]).at(_variable_name(arguments[1]), _term(arguments[2]))
+    return _term(arguments[0]).at(variable_name(arguments[1]), _term(arguments[2]))
