@@ -1,0 +1,132 @@
+"""`exactq check`: a verdict on every cell of a table."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from exactq.cli import common
+from exactq.core.errors import InputError, nearest, quoted
+from exactq.papers.data import TABLES
+from exactq.tables.checking import Checker, given_names, tolerance
+from exactq.tables.fixing import refuse_the_input
+from exactq.tables.layout.entries import Reading
+from exactq.tables.layout.headings import usual_quantity
+from exactq.tables.report import FORMATS, Report
+from exactq.tables.reports.marking import summary_line
+from exactq.tables.reports.text import text_lines
+
+_MOST_MESSAGES = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [MODEL [QUANTITY]] [NAME=VALUE...] [OPTIONS]"
+    parser.epilog = "bundled tables:\n" + "".join(f"  exactq check {name}\n" for name in TABLES)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV, TSV, xlsx, Markdown, LaTeX, JSON or text; - for stdin")
+    add("words", nargs="*", metavar="WORD", help="what holds for the whole table")
+    add("--rtol", metavar="R", help="accept an error of up to R times the true value")
+    add("--atol", metavar="A", help="accept an error of up to A")
+    add("--strict", action="store_true", help="count every verdict but correct as a finding")
+    add("--digits", metavar="N", help="the values had N significant digits before zeros were cut")
+    add("--decimals", metavar="N", help="the values had N decimals before zeros were cut")
+    add("--decimal-mark", metavar="MARK", help="'.' or ',', where the table does not show which")
+    add("--encoding", metavar="NAME", help="the file's encoding, where it is not detected")
+    add("--fix", metavar="FILE", help="write a corrected copy, at the same printed precision")
+    common.add_output_options(parser, list(FORMATS))
+    common.add_jobs_option(parser)
+    common.add_time_limit_option(parser, "each cell")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    chosen = common.chosen_format(arguments)
+    allowed = tolerance(arguments.rtol, arguments.atol)
+    given = _given(arguments.words)
+    source = _source(arguments.file)
+    _check_targets(source, arguments)
+    reading = Reading(given, arguments.digits, arguments.decimals, arguments.decimal_mark)
+    checker = Checker(source, reading, arguments.encoding)
+    checker.name = "" if arguments.file == "-" else arguments.file
+    with common.output(arguments) as stream:
+        with common.progress("checking", len(checker.tasks)) as advance:
+            report = checker.report(
+                allowed,
+                strict=arguments.strict,
+                jobs=arguments.jobs,
+                time_limit=arguments.time_limit,
+                advance=advance,
+            )
+        if arguments.fix is not None:
+            report.write_fixed(arguments.fix)
+        lines = FORMATS[chosen](report)
+        if chosen == "text" and stream.isatty():
+            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+            lines = text_lines(report, shutil.get_terminal_size().columns, colour)
+        stream.writelines(line + "\n" for line in lines)
+    _say_what_is_hidden(report, chosen, arguments)
+    return _status(report)
+
+
+def _given(words: list[str]) -> dict[str, object]:
+    plain, assigned = common.split_words(words)
+    if len(plain) > 2:
+        raise InputError(f"unexpected argument {quoted(plain[2])}; give a model and one quantity")
+    model, quantity = [*plain, None, None][:2]
+    if model is not None and quantity is None and usual_quantity(model):
+        model, quantity = None, model
+    return given_names(model, quantity, assigned)
+
+
+def _source(name: str) -> Path | BinaryIO:
+    """A file of this name, or else the bundled table."""
+    if name == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        return getattr(sys.stdin, "buffer", sys.stdin)
+    if os.path.lexists(name):
+        return Path(name)
+    if bundled := TABLES.get(name.removesuffix(".csv")):
+        return bundled
+    if name == Path(name).stem and (meant := nearest(name, TABLES)):
+        raise InputError(f"no file or bundled table {quoted(name)}; did you mean {meant!r}?")
+    return Path(name)
+
+
+def _check_targets(source: Path | BinaryIO, arguments: argparse.Namespace) -> None:
+    """Refuse, before the work is done, to write over the table or one result over the other."""
+    targets = [arguments.output] if common.writes_a_file(arguments) else []
+    if arguments.fix is not None:
+        if arguments.fix in ("", "-"):
+            raise InputError("--fix needs the name of a file")
+        if targets and os.path.realpath(targets[0]) == os.path.realpath(arguments.fix):
+            raise InputError("--fix and --output name the same file")
+        targets.append(arguments.fix)
+    for target in targets:
+        with suppress(OSError):  # a stream need not have a descriptor
+            refuse_the_input(source if isinstance(source, Path) else source.fileno(), target)
+
+
+def _say_what_is_hidden(report: Report, chosen: str, arguments: argparse.Namespace) -> None:
+    """Tell the user what they would miss because the report is for a program or in a file."""
+    if chosen == "text" and not common.writes_a_file(arguments):
+        return
+    for note in report.notes:
+        common.say(f"note: {note}")
+    unreadable = [cell for cell in report.cells if cell.verdict == "unreadable"]
+    for cell in unreadable[:_MOST_MESSAGES]:
+        common.say(f"line {cell.line}, column {cell.column}: {cell.reason}")
+    if common.writes_a_file(arguments) or unreadable[_MOST_MESSAGES:]:
+        common.say(summary_line(report.summary))
+
+
+def _status(report: Report) -> int:
+    if report.summary["unreadable"]:
+        return common.BAD_INPUT
+    if report.findings:
+        return common.FINDING
+    return common.UNDECIDED if report.summary["undecided"] else common.DONE

@@ -1,0 +1,78 @@
+"""A judged cell, and a table of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from exactq.core.enclosure import Enclosure, decimal_bounds
+from exactq.tables.layout.entries import Entry
+from exactq.tables.printed import Printed
+from exactq.tables.restyling import restyled
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One printed value and its verdict. Lines and columns are counted from 1."""
+
+    line: int
+    column: int
+    printed: str
+    verdict: str
+    value: Enclosure | None  # of the true value, if there is one
+    correct_digits: int | None  # how many leading significant digits are right
+    reason: str | None  # why the value is undefined, undecided or unreadable
+    heading: str
+    model: str | None
+    quantity: str | None
+    parameters: Mapping[str, str]
+    sheet: str | None  # of a workbook
+    _entry: Entry = field(repr=False, compare=False)
+    _true: Printed | None = field(repr=False)
+
+    @property
+    def corrected(self) -> str | None:
+        """The true value, as the table would have printed it."""
+        if self.verdict == "correct":
+            return self.printed
+        return self._true and restyled(self._true, self.printed, self._entry.notation)
+
+    def record(self) -> dict[str, Any]:
+        """The cell as `exactq check --format json` writes it."""
+        lower, upper = (None, None) if self.value is None else decimal_bounds(self.value)
+        has_digits = self.value is not None and not str(self.value).startswith("[")
+        return {
+            "line": self.line,
+            "column": self.column,
+            "printed": self.printed,
+            "value": str(self.value) if has_digits else None,
+            "verdict": self.verdict,
+            "correct_digits": self.correct_digits,
+            "corrected": self.corrected,
+            "lower": lower,
+            "upper": upper,
+            "reason": self.reason,
+            "heading": self.heading,
+            "model": self.model,
+            "quantity": self.quantity,
+            "parameters": dict(self.parameters),
+            "sheet": self.sheet,
+        }
+
+
+class CheckedRow(NamedTuple):
+    line: int
+    fields: list[str | Cell]
+    section: str  # the assignments of the row that opens its part of the table
+
+    def cells(self) -> list[Cell]:
+        return [field for field in self.fields if isinstance(field, Cell)]
+
+
+class CheckedTable(NamedTuple):
+    sheet: str
+    settings: Mapping[str, str]
+    headings: list[str]
+    value_columns: frozenset[int]
+    rows: list[CheckedRow]

@@ -1,0 +1,182 @@
+"""A copy of a table with the true values, at the printed precision, in place of the others."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from exactq.core.errors import InputError, quoted
+from exactq.tables.cells import Cell, CheckedTable
+from exactq.tables.escaping import latex_text, markdown_text, plain_text, spreadsheet_text
+from exactq.tables.files import FilePath
+from exactq.tables.printed import Form, Printed
+from exactq.tables.readers.workbook import load_workbook
+from exactq.tables.reports.data import csv_line
+from exactq.tables.reports.typeset import latex_table, markdown_table
+from exactq.tables.restyling import restyled
+from exactq.tables.sheet import Document
+
+_KINDS = {".csv": "csv", ".xlsx": "xlsx", ".md": "markdown", ".tex": "latex", ".json": "json"}
+_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
+_SPREADSHEET_DIGITS = 15
+_SPREADSHEET_DECIMALS = 30
+
+
+def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
+    """The table that is checked is never written to, under any of its names."""
+    try:
+        is_same = source is not None and os.path.samestat(os.stat(source), os.stat(target))
+    except OSError:
+        return
+    if is_same and os.path.isfile(target):
+        raise InputError(f"{quoted(target, 200)} is the table being checked; name another file")
+
+
+def fixed_copy(document: Document, tables: Sequence[CheckedTable], path: FilePath) -> bytes:
+    """The document as it was but for its faults, or its tables in the format of `path`."""
+    ending = Path(path).suffix.lower()
+    kind = _KINDS.get(ending, document.kind)
+    cells = [cell for table in tables for row in table.rows for cell in row.cells()]
+    fixes = [(cell, cell._true) for cell in cells if cell._true and cell.verdict != "correct"]
+    keeps_its_form = kind == document.kind or (ending == Path(document.path or "").suffix.lower())
+    if document.workbook and kind == "xlsx":
+        return _fixed_workbook(document.workbook, fixes)
+    if document.text and keeps_its_form:
+        return _fixed_text(document, fixes).encode(document.encoding, "replace")
+    if kind == "xlsx":
+        return _new_workbook(tables)
+    lines = (line for table in tables for line in _table_lines(table, kind))
+    return "".join(line + "\n" for line in lines).encode()
+
+
+def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> str:
+    text, separator = document.text, document.sheets[0].separator
+    changes: dict[tuple[int, int], str] = {}
+    if document.kind == "csv":
+        fields = (field for row in document.sheets[0].rows for field in row.fields)
+        for span in filter(None, (field.span for field in fields)):
+            before, inner, after = _parts(text[slice(*span)])
+            if spreadsheet_text(inner) != inner:
+                changes[span] = before + spreadsheet_text(inner) + after
+    for cell, true in fixes:
+        if span := cell._entry.field.span:
+            before, inner, after = _parts(text[slice(*span)])
+            new = restyled(true, inner, cell._entry.notation)
+            if document.kind == "latex":
+                new = re.sub(r"(?<!\\)%", r"\\%", new)
+            needs_quotes = document.kind == "json" and not _JSON_NUMBER.fullmatch(new)
+            if '"' not in before and (
+                needs_quotes or (document.kind == "csv" and separator in new)
+            ):
+                new = f'"{new}"'
+            changes[span] = before + new + after
+    pieces, position = [], 0
+    for (start, end), new in sorted(changes.items()):
+        pieces += [text[position:start], new]
+        position = end
+    return "".join(pieces) + text[position:]
+
+
+def _parts(field: str) -> tuple[str, str, str]:
+    """The spaces and any quote before the content, the content, and those after it."""
+    inner = field.strip()
+    start = field.index(inner)
+    if len(inner) > 1 and inner[0] == inner[-1] == '"':
+        start, inner = start + 1, inner[1:-1]
+    return field[:start], inner, field[start + len(inner) :]
+
+
+def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes:
+    # Formulas give way to their results, since openpyxl could save only one or the other.
+    book = load_workbook(data)
+    for cell, true in fixes:
+        if cell._entry.field.merged:
+            continue
+        target = book[cell.sheet].cell(cell.line, cell.column)
+        scale = 2 * (cell._entry.notation.percent and "%" not in cell.printed)
+        true = true._replace(place=true.place + scale)
+        if cell._entry.field.stored is None or not _fits_a_spreadsheet(true):
+            _write_text(target, cell.corrected or "")
+            continue
+        target.value = float(true.formula())
+        old = cell._entry.printed
+        if target.number_format == "General" or old is None or old.form is not true.form:
+            target.number_format = _number_format(true)
+    return _saved(book)
+
+
+def _fits_a_spreadsheet(number: Printed) -> bool:
+    decimals = -number.place if number.form is Form.FIXED else 0
+    return (
+        number.form in (Form.FIXED, Form.SCIENTIFIC)
+        and number.significant <= _SPREADSHEET_DIGITS
+        and decimals <= _SPREADSHEET_DECIMALS
+        and abs(number.place) < 280
+    )
+
+
+def _number_format(number: Printed) -> str:
+    if number.form is Form.SCIENTIFIC:
+        return f"0.{'0' * (number.significant - 1)}".rstrip(".") + "E+00"
+    return f"0.{'0' * -number.place}".rstrip(".")
+
+
+def _new_workbook(tables: Sequence[CheckedTable]) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.worksheets[0])
+    for table in tables:
+        sheet = book.create_sheet()
+        rows = [[f"# {setting}"] for setting in _settings(table)] + _rows(table)
+        for line, row in enumerate(rows, 1):
+            for column, text in enumerate(row, 1):
+                _write_text(sheet.cell(line, column), text)
+    return _saved(book)
+
+
+def _write_text(cell: Any, text: str) -> None:
+    cell.value = plain_text(text)
+    cell.data_type = "s"  # openpyxl takes text that starts with = for a formula
+
+
+def _saved(book: Any) -> bytes:
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _table_lines(table: CheckedTable, kind: str) -> Iterator[str]:
+    settings, rows = _settings(table), _rows(table)
+    if kind == "json":
+        yield from (json.dumps(row) for row in [[f"# {setting}"] for setting in settings] + rows)
+    elif kind == "latex":
+        yield from (f"% {plain_text(setting)}" for setting in settings)
+        yield from latex_table([list(map(latex_text, row)) for row in rows])
+    elif kind == "markdown":
+        yield from (f"{markdown_text(setting)}\n" for setting in settings)
+        yield from markdown_table([list(map(markdown_text, row)) for row in rows])
+        yield ""
+    else:
+        yield from (csv_line([f"# {setting}"]) for setting in settings)
+        yield from map(csv_line, rows)
+
+
+def _settings(table: CheckedTable) -> list[str]:
+    return [f"{name} = {text}" for name, text in table.settings.items()]
+
+
+def _rows(table: CheckedTable) -> list[list[str]]:
+    """The header and the corrected rows, each under what its section sets."""
+    rows, section = [table.headings], ""
+    for row in table.rows:
+        if row.section != section:
+            section = row.section
+            rows.append([section] + [""] * (len(table.headings) - 1))
+        rows.append([f if isinstance(f, str) else f.corrected or f.printed for f in row.fields])
+    return rows

@@ -1,0 +1,105 @@
+"""What a reader sees of a cell that is written in LaTeX, Markdown or typographic characters."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from exactq.tables.sheet import MAX_FIELD_LENGTH
+
+_ALREADY_PLAIN = re.compile(r"[A-Za-z0-9_.,=/()+-]*")
+_CORNER = re.compile(r"(\w+) ?\\{1,2} ?(?!(?:text)?backslash|times|cdot)([^\W\d_]\w*)")
+_CHARACTERS = str.maketrans(
+    {
+        **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full width
+        **{chr(0x2080 + digit): str(digit) for digit in range(10)},  # subscripts
+        **dict.fromkeys("−‐‑‒–﹣", "-"),
+        **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"),
+        **dict.fromkeys("⁄∕", "/"),
+        **dict.fromkeys("⋅∙", "·"),
+        **dict(zip("µϱϑ∗✕∖’", "μρθ*×\\'", strict=True)),
+    }
+)
+_SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴-⁹]+")
+_MATH_LETTERS = re.compile("[\U0001d400-\U0001d7ff]")
+_VULGAR_FRACTIONS = re.compile("[¼-¾⅐-⅞]")
+
+_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi omega"
+_SYMBOLS = {
+    **dict(zip(_GREEK.split(), "αβγδεηθκλμνξπρστφω", strict=True)),
+    **{"varrho": "ρ", "vartheta": "θ", "varepsilon": "ε", "infty": "∞", "pm": "±"},
+    **{"times": "×", "texttimes": "×", "cdot": "·", "textminus": "-", "dagger": "†", "ast": "*"},
+    **{"textendash": "-", "textemdash": "—", "ldots": "…", "dots": "…", "cdots": "…", "vdots": "⋮"},
+    **{"textasciicircum": "^", "textunderscore": "_", "percent": "%", "quad": " ", "qquad": " "},
+    **dict.fromkeys(("backslash", "textbackslash", "setminus"), " \\ "),
+}
+_STYLES = """text textbf textit textrm textsf texttt textsc textnormal emph underline mathrm mathbf
+mathit mathsf mathtt boldsymbol bm mbox hbox ensuremath operatorname num tablenum numprint makecell
+thead shortstack bf it rm tt sf em bfseries itshape small footnotesize scriptsize tiny large
+displaystyle textstyle left right centering hfill strut boldmath relax"""
+_SYMBOLS.update(dict.fromkeys(_STYLES.split(), ""))
+
+_ARGUMENT = r"\s*\{((?:[^{}]|\{[^{}]*\})*+)\}"
+_INVISIBLE = re.compile(
+    r"\\(?:(?:cell|row|text)?color|[hv]?phantom|[hv]space\*?|footnote|tnote|label|cite)"
+    r"(?:\[[^][]*\])?" + _ARGUMENT
+)
+_FRACTION = re.compile(r"\\(?:[dts]|nice)?frac(?:" + _ARGUMENT * 2 + r"|\s*(\d)(\d))")
+_DIAGONAL = re.compile(r"\\(?:diagbox|backslashbox)(?:\[[^][]*\])?" + _ARGUMENT * 2)
+_ROOT = re.compile(r"\\sqrt" + _ARGUMENT)
+_POWER = re.compile(r"(?:\^|\\textsuperscript)" + _ARGUMENT)
+_COMMAND = re.compile(r"\\([A-Za-z]+|.)|[${}~]")
+_EMPHASIS = re.compile(r"(\*{1,3}|_{1,3}|`+)(.+?)\1")
+_TAGS = re.compile(r"</?(?:b|i|em|strong|sub|sup|code)>")
+
+
+def plain(text: str) -> str:
+    """The text without its markup. An unknown command stays, so that it is never misread."""
+    if _ALREADY_PLAIN.fullmatch(text) or len(text) > MAX_FIELD_LENGTH:
+        return text
+    text = " ".join(_plain_characters(text).split())
+    if len(text) > 2000:  # a long number; markup this long would only be slow
+        return text
+    if emphasised := _EMPHASIS.fullmatch(text):
+        text = emphasised[2]
+    if corner := _CORNER.fullmatch(text):  # in t\lambda, the backslash starts no command
+        return f"{corner[1]}\\{corner[2]}"
+    text = _TAGS.sub("", text.replace("<sup>", "^").replace("<br>", " "))
+    return " ".join(_without_latex(text).split()).replace(" \\ ", "\\")
+
+
+def _plain_characters(text: str) -> str:
+    # Normalising the whole text would turn 0.12² into 0.122, and 1½ into 11/2.
+    if text.isascii():
+        return text
+    text = _SUPERSCRIPTS.sub(lambda match: "^" + unicodedata.normalize("NFKC", match[0]), text)
+    text = _VULGAR_FRACTIONS.sub(lambda match: " " + unicodedata.normalize("NFKC", match[0]), text)
+    text = _MATH_LETTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    return text.translate(_CHARACTERS)
+
+
+def _without_latex(text: str) -> str:
+    text = _INVISIBLE.sub("", text)
+    text = _DIAGONAL.sub(r"\1\\backslash \2", text)
+    text = _FRACTION.sub(lambda m: f" {_bracketed(m[1] or m[3])}/{_bracketed(m[2] or m[4])}", text)
+    text = _ROOT.sub(r"sqrt(\1)", text)
+    text = _POWER.sub(lambda match: "^" + _bracketed(match[1]), text)
+    return _COMMAND.sub(_symbol, text)
+
+
+def _bracketed(text: str | None) -> str:
+    inner = (text or "").strip()
+    return inner if re.fullmatch(r"\$?[-+]?\$?[\w.\\*]*\$?", inner) else f"({inner})"
+
+
+def _symbol(match: re.Match[str]) -> str:
+    name = match[1]
+    if name is None:
+        return " " if match[0] == "~" else ""
+    if name in _SYMBOLS:
+        return _SYMBOLS[name]
+    if name in ",;: \\":
+        return " \\ " if name == " " and match.string[: match.start()].endswith(" ") else " "
+    if name in "!()":
+        return ""
+    return match[0] if name.isalpha() else name

@@ -1,0 +1,60 @@
+"""CSV and its relatives. The csv module would not say where a field is, which a fix needs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from exactq.tables.escaping import from_spreadsheet_text
+from exactq.tables.markup import plain
+from exactq.tables.readers.decoding import line_ends, lines
+from exactq.tables.sheet import Field, Row, Sheet, comment, limit_fields, row_of
+
+_DECLARATION = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?[\r\n]', re.IGNORECASE)
+_COMMENT = re.compile(r" *#(?![,;\t]|N/A|[A-Z/0]+[!?])([^\r\n]*)(?:\r\n|[\r\n]|\Z)")
+_SAMPLE_LINES = 500
+
+
+def separators(text: str) -> list[str]:
+    """What may separate the fields, the likeliest first. A space stands for pasted text."""
+    if declared := _DECLARATION.match(text):
+        return [declared[1]]
+    sample = [line for _, _, line in islice(lines(text), _SAMPLE_LINES)]
+    sample = [line.strip(" ") for line in sample if not _COMMENT.match(line)]
+    counts = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
+    # A decimal comma is on as many lines as the true separator, so the comma loses a near tie.
+    ranked = sorted(counts, key=lambda mark: -counts[mark] * (0.6 if mark == "," else 1))
+    return [mark for mark in ranked if counts[mark]] + [" "]
+
+
+def read_delimited(text: str, separator: str) -> Sheet:
+    limit_fields(text.count(separator) + line_ends(text))
+    return Sheet(list(_rows(text, separator)), separator=separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    mark = re.escape(separator)
+    # A quote that does not close at the end of a field is an ordinary character.
+    pattern = re.compile(rf'( *"((?:[^"]|"")*+)" *|[^{mark}\r\n]*)({mark}|\r\n|[\r\n]|\Z)')
+    position, line = int(text.startswith("\ufeff")), 1
+    while position < len(text):
+        if match := _COMMENT.match(text, position):
+            yield comment(_rejoined(match[1], separator), line)
+            position, line = match.end(), line + 1
+            continue
+        fields, first_line = [], line
+        while match := pattern.match(text, position):
+            content = match[1].strip() if match[2] is None else match[2].replace('""', '"')
+            fields.append(Field(plain(from_spreadsheet_text(content)), line, match.span(1)))
+            position, line = match.end(), line + (line_ends(match[2]) if match[2] else 0)
+            if match[3] != separator:
+                break
+        line += 1
+        yield row_of(fields, first_line)
+
+
+def _rejoined(text: str, separator: str) -> str:
+    """A comment as it was before a spreadsheet cut it at its commas and padded it."""
+    text = text.rstrip(separator + ' "')
+    return plain(text.replace("\t ", ", ") if text.count("(") else text)

@@ -1,0 +1,134 @@
+"""LaTeX's tabular and its relatives. Each one in a document is a sheet; nothing is expanded."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from exactq.core.errors import InputError
+from exactq.tables.markup import plain
+from exactq.tables.readers.decoding import line_ends, lines
+from exactq.tables.sheet import MAX_COLUMNS, Field, Row, Sheet, comment, limit_fields, row_of
+
+_GROUP = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_OPTION = r"(?:\s*\[[^][]*+\])?"
+_BEGIN = re.compile(
+    rf"\\begin\{{(?:(?:tabular[*xy]|xltabular)\}}{_GROUP}|(?:tabular|longtable|array|tblr)\}})"
+    rf"{_OPTION}(?:{_GROUP})?"
+)
+_PERCENT = re.compile(r"\\.|(%[^\r\n]*|^[ \t\ufeff]*#[^\r\n]*)", re.MULTILINE)
+_TOKEN = re.compile(
+    rf"(?P<row>\\\\\*?(?:\[[^][]*+\])?|\\tabularnewline|\\cr\b)|\\(?P<edge>begin|end)\{{[^{{}}]*\}}"
+    r"|\\.|[{}&]"
+)
+_RULES = re.compile(
+    r"(?:\s|\\(?:hline|hdashline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head"
+    rf"|end(?:last)?foot){_OPTION}"
+    rf"|\\(?:cline|hhline|noalign|rowcolor|caption|label|cmidrule){_OPTION}(?:\([lr]*\))?{_GROUP})*+"
+)
+_SPAN = re.compile(
+    rf"\s*\\multi(?:column\s*\{{(?P<columns>[0-9]{{1,6}})\}}{_GROUP}"
+    rf"|row{_OPTION}\s*\{{(?P<rows>-?[0-9]{{1,6}})\}}{_OPTION}(?:{_GROUP}|\*){_OPTION})\s*\{{"
+)
+
+
+def is_latex(text: str) -> bool:
+    begins = re.search(r"\\begin\{(?:x?l?tabular|longtable|array|tblr)", text)
+    return bool(begins or ("&" in text and len(re.findall(r"\\\\ *[\r\n]", text[:20_000])) > 1))
+
+
+def read_latex(text: str) -> list[Sheet]:
+    limit_fields(text.count("&") + line_ends(text))
+    # Blanking the comments keeps every offset.
+    code = _PERCENT.sub(lambda match: " " * len(match[0]) if match[1] else match[0], text)
+    remarks = [
+        (offset, comment(plain(line.lstrip(" \t%#")), number))
+        for number, offset, line in lines(text)
+        if line.lstrip().startswith(("%", "#"))
+    ][::-1]
+    scanner = _Scanner(code)
+    sheets: list[Sheet] = []
+    begin = _BEGIN.search(code)
+    while begin or not sheets:
+        # Rows that were copied without their environment are a table too.
+        rows = scanner.rows(begin.end() if begin else 0)
+        first_line = rows[0].line if rows else 0
+        above = []
+        while remarks and (remarks[-1][1].line < first_line):
+            above.append(remarks.pop()[1])
+        while remarks and remarks[-1][0] < scanner.position:
+            remarks.pop()
+        sheets.append(Sheet(above + rows, separator="&"))
+        begin = _BEGIN.search(code, scanner.position)
+    return sheets
+
+
+class _Scanner:
+    def __init__(self, code: str) -> None:
+        self.code = code
+        self.position = 0
+        self._counted = 0, 1  # an offset, and its line
+        self._fields = 0
+
+    def rows(self, start: int) -> list[Row]:
+        """The rows from `start` to the end of the environment."""
+        grid: list[list[Field]] = []
+        tall: list[tuple[int, int, int]] = []
+        for spans in self._split(start):
+            fields: list[Field] = []
+            for span in spans:
+                field, columns, height = self._field(*span)
+                if height != 1:
+                    tall.append((len(grid), len(fields), height))
+                self._fields += columns
+                limit_fields(self._fields)
+                fields += [field] + [field._replace(span=None, merged=True)] * (columns - 1)
+            grid.append(fields)
+        for row, column, height in tall:
+            _fill_column(grid, row, column, height)
+        return [row_of(fields, fields[0].line) for fields in grid if any(f.text for f in fields)]
+
+    def _split(self, start: int) -> Iterator[list[tuple[int, int]]]:
+        spans, depth, end = [], 0, len(self.code)
+        for token in _TOKEN.finditer(self.code, start):
+            if token["edge"] == "end" and depth <= 0:
+                end = token.start()
+                break
+            depth += (token[0] == "{" or token["edge"] == "begin") - (
+                token[0] == "}" or token["edge"] == "end"
+            )
+            if depth <= 0 and (token[0] == "&" or token["row"]):
+                spans.append((start, token.start()))
+                start = token.end()
+                if token["row"]:
+                    yield spans
+                    spans = []
+        if depth > 0:
+            raise InputError(f"line {self._line(start)}: a brace is opened and never closed")
+        self.position = end
+        yield [*spans, (start, end)]
+
+    def _field(self, start: int, end: int) -> tuple[Field, int, int]:
+        """A field, and the numbers of columns and of rows that it spans."""
+        if rules := _RULES.match(self.code, start, end):
+            start = rules.end()
+        columns = height = 1
+        while match := _SPAN.match(self.code, start, end):
+            columns, height = int(match["columns"] or columns), int(match["rows"] or height)
+            start, end = match.end(), max(self.code.rfind("}", start, end), match.end())
+        field = Field(plain(self.code[start:end].strip()), self._line(start), (start, end))
+        return field, min(max(columns, 1), MAX_COLUMNS + 1), height
+
+    def _line(self, offset: int) -> int:
+        counted, line = self._counted
+        self._counted = offset, line + line_ends(self.code, counted, offset)
+        return self._counted[1]
+
+
+def _fill_column(grid: list[list[Field]], row: int, column: int, height: int) -> None:
+    """Repeat a \\multirow in the empty fields that it covers, which are above it if height < 0."""
+    for other in range(row, row + height, 1 if height > 0 else -1)[1:]:
+        if not 0 <= other < len(grid) or column >= len(grid[other]) or grid[other][column].text:
+            return
+        line = grid[other][column].line
+        grid[other][column] = Field(grid[row][column].text, line, merged=True)

@@ -1,0 +1,104 @@
+"""Text pasted from a PDF, in which only spaces separate the fields."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from exactq.core.errors import InputError
+from exactq.tables.markup import plain
+from exactq.tables.printed import Notation, is_number, read_printed
+from exactq.tables.readers.decoding import line_ends, lines
+from exactq.tables.sheet import Field, Row, Sheet, comment, limit_fields, row_of
+
+# A word, with whatever belongs to it across a space: α = .25, 1.2 × 10⁻⁴, 0.12 (−5), 2 %, c \ B.
+# No-break and thin spaces group digits, so they separate nothing.
+_WORD = re.compile(
+    r"""(?: [ ]?=[ ]? | [ ]\\[ ] | (?<=[0-9])[ ]?(?:[×x·*]|\\times)[ ]?10(?:[ ](?=[-−–][0-9]{1,3}\b(?![.,])))?
+        | (?<=[0-9])[ ](?=\([-−–+]?[0-9]+\)|%|[eED][-−–+][0-9]) | [ ]?±[ ]?
+        | \([^()\t]{0,200}\) | [^ \t] )+""",
+    re.VERBOSE,
+)
+_RULE = re.compile(r"[\s=_─━═+-]*")
+_MOST_WORDS = 400  # of a row whose digit groups are tried in every way
+
+
+def read_pasted(text: str) -> Sheet:
+    limit_fields(line_ends(text))
+    rows, count = [], 0
+    for number, offset, line in lines(text):
+        if line.lstrip().startswith("#"):
+            rows.append(comment(plain(line.lstrip(" \t#")), number))
+        elif not _RULE.fullmatch(line):
+            count += len(line.split())
+            limit_fields(count)
+            if " " not in line.strip() and "\t" not in line:
+                line = line.replace("\xa0", " ")
+            fields = [
+                Field(plain(word[0].strip()), number, (offset + word.start(), offset + word.end()))
+                for word in _WORD.finditer(line)
+            ]
+            rows.append(row_of(fields, number))
+    return Sheet(rows, separator=" ")
+
+
+def joined(fields: Sequence[Field]) -> Field:
+    """Neighbouring words as one field."""
+    first, last = fields[0], fields[-1]
+    span = (first.span[0], last.span[1]) if first.span and last.span else None
+    return Field(" ".join(field.text for field in fields), first.line, span)
+
+
+def by_wide_gaps(row: Row) -> list[Field]:
+    """The fields, if only two or more spaces separate them."""
+    groups: list[list[Field]] = []
+    for field in row.fields:
+        previous = groups[-1][-1].span if groups else None
+        if previous and field.span and field.span[0] - previous[1] <= 1:
+            groups[-1].append(field)
+        else:
+            groups.append([field])
+    return [joined(group) for group in groups]
+
+
+def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
+    """The row with one field for each column, or else with the reason why that is ambiguous."""
+    wide = by_wide_gaps(row)
+    if len(wide) == width:
+        return row._replace(fields=tuple(wide))
+    count = len(row.fields)
+    # Where wide gaps separate fields, a single space inside a number does not.
+    grouped = len(wide) > 1 and any(" " in f.text and _is_grouped(f.text) for f in wide)
+    if not grouped and (count == width or count in shorter_widths):
+        return row
+    if grouped or count < width:
+        found = len(wide) if grouped else count
+        problem = f"{found} fields for {width} columns; put a dash in each empty cell"
+        return row._replace(problem=problem)
+    readings = _groupings(row.fields, width) if count <= _MOST_WORDS else []
+    if len(readings) == 1:
+        return row._replace(fields=readings[0])
+    problem = f"{count} fields for {width} columns; separate the columns by tabs or by two spaces"
+    return row._replace(problem=problem)
+
+
+def _groupings(words: Sequence[Field], width: int) -> list[tuple[Field, ...]]:
+    """Up to two ways of joining digit groups that leave `width` fields."""
+    ways: list[dict[int, list[tuple[Field, ...]]]] = [{0: [()]}] + [{} for _ in words]
+    for start in range(len(words)):
+        for end in range(start + 1, len(words) + 1):
+            field = joined(words[start:end])
+            if end > start + 1 and not _is_grouped(field.text):
+                break
+            for count, readings in ways[start].items():
+                known = ways[end].setdefault(count + 1, [])
+                known += [(*reading, field) for reading in readings[: 2 - len(known)]]
+    return ways[-1].get(width, [])
+
+
+def _is_grouped(text: str) -> bool:
+    try:
+        read_printed(text, Notation())
+    except InputError:
+        return False
+    return is_number(text) and "/" not in text and not text.startswith("- ")

@@ -1,0 +1,91 @@
+"""From what the user hands over (a path, a stream, rows) to the ways of reading it as sheets."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from exactq.core.errors import InputError, quoted
+from exactq.tables.readers.decoding import decode, line_ends
+from exactq.tables.readers.delimited import read_delimited, separators
+from exactq.tables.readers.latex import is_latex, read_latex
+from exactq.tables.readers.markdown import is_markdown, read_markdown
+from exactq.tables.readers.pasted import read_pasted
+from exactq.tables.readers.records import is_json, read_json, read_objects
+from exactq.tables.readers.workbook import read_workbook
+from exactq.tables.sheet import MAX_FILE_BYTES, Document, limit_fields
+
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF; paste the table into a text file",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted workbook; save it as xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"\x89PNG": "a picture, not a table",
+    b"\xff\xd8\xff": "a picture, not a table",
+}
+
+
+def path_of(source: Any) -> Path | None:
+    """The file that the source names. Text of several lines is a table itself."""
+    named = isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source)
+    return Path(source) if named else None
+
+
+def readings(source: Any, encoding: str | None = None) -> Iterator[Document]:
+    """The source read in each format that it may be in, the likeliest first.
+
+    The content decides, since a file's extension is often wrong and a stream has none.
+    """
+    content = _content(source)
+    if content is None:
+        yield Document("rows", [read_objects(source)])
+    elif isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
+        yield Document("xlsx", read_workbook(content), workbook=content)
+    elif isinstance(content, bytes):
+        for signature, what in _OTHER_FORMATS.items():
+            if content.startswith(signature):
+                raise InputError(f"the file is {what}")
+        yield from _text_readings(*decode(content, encoding))
+    else:
+        yield from _text_readings(content, "utf-8")
+
+
+def _content(source: Any) -> str | bytes | None:
+    content = source
+    try:
+        if path := path_of(source):
+            with path.open("rb") as stream:
+                content = stream.read(MAX_FILE_BYTES + 1)
+        elif hasattr(source, "read") and not hasattr(source, "columns"):
+            content = source.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"cannot read {quoted(path_of(source) or 'the stream', 200)}: {cause}"
+        ) from None
+    if not isinstance(content, str | bytes):
+        return None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
+    return content
+
+
+def _text_readings(text: str, encoding: str) -> Iterator[Document]:
+    if not text.strip("\ufeff \t\r\n"):
+        raise InputError("the file is empty")
+    limit_fields(line_ends(text))
+    if is_json(text):
+        yield Document("json", [read_json(text)], text, encoding)
+        return
+    if is_latex(text):
+        yield Document("latex", read_latex(text), text, encoding)
+    if is_markdown(text):
+        yield Document("markdown", read_markdown(text), text, encoding)
+    for separator in separators(text):
+        if separator == " ":
+            yield Document("text", [read_pasted(text)], text, encoding)
+        elif separator == "|":
+            yield Document("markdown", read_markdown(text), text, encoding)
+        else:
+            yield Document("csv", [read_delimited(text, separator)], text, encoding)

@@ -1,0 +1,139 @@
+"""An xlsx workbook, in which a number is printed as its cell's format shows it."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from decimal import ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from exactq.core.errors import InputError
+from exactq.tables.markup import plain
+from exactq.tables.sheet import MAX_FILE_BYTES, Field, Sheet, limit_fields, row_of
+
+_MAX_PARTS = 10_000
+_RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?ref\s*=\s*["']([^"']*)""")
+_DECORATION = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].')
+_PATTERN = re.compile(r"[0#?,]*?(?:\.([0#?]*))?(,*)([eE][-+][0#]+)?(?![0#?,.])")
+_SHOWN = Context(prec=1000, rounding=ROUND_HALF_UP)
+
+
+def read_workbook(data: bytes) -> list[Sheet]:
+    book = load_workbook(data)
+    formulas = load_workbook(data, formulas=True) if _may_lack_results(data) else None
+    return [
+        _sheet(sheet, formulas[sheet.title] if formulas else None)
+        for sheet in book.worksheets
+        if sheet.sheet_state == "visible"
+    ]
+
+
+def load_workbook(data: bytes, *, formulas: bool = False) -> Any:
+    """The workbook, with its formulas' stored results in their place unless `formulas`."""
+    try:
+        _refuse_bombs(data)
+        import openpyxl
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about features that a table does not need
+            return openpyxl.load_workbook(
+                io.BytesIO(data), data_only=not formulas, keep_links=False
+            )
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib, expat and openpyxl each have their own
+        raise InputError(
+            f"the file is not a readable xlsx workbook ({type(error).__name__})"
+        ) from None
+
+
+def _refuse_bombs(data: bytes) -> None:
+    """Measure what loading would build. zipfile never unpacks more than a part declares."""
+    if data.count(b"PK\x01\x02") > _MAX_PARTS:
+        raise InputError(f"the workbook is past the limit of {_MAX_PARTS:,} parts")
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
+            raise InputError(f"the workbook unpacks past the limit of {MAX_FILE_BYTES >> 20} MB")
+        fields = 0
+        for part in archive.infolist():
+            with archive.open(part) as stream:
+                content = stream.read(part.file_size)
+            if b"<!ENTITY" in content:
+                raise InputError("the workbook defines XML entities, which no spreadsheet does")
+            fields += content.count(b"<") // 4  # a cell takes four tags
+            limit_fields(fields)
+            limit_fields(fields := fields + sum(map(_area, _RANGE.findall(content))))
+
+
+def _area(reference: bytes) -> int:
+    from openpyxl.utils.cell import range_boundaries
+
+    left, top, right, bottom = range_boundaries(reference.decode())
+    return ((right or 1 << 14) - (left or 1) + 1) * ((bottom or 1 << 20) - (top or 1) + 1)
+
+
+def _may_lack_results(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        return any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(name)) for name in sheets)
+
+
+def _sheet(sheet: Any, formulas: Any) -> Sheet:
+    # iter_rows would create every cell up to the farthest one that has a style.
+    fields = {place: _field(cell) for place, cell in sheet._cells.items() if cell.value is not None}
+    for place, cell in formulas._cells.items() if formulas else ():
+        if cell.data_type == "f" and place not in fields and sheet.cell(*place).data_type == "n":
+            fields[place] = Field("(a formula with no saved result)", place[0])
+    for merged in sheet.merged_cells.ranges:
+        first, *others = merged.cells
+        if first in fields:
+            fields |= {at: fields[first]._replace(line=at[0], merged=True) for at in others}
+    widths: dict[int, int] = {}
+    for line, column in sorted(fields):
+        widths[line] = column
+    limit_fields(sum(widths.values()))
+    rows = [
+        row_of([fields.get((line, 1 + at), Field("", line)) for at in range(width)], line)
+        for line, width in widths.items()
+    ]
+    return Sheet(rows, sheet.title)
+
+
+def _field(cell: Any) -> Field:
+    value = cell.value
+    if cell.is_date and not isinstance(value, str):
+        return Field(f"(the date {value})", cell.row)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return Field(plain(str(value).strip()), cell.row)
+    number = Decimal(repr(value))
+    if not number.is_finite() or abs(number.adjusted()) > 400:
+        return Field(str(number), cell.row)
+    # A spreadsheet keeps 15 digits; any more are the residue of its binary arithmetic.
+    stored = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return Field(shown(number, cell.number_format or "General"), cell.row, stored=stored)
+
+
+def shown(number: Decimal, number_format: str) -> str:
+    """The digits that a number format shows, without its decoration."""
+    sections = _DECORATION.sub("", number_format).split(";")
+    section = sections[1] if number < 0 and len(sections) > 1 else sections[0]
+    if denominator := re.search(r"/(?:(\?{1,9})|([1-9][0-9]{0,8}))", section):
+        if denominator[1]:
+            return str(Fraction(number).limit_denominator(10 ** len(denominator[1]) - 1))
+        return f"{round(number * int(denominator[2]))}/{denominator[2]}"
+    start = re.search(r"\.?[0#?]", section)
+    pattern = _PATTERN.match(section, start.start()) if start else None
+    if pattern is None:
+        return str(number).removesuffix(".0")
+    decimals, scaled, exponent = min(len(pattern[1] or ""), 100), pattern[2], pattern[3]
+    percent = "%" if "%" in section else ""
+    number = number.scaleb(2 * len(percent), _SHOWN)
+    if exponent:
+        rounded = Context(prec=decimals + 1, rounding=ROUND_HALF_UP).plus(number)
+        return f"{rounded:.{decimals}E}{percent}" if number else f"{0:.{decimals}f}"
+    place = 3 * min(len(scaled), 10) - decimals
+    rounded = number.quantize(Decimal(1).scaleb(place), context=_SHOWN)
+    return f"{rounded:{'E' if place > 0 else 'f'}}{percent}"

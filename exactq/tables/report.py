@@ -1,0 +1,81 @@
+"""The result of checking a table."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from exactq.tables.cells import Cell, CheckedTable
+from exactq.tables.files import FilePath, format_of, replacing_bytes
+from exactq.tables.fixing import fixed_copy, refuse_the_input
+from exactq.tables.reports.data import csv_lines, json_lines
+from exactq.tables.reports.marking import summary_line
+from exactq.tables.reports.page import fragment, page_lines
+from exactq.tables.reports.text import text_lines
+from exactq.tables.reports.typeset import LATEX, MARKDOWN
+from exactq.tables.sheet import Document
+from exactq.tables.verdicts import VERDICTS
+
+FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {
+    "text": text_lines,
+    "json": json_lines,
+    "csv": csv_lines,
+    "markdown": MARKDOWN.lines,
+    "latex": LATEX.lines,
+    "html": page_lines,
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """Every cell with its verdict. Reports come from `check`; the constructor is not public."""
+
+    name: str
+    cells: tuple[Cell, ...]  # in reading order
+    notes: tuple[str, ...]  # what was skipped or assumed in reading
+    strict: bool
+    _tables: list[CheckedTable] = field(repr=False)
+    _document: Document = field(repr=False)
+
+    @property
+    def summary(self) -> Counter[str]:
+        """How many cells have each verdict."""
+        counts = Counter(cell.verdict for cell in self.cells)
+        return Counter({verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]})
+
+    @property
+    def findings(self) -> tuple[Cell, ...]:
+        """The cells that are wrong or undefined; if `strict`, all that are not correct."""
+        kinds = set(VERDICTS) - {"correct"} if self.strict else {"wrong", "undefined"}
+        return tuple(cell for cell in self.cells if cell.verdict in kinds)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every cell was read and decided, with no finding."""
+        return not self.findings and not {"unreadable", "undecided"} & self.summary.keys()
+
+    def records(self) -> list[dict[str, Any]]:
+        """One dict for each cell, fit for JSON or for a DataFrame."""
+        return [cell.record() for cell in self.cells]
+
+    def render(self, format: str = "text") -> str:
+        """The report as `text`, `json`, `csv`, `markdown`, `latex` or `html`."""
+        return "\n".join(FORMATS[format_of(None, format, list(FORMATS))](self)) + "\n"
+
+    def write_fixed(self, path: FilePath) -> None:
+        """Write a copy of the table with each true value at its cell's printed precision."""
+        refuse_the_input(self._document.path, path)
+        content = fixed_copy(self._document, self._tables, path)
+        with replacing_bytes(path) as stream:
+            stream.write(content)
+
+    def __str__(self) -> str:
+        return self.render().removesuffix("\n")
+
+    def __repr__(self) -> str:
+        return f"<Report of {summary_line(self.summary)}>"
+
+    def _repr_html_(self) -> str:
+        return fragment(self)

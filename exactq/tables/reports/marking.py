@@ -1,0 +1,80 @@
+"""What every format shows: the wrong digits of a cell, the list of faults and the summary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from exactq.tables.cells import Cell, CheckedTable
+from exactq.tables.printed import mantissa_span
+
+SERIOUS = ("wrong", "undefined", "unreadable")
+
+
+class Marked(NamedTuple):
+    before: str
+    wrong: str = ""
+    after: str = ""
+
+
+class Fault(NamedTuple):
+    """A cell that is not correct, as a line of the list under a table."""
+
+    line: str
+    column: str
+    where: str
+    printed: str
+    true: str
+    verdict: str
+
+
+def marked(cell: Cell) -> Marked:
+    """The printed text, cut before its first wrong digit and after its last."""
+    text = cell.printed
+    if cell.verdict == "correct":
+        return Marked(text)
+    start, end = mantissa_span(text)
+    digits = [index for index in range(start, end) if text[index].isdigit()]
+    zeros = next((count for count, index in enumerate(digits) if text[index] != "0"), len(digits))
+    if not cell.correct_digits or zeros + cell.correct_digits >= len(digits):
+        return Marked("", text)
+    cut = digits[zeros + cell.correct_digits]
+    return Marked(text[:cut], text[cut:end], text[end:])
+
+
+def faults(table: CheckedTable) -> Iterator[tuple[Cell, Fault]]:
+    for row in table.rows:
+        for cell in row.cells():
+            if cell.verdict != "correct":
+                verdict = f"{cell.verdict}: {cell.reason}" if cell.reason else cell.verdict
+                place = str(cell.line), str(cell.column)
+                yield cell, Fault(*place, where(cell), cell.printed, true_value(cell), verdict)
+
+
+def where(cell: Cell) -> str:
+    """What tells the cell from the others of its table."""
+    named = [
+        text if name in ("model", "quantity") else f"{name}={text}"
+        for name, text in cell._entry.own
+    ]
+    heading = [] if cell.heading.casefold() == "value" else [cell.heading]
+    return " ".join(heading + named) if cell._entry.printed or named else ""
+
+
+def true_value(cell: Cell) -> str:
+    """The true value at the printed precision, or else as much as is known of it."""
+    return cell.corrected or ("" if cell.value is None else str(cell.value))
+
+
+def settings_line(settings: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {text}" for name, text in settings.items())
+
+
+def summary_line(summary: Mapping[str, int]) -> str:
+    total = sum(summary.values())
+    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items())
+    return f"{total:,} cell{'s' * (total != 1)}: {counts}"
+
+
+def has_faults(cells: Iterable[Cell]) -> bool:
+    return any(cell.verdict != "correct" for cell in cells)

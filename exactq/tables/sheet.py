@@ -1,0 +1,83 @@
+"""A table as its file has it: rows of text, each field with its place, and no meaning yet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from exactq.core.errors import InputError
+
+MAX_FILE_BYTES = 64 << 20  # also of a workbook once unpacked
+MAX_FIELDS = 3_000_000
+MAX_COLUMNS = 20_000
+MAX_FIELD_LENGTH = 200_000
+
+
+class Field(NamedTuple):
+    text: str  # as a reader sees it, without markup
+    line: int
+    span: tuple[int, int] | None = None  # where it is in the document's text
+    stored: str | None = None  # a workbook's number, before its format rounds it
+    merged: bool = False  # it repeats a field that spans several rows or columns
+
+
+class Row(NamedTuple):
+    line: int
+    fields: tuple[Field, ...]
+    comment: bool = False
+    problem: str | None = None  # why the fields cannot be matched with the columns
+
+    def at(self, index: int) -> Field:
+        return self.fields[index] if index < len(self.fields) else Field("", self.line)
+
+    def filled(self) -> list[Field]:
+        return [field for field in self.fields if field.text and not field.merged]
+
+    def text(self) -> str:
+        return ", ".join(field.text for field in self.filled())
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: list[Row]
+    name: str = ""
+    separator: str = ""  # a space means that nothing but spacing tells the fields apart
+
+
+@dataclass(frozen=True)
+class Document:
+    """The sheets of one source, and what is needed to write a copy of it."""
+
+    kind: str
+    sheets: list[Sheet]
+    text: str = ""
+    encoding: str = "utf-8"
+    workbook: bytes = b""
+    path: Path | None = None
+
+
+def comment(text: str, line: int) -> Row:
+    return Row(line, (Field(text.strip(), line),), comment=True)
+
+
+def row_of(fields: list[Field], line: int) -> Row:
+    """A row, or a comment if it starts with `#`, even one that a spreadsheet cut at its commas."""
+    if len(fields) > MAX_COLUMNS:
+        raise InputError(f"line {line} is past the limit of {MAX_COLUMNS:,} columns")
+    row = Row(line, tuple(fields))
+    if not fields or not fields[0].text.startswith("#") or _is_not_a_comment(row):
+        return row
+    return comment(row.text().lstrip("#"), line)
+
+
+def _is_not_a_comment(row: Row) -> bool:
+    """Whether the `#` heads a column of row numbers, or starts a spreadsheet's error."""
+    first = row.fields[0].text
+    errors = ("#N/A", "#REF!", "#NUM!", "#DIV/0!", "#VALUE!", "#NAME?")
+    return first in errors or (first == "#" and len(row.filled()) > 2)
+
+
+def limit_fields(count: int) -> None:
+    if count > MAX_FIELDS:
+        raise InputError(f"the table is past the limit of {MAX_FIELDS:,} fields")
