@@ -15,16 +15,12 @@ from exactq.catalog.evaluation import seconds
 from exactq.catalog.names import canonical
 from exactq.cli.terminal import reconfigured
 from exactq.core.errors import InputError, quoted
-from exactq.core.parameters import whole
-from exactq.core.reading import read_number
 from exactq.tables.files import format_of, replacing
 
 DONE = 0
 FINDING = 1
 BAD_INPUT = 2
 UNDECIDED = 3
-
-MAX_JOBS = 1024
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
@@ -52,12 +48,12 @@ def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str]) 
 
 def add_jobs_option(parser: argparse.ArgumentParser) -> None:
     """`--jobs`, which gives `arguments.jobs`, an integer."""
+    from exactq.tables.grid.workers import job_count
+
     parser.add_argument(
         "-j",
         "--jobs",
-        type=_checked(
-            lambda text: whole("jobs", read_number(text, "jobs"), at_least=1, limit=MAX_JOBS)
-        ),
+        type=_checked(job_count),
         default=1,
         metavar="N",
         help="use N processes",

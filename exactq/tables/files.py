@@ -61,8 +61,8 @@ def replacing_bytes(path: FilePath) -> Iterator[BinaryIO]:
         return
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
+    check_replaceable(path)
     with writing_to(path):
-        _check_replaceable(path, target)
         stream = open(draft, "xb")  # noqa: SIM115 (closed below, before it is renamed)
     try:
         yield stream
@@ -98,8 +98,11 @@ def writing_to(path: FilePath) -> Iterator[None]:
         raise InputError(f"cannot write {quoted(os.fspath(path), 200)}: {reason}") from None
 
 
-def _check_replaceable(path: FilePath, target: Path) -> None:
-    if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
-        raise OSError(errno.EISDIR, "it is a folder")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise OSError(errno.EACCES, "it is read-only")
+def check_replaceable(path: FilePath) -> None:
+    """Refuse a path that `replacing` would refuse, before any work is done for it."""
+    with writing_to(path):
+        if os.path.isdir(path) or os.fspath(path)[-1:] in ("", "/", os.sep):
+            raise OSError(errno.EISDIR, "it is a folder")
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise OSError(errno.EACCES, "it is read-only")
+        os.stat(os.path.dirname(os.path.realpath(path)))

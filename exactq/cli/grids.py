@@ -1,0 +1,62 @@
+"""What `eval` and `plot` share: the words of a grid, its workers and its exit status."""
+
+from __future__ import annotations
+
+import argparse
+from contextlib import AbstractContextManager, nullcontext
+
+from exactq.cli import common
+from exactq.core.errors import InputError, quoted
+from exactq.tables.grid.cluster import dask_workers
+from exactq.tables.grid.request import CONFLICTING, UNDECIDED, UNDEFINED
+from exactq.tables.grid.workers import Workers, choose_workers
+from exactq.tables.grid.writing import Tally
+
+_VALUES = """\
+A value is an exact number or formula (0.99, 1/3, 2%, rho/alpha), a list (1,2,5), an inclusive
+range (0:10 or 0:10:0.5) or a geometric range (1e-3:1e6:x10). Several make a grid, in which the
+last varies fastest. 'exactq list' shows the models, and 'exactq list MODEL' its quantities."""
+
+
+def add_grid_arguments(parser: argparse.ArgumentParser, examples: str) -> None:
+    parser.usage = "%(prog)s MODEL QUANTITY... NAME=VALUE... [options]"
+    parser.epilog = f"{_VALUES}\n\n{examples}"
+    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--method", default="auto", metavar="M", help="an algorithm by name, in place of auto"
+    )
+    common.add_time_limit_option(parser)
+    common.add_jobs_option(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+
+
+def grid_words(arguments: argparse.Namespace) -> tuple[str, list[str], dict[str, str]]:
+    """The model, the quantities and the parameters."""
+    plain, assigned = common.split_words(arguments.words)
+    if not plain:
+        raise InputError("give a model and a quantity; 'exactq list' shows the models")
+    quantities = [name for word in plain[1:] for name in word.split(",") if name]
+    for name in quantities:
+        if not name[0].isalpha():
+            raise InputError(f"{quoted(name)} stands alone; write NAME=VALUE with no spaces")
+    return plain[0], quantities, assigned
+
+
+def chosen_workers(arguments: argparse.Namespace) -> AbstractContextManager[Workers]:
+    if arguments.scheduler is None:
+        return nullcontext(choose_workers(arguments.jobs))
+    if arguments.jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both")
+    return dask_workers(arguments.scheduler)
+
+
+def report(tally: Tally) -> int:
+    """Say why some values are not certified, and return the exit status."""
+    total = sum(tally.counts.values())
+    for status, count in tally.counts.items():
+        if status in tally.reasons:
+            several = f"{count:,} of {total:,} values are {status}, the first being "
+            common.say(several * (count > 1) + tally.reasons[status])
+    if tally.counts[UNDEFINED] or tally.counts[CONFLICTING]:
+        return common.FINDING
+    return common.UNDECIDED if tally.counts[UNDECIDED] else common.DONE

@@ -1,0 +1,77 @@
+"""`exactq plot`: a quantity over a range, with a curve for each listed value."""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from exactq.cli import common
+from exactq.cli.grids import add_grid_arguments, chosen_workers, grid_words, report
+from exactq.core.accuracy import Accuracy
+from exactq.core.errors import InputError
+from exactq.tables.files import check_replaceable, format_of, replacing_bytes
+from exactq.tables.grid import drawing
+from exactq.tables.grid.axes import range_without_step
+from exactq.tables.grid.points import Grid, read_grid
+from exactq.tables.grid.writing import Tally
+
+_SMOOTH_STEPS = 200
+_EXAMPLES = """\
+The last range is the horizontal axis. Given no step, it is drawn smoothly unless it counts.
+
+examples:
+  exactq plot M/M/c busy_period.lst lambda=5 mu=6 c=1,2,3 s=0:10 --output transform.png
+  exactq plot M/M/1 busy_period.sf mu=1 rho=0.9,0.99,1 t=0.1:1e4:x1.2 --log-y --output tail.svg"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_grid_arguments(parser, _EXAMPLES)
+    parser.add_argument("--digits", default=6, metavar="N", help="digits proved of each point (6)")
+    parser.add_argument("--log-x", action="store_true", help="as a geometric range has anyway")
+    parser.add_argument("--log-y", action="store_true", help="a logarithmic vertical axis")
+    parser.add_argument("--title", metavar="TEXT", help="in place of the model and its parameters")
+    common.add_output_options(parser, drawing.PICTURE_FORMATS)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not common.writes_a_file(arguments):
+        raise InputError("give a file to draw in, such as --output plot.png")
+    path = Path(arguments.output)
+    named = arguments.format or path.suffix[1:].lower() or None
+    format = format_of(path, named, drawing.PICTURE_FORMATS)
+    check_replaceable(arguments.output)
+    grid = _read(arguments)
+    drawing.check_drawable(grid)
+    with chosen_workers(arguments) as workers, common.progress("computing", len(grid)) as advance:
+        tally = Tally(advance)
+        curves = drawing.trace(grid, workers, tally)
+    style = drawing.Style(arguments.title, arguments.log_x, arguments.log_y)
+    with replacing_bytes(arguments.output) as stream:
+        left_out = drawing.draw(grid, curves, style, stream, format)
+    if left_out:
+        common.say(f"left out {left_out:,} of the values, as infinite or off the scale")
+    return report(tally)
+
+
+def _read(arguments: argparse.Namespace) -> Grid:
+    """The grid, in which the last range gets a fine step if it has none and need not be whole."""
+    model, quantities, parameters = grid_words(arguments)
+    read = partial(
+        read_grid,
+        model,
+        quantities,
+        accuracy=Accuracy.of(arguments.digits),
+        method=arguments.method,
+        time_limit=arguments.time_limit,
+    )
+    name = next((name for name in reversed(parameters) if ":" in parameters[name]), None)
+    if name is None or (ends := range_without_step(parameters[name])) is None:
+        return read(parameters)
+    first, last = ends
+    try:
+        read({**parameters, name: f"({first})+(({last})-({first}))/pi"})  # a count would refuse it
+        step = f"(({last})-({first}))/{_SMOOTH_STEPS}"
+        return read({**parameters, name: f"{first}:{last}:{step}"})
+    except InputError:
+        return read(parameters)

@@ -1,0 +1,280 @@
+"""An assertion, for other libraries' tests, that a computed number is close to the true value."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+from flint import arb, fmpq
+
+from exactq.catalog.evaluation import MIN_CURVE_POINTS, seconds
+from exactq.catalog.question import ask
+from exactq.core import limits
+from exactq.core.accuracy import Accuracy
+from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.enclosure import Enclosure, compare, decimal_bounds, is_infinite
+from exactq.core.errors import InputError, PrecisionError, UndefinedError
+from exactq.core.parameters import in_range
+from exactq.core.reading import read_number
+
+__all__ = ["assert_close"]
+
+_DEFAULT_RTOL = "1e-12"
+_SHOWN_DIGITS = 17  # enough to tell any two doubles apart
+_SHOWN_FAILURES = 5
+_REFINEMENTS = (1, 2, 4, 16)  # times the first number of digits
+
+
+def assert_close(
+    actual: object,
+    model: str,
+    quantity: str,
+    parameters: Mapping[str, object],
+    *,
+    rtol: object = None,
+    atol: object = None,
+    ulps: object = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+) -> None:
+    """Pass if `actual` is proved to be within one of the tolerances of the true value.
+
+    With x the exact value of `actual` and v the true one, that is |x − v| ≤ rtol·|v|, or ≤ atol,
+    or ≤ ulps times the spacing at v of floats of x's type; `ulps=0.5` is correct rounding. The
+    default is `rtol=1e-12`. Infinity is right for an infinite value, and NaN for an undefined one.
+
+    `actual` may be a list or an array, and so may parameters, with the same shape.
+
+    Raises `AssertionError`, with the correct digits, if a value is proved to be too far off, and
+    `PrecisionError` if that cannot be decided.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller
+    tolerance = _Tolerance.of(rtol, atol, ulps)
+    shape, values = _flattened(actual)
+    points = _points(parameters, shape)
+    shared: dict[Hashable, Any] | None = {} if len(values) >= MIN_CURVE_POINTS else None
+    failures, undecided = [], None
+    with limits.time_limit(None if time_limit is None else seconds(time_limit)):
+        for value, (index, point) in zip(values, points, strict=True):
+
+            def enclose(accuracy: Accuracy, point: Mapping[str, object] = point) -> Enclosure:
+                return ask(model, quantity, point).answer(accuracy, method, shared)
+
+            try:
+                if lines := _failure(_Actual.of(value), enclose, tolerance):
+                    where = " ".join(f"{name}={given}" for name, given in point.items())
+                    failures.append("\n    ".join([f"  {index}at {where}", *lines]))
+            except PrecisionError as error:
+                undecided = undecided or error
+    if failures:
+        count = f" at {len(failures):,} of {len(values):,} points" if shape else ""
+        title = f"{quantity} of {model} is not within {tolerance.text}{count}"
+        more = ["  ..."] * (len(failures) > _SHOWN_FAILURES)
+        raise AssertionError("\n".join([title, *failures[:_SHOWN_FAILURES], *more]))
+    if undecided is not None:
+        raise undecided
+
+
+class _Actual(NamedTuple):
+    text: str
+    value: fmpq | float  # a float is an infinity or NaN
+    bits: int | None = None  # the significand of its type, if that is a binary float
+    least_exponent: int = 0  # 2 to this is its type's least normal number
+
+    @staticmethod
+    def of(given: Any) -> _Actual:
+        if getattr(getattr(given, "dtype", None), "kind", "") == "f":
+            import numpy
+
+            kind = numpy.finfo(given.dtype)
+            bits, least_exponent = int(kind.nmant) + 1, int(kind.minexp)
+        elif isinstance(given, float):
+            bits, least_exponent = sys.float_info.mant_dig, sys.float_info.min_exp - 1
+        elif str(given).lower().lstrip("+-") in ("nan", "inf", "infinity"):
+            return _Actual(str(given), float(str(given)))
+        else:
+            return _Actual(str(given), _rational("actual", given))
+        if given != given or abs(given) == math.inf:
+            return _Actual(str(given), float(given))
+        return _Actual(str(given), fmpq(*map(int, given.as_integer_ratio())), bits, least_exponent)
+
+    def spacings(self, true: Enclosure) -> tuple[fmpq, fmpq]:
+        """The least and the greatest that the spacing of these floats can be at the true value."""
+        assert self.bits is not None and isinstance(self.value, fmpq)
+        likely = [magnitude(self.value) + offset for offset in (-1, 0, -2)]
+
+        def binade(low: int, reached: tuple[int | None, ...]) -> int:
+            """The greatest e from `low` on for which sign(|v| − 2^e) is among `reached`."""
+            high = 2 - self.least_exponent  # every finite float is below 2^high
+            while high - low > 1:
+                middle = next((e for e in likely if low < e < high), (low + high) // 2)
+                edge = fmpq(2) ** middle
+                above, below = compare(true, edge), compare(true, -edge)
+                if above in reached or (below and -below) in reached:
+                    low = middle
+                else:
+                    high = middle
+            return low
+
+        surely = binade(self.least_exponent, (0, 1))
+        perhaps = binade(surely, (0, 1, None))
+        return fmpq(2) ** (surely + 1 - self.bits), fmpq(2) ** (perhaps + 1 - self.bits)
+
+
+@dataclass(frozen=True)
+class _Tolerance:
+    text: str
+    rtol: fmpq | None = None
+    atol: fmpq | None = None
+    ulps: fmpq | None = None
+
+    @staticmethod
+    def of(rtol: object, atol: object, ulps: object) -> _Tolerance:
+        named = {"rtol": rtol, "atol": atol, "ulps": ulps}
+        given = {name: each for name, each in named.items() if each is not None}
+        given = given or {"rtol": _DEFAULT_RTOL}
+        values = {name: _rational(name, each) for name, each in given.items()}
+        for name, value in values.items():
+            in_range(name, value, at_least=0, below=1 if name == "rtol" else None)
+        return _Tolerance(" or ".join(f"{name}={each}" for name, each in given.items()), **values)
+
+    def digits(self, actual: _Actual) -> int:
+        """About how many digits of the true value will decide. Too few only cost a retry."""
+        bits = [] if self.rtol is None else [-magnitude(self.rtol)]
+        if self.atol is not None and isinstance(actual.value, fmpq):
+            bits.append(magnitude(actual.value) - magnitude(self.atol))
+        if self.ulps is not None and actual.bits is not None:
+            bits.append(actual.bits - magnitude(self.ulps))
+        needed = min((each for each in bits if each < 3 * limits.MAX_DIGITS), default=53)
+        return min(max(needed, 0) * 31 // 100 + 2, limits.MAX_DIGITS)
+
+    def holds(self, actual: _Actual, true: Enclosure) -> bool | None:
+        """Proved true, proved false, or None if the enclosure is too wide to tell."""
+        x = actual.value
+        if is_infinite(true):
+            return isinstance(x, float) and x == math.inf
+        if isinstance(x, float):
+            return None if x == math.inf and decimal_bounds(true)[1] == "inf" else False
+        verdicts = []
+        if self.rtol is not None:
+            # |x − v| ≤ r|v| with r < 1 says that v is between x/(1 + r) and x/(1 − r).
+            verdicts.append(_between(true, *sorted([x / (1 + self.rtol), x / (1 - self.rtol)])))
+        if self.atol is not None:
+            verdicts.append(_between(true, x - self.atol, x + self.atol))
+        if self.ulps is not None:
+            if actual.bits is None:
+                raise InputError(f"ulps are those of a float, and {actual.text} is not one")
+            least, most = (self.ulps * spacing for spacing in actual.spacings(true))
+            if _between(true, x - least, x + least):
+                return True
+            verdicts.append(False if _between(true, x - most, x + most) is False else None)
+        return any(verdicts) or (None if None in verdicts else False)
+
+
+def _between(true: Enclosure, low: fmpq, high: fmpq) -> bool | None:
+    sides = compare(true, low), compare(true, high)
+    if sides[0] == -1 or sides[1] == 1:
+        return False
+    return None if None in sides else True
+
+
+def _rational(name: str, given: object) -> fmpq:
+    value = read_number(given, name)
+    if not isinstance(value, fmpq):
+        raise InputError(f"{name} must be a rational number, not {value}")
+    return value
+
+
+def _failure(
+    actual: _Actual, enclose: Callable[[Accuracy], Enclosure], tolerance: _Tolerance
+) -> list[str]:
+    """The lines that show how far off the value is, or none if it is close enough."""
+    digits = tolerance.digits(actual)
+    try:
+        for times in _REFINEMENTS:
+            asked = min(digits * times, limits.MAX_DIGITS)
+            true, shortfall = _best(enclose, Accuracy(asked))
+            verdict = tolerance.holds(actual, true)
+            if verdict is None and shortfall is not None and tolerance.atol:
+                # A value whose own digits are out of reach may be known to an absolute width.
+                true, _ = _best(enclose, Accuracy(eps=tolerance.atol / 1024))
+                verdict = tolerance.holds(actual, true)
+            if verdict is not None:
+                break
+            if shortfall is not None:
+                raise shortfall
+        else:
+            raise PrecisionError(f"{actual.text} is too near the edge of {tolerance.text}", true)
+    except UndefinedError as error:
+        is_nan = isinstance(actual.value, float) and math.isnan(actual.value)
+        return [] if is_nan else [f"actual   {actual.text}", f"correct  undefined: {error}"]
+    if verdict:
+        return []
+    if asked < _SHOWN_DIGITS and shortfall is None:
+        sharper, shortfall = _best(enclose, Accuracy(_SHOWN_DIGITS))
+        true = true if shortfall else sharper
+    return [f"actual   {actual.text}", f"correct  {true}", *_distance(actual, true)]
+
+
+def _best(
+    enclose: Callable[[Accuracy], Enclosure], accuracy: Accuracy
+) -> tuple[Enclosure, PrecisionError | None]:
+    try:
+        return enclose(accuracy), None
+    except PrecisionError as error:
+        if error.enclosure is None:
+            raise
+        return error.enclosure, error
+
+
+def _distance(actual: _Actual, true: Enclosure) -> list[str]:
+    """The error in each measure, to the two digits or so that the enclosure shows."""
+    ends = decimal_bounds(true)
+    if isinstance(actual.value, float) or any("inf" in end for end in ends):
+        return []
+    with working_precision(4 * len(ends[0]) + 64):
+        value = arb(ends[0]).union(arb(ends[1]))
+        error = abs(actual.value - value)
+        measures = {"absolute": error, "relative": error / abs(value)}
+        if actual.bits is not None:
+            measures["ulps"] = error / arb(actual.spacings(true)[0])
+        known = {name: size for name, size in measures.items() if size.rel_accuracy_bits() > 3}
+        sizes = [f"{size.mid().str(2, radius=False)} {name}" for name, size in known.items()]
+    return [f"off by   about {', '.join(sizes)}"] if sizes else []
+
+
+def _flattened(given: Any) -> tuple[tuple[int, ...], list[Any]]:
+    """The shape and the elements of an array or of nested lists; a number has the shape ()."""
+    if hasattr(given, "__array__"):
+        import numpy
+
+        array = numpy.asarray(given)
+        return array.shape, list(array.flat)
+    if not isinstance(given, list | tuple | range):
+        return (), [given]
+    parts = [_flattened(part) for part in given]
+    shapes = {shape for shape, _ in parts} or {()}
+    if len(shapes) > 1:
+        raise InputError("the rows of a nested list must have the same length")
+    return (len(parts), *shapes.pop()), [each for _, elements in parts for each in elements]
+
+
+def _points(
+    parameters: Mapping[str, object], shape: tuple[int, ...]
+) -> Iterator[tuple[str, dict[str, object]]]:
+    """Each element's index, for a message, and its parameters."""
+    if not isinstance(parameters, Mapping):
+        raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
+    if 0 in shape:
+        raise InputError("actual is empty, so there is nothing to compare")
+    columns = {name: _flattened(given) for name, given in parameters.items()}
+    for name, (own, _) in columns.items():
+        if own not in ((), shape):
+            raise InputError(f"{name} has the shape {own}, but actual has the shape {shape}")
+    for place, index in enumerate(product(*map(range, shape))):
+        point = {name: each[place if own else 0] for name, (own, each) in columns.items()}
+        yield f"{list(index)} " if shape else "", point
