@@ -8,7 +8,7 @@ import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any
 
 from exactq.cli import common
 from exactq.core.errors import InputError, nearest, quoted
@@ -82,12 +82,12 @@ def _given(words: list[str]) -> dict[str, object]:
     return given_names(model, quantity, assigned)
 
 
-def _source(name: str) -> Path | BinaryIO:
+def _source(name: str) -> Path | IO[Any]:
     """A file of this name, or else the bundled table."""
     if name == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")
-        return getattr(sys.stdin, "buffer", sys.stdin)
+        return sys.stdin.buffer if hasattr(sys.stdin, "buffer") else sys.stdin
     if os.path.lexists(name):
         return Path(name)
     if bundled := TABLES.get(name.removesuffix(".csv")):
@@ -97,7 +97,7 @@ def _source(name: str) -> Path | BinaryIO:
     return Path(name)
 
 
-def _check_targets(source: Path | BinaryIO, arguments: argparse.Namespace) -> None:
+def _check_targets(source: Path | IO[Any], arguments: argparse.Namespace) -> None:
     """Refuse, before the work is done, to write over the table or one result over the other."""
     targets = [arguments.output] if common.writes_a_file(arguments) else []
     if arguments.fix is not None:

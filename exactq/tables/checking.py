@@ -15,10 +15,11 @@ from exactq.core.parameters import in_range, whole
 from exactq.core.reading import read_number
 from exactq.tables.cells import Cell, CheckedRow, CheckedTable
 from exactq.tables.judging import Outcome, Task, judge_all
+from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.entries import Entries, Entry, Reading
 from exactq.tables.layout.headings import usual_name
 from exactq.tables.layout.questions import Request, request_of
-from exactq.tables.layout.tables import Line, Table, find_tables
+from exactq.tables.layout.tables import find_tables, no_values
 from exactq.tables.notes import Usage
 from exactq.tables.readers.source import path_of, readings
 from exactq.tables.report import Report
@@ -157,21 +158,21 @@ class Checker:
 
 
 def _read(source: Any, reading: Reading, encoding: str | None) -> tuple[Document, list[Table]]:
-    """The likeliest reading of the source that has a table whose rows fit its header."""
-    failures: list[InputError] = []
-    misfit = None
-    for document in readings(source, encoding):
-        try:
-            tables = find_tables(document, reading.given)
-        except InputError as error:
-            failures.append(error)
-            continue
-        if any(len(table.headings) > 1 and table.lines for table in tables):
-            return document, tables
-        misfit = misfit or (document, tables)
-    if misfit:
-        return misfit
-    raise failures[0]
+    """The likeliest reading of the source in which there is a table whose rows fit its header."""
+    failure: InputError | None = None
+    candidates: list[tuple[int, Document, list[Table]]] = []
+    try:
+        for document in readings(source, encoding):
+            if tables := find_tables(document, reading.given):
+                candidates.append((min(table.doubts() for table in tables), document, tables))
+                if not candidates[-1][0]:
+                    break
+            failure = failure or no_values(document)
+    except InputError as error:
+        failure = error
+    if not candidates and failure:
+        raise failure
+    return min(candidates, key=lambda candidate: candidate[0])[1:]
 
 
 def _row(

@@ -68,7 +68,7 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             before, inner, after = _parts(text[slice(*span)])
             new = restyled(true, inner, cell._entry.notation)
             if document.kind == "latex":
-                new = re.sub(r"(?<!\\)%", r"\\%", new)
+                new = _in_latex(new, inner)
             needs_quotes = document.kind == "json" and not _JSON_NUMBER.fullmatch(new)
             if '"' not in before and (
                 needs_quotes or (document.kind == "csv" and separator in new)
@@ -80,6 +80,15 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
         pieces += [text[position:start], new]
         position = end
     return "".join(pieces) + text[position:]
+
+
+def _in_latex(number: str, old: str) -> str:
+    number = re.sub(r"(?<!\\)%", r"\\%", number)
+    if "&" not in old or "&" in number:
+        return number
+    # The decimals have a column of their own.
+    split, count = re.subn("[.,]", "&", number, count=1)
+    return split if count else rf"\multicolumn{{2}}{{c}}{{{number}}}"
 
 
 def _parts(field: str) -> tuple[str, str, str]:

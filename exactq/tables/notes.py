@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from exactq.core.errors import quoted
+from exactq.tables.layout.body import Table
 from exactq.tables.layout.headings import TEXT_COLUMNS, is_known
 from exactq.tables.layout.questions import Request
-from exactq.tables.layout.tables import Table
 from exactq.tables.printed import is_empty, is_number
 
 _MOST_NOTES = 20

@@ -42,7 +42,12 @@ class Row(NamedTuple):
 class Sheet:
     rows: list[Row]
     name: str = ""
-    separator: str = ""  # a space means that nothing but spacing tells the fields apart
+    separator: str = ""
+
+    @property
+    def is_pasted(self) -> bool:
+        """Whether nothing but spacing tells the fields apart."""
+        return self.separator == " "
 
 
 @dataclass(frozen=True)
@@ -63,8 +68,7 @@ def comment(text: str, line: int) -> Row:
 
 def row_of(fields: list[Field], line: int) -> Row:
     """A row, or a comment if it starts with `#`, even one that a spreadsheet cut at its commas."""
-    if len(fields) > MAX_COLUMNS:
-        raise InputError(f"line {line} is past the limit of {MAX_COLUMNS:,} columns")
+    limit_columns(len(fields), line)
     row = Row(line, tuple(fields))
     if not fields or not fields[0].text.startswith("#") or _is_not_a_comment(row):
         return row
@@ -76,6 +80,11 @@ def _is_not_a_comment(row: Row) -> bool:
     first = row.fields[0].text
     errors = ("#N/A", "#REF!", "#NUM!", "#DIV/0!", "#VALUE!", "#NAME?")
     return first in errors or (first == "#" and len(row.filled()) > 2)
+
+
+def limit_columns(count: int, line: int) -> None:
+    if count > MAX_COLUMNS:
+        raise InputError(f"line {line} is past the limit of {MAX_COLUMNS:,} columns")
 
 
 def limit_fields(count: int) -> None:

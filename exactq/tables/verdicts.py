@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os.path
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -287,6 +286,7 @@ def _agreeing_digits(printed: Printed, corrected: Printed | None) -> int | None:
     ours, theirs = printed.units * 10 ** max(-shift, 0), corrected.units * 10 ** max(shift, 0)
     first, second = digits_of(ours), digits_of(theirs)
     comparable = len(first) == len(second) and ours * theirs > 0
-    prefix = len(os.path.commonprefix([first, second])) if comparable else 0
+    differing = (index for index, digit in enumerate(first) if digit != second[index])
+    prefix = next(differing, len(first)) if comparable else 0
     by_distance = len(first) - len(digits_of(2 * (ours - theirs)))
     return max(min(max(prefix, by_distance), printed.significant - 1), 0)

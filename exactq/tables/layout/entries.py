@@ -11,8 +11,8 @@ from exactq.core.errors import InputError, quoted
 from exactq.core.limits import MAX_DIGITS, MAX_EXPONENT
 from exactq.core.parameters import whole
 from exactq.core.reading import read_number
+from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.headings import Assignments, is_known, split_assignments
-from exactq.tables.layout.tables import Line, Table
 from exactq.tables.printed import Notation, Printed, is_empty, is_number, read_printed
 from exactq.tables.sheet import Field
 

@@ -86,12 +86,14 @@ def _quantity(model: Model, text: str, names: tuple[str, ...]) -> Quantity:
 
 def _respelt(value: object, spelling: Mapping[str, str]) -> object:
     """A formula with each name as the table gives it, whatever its letter case."""
-    if not isinstance(value, str) or value[-1:].isdigit() and not _NAME_IN_A_FORMULA.search(value):
+    if not isinstance(value, str) or (
+        value[-1:].isdigit() and not _NAME_IN_A_FORMULA.search(value)
+    ):
         return value
 
     def respell(match: re.Match[str]) -> str:
         name = usual_name(match[0])
-        if name in spelling or len(name) == 1 and name in "nNeE":
+        if name in spelling or (len(name) == 1 and name in "nNeE"):
             return spelling.get(name, name)
         return next((new for old, new in spelling.items() if old.lower() == name.lower()), name)
 

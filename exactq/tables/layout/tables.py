@@ -4,47 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from exactq.catalog.names import find_model
 from exactq.core.errors import InputError, nearest, quoted
-from exactq.core.formula import parse
+from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.header import key_columns, pasted_levels, read_header
 from exactq.tables.layout.headings import (
     TEXT_COLUMNS,
     Assignments,
-    Heading,
     is_known,
     read_heading,
     settings_in,
     usual_name,
     usual_quantity,
 )
-from exactq.tables.printed import is_empty, is_number
-from exactq.tables.readers.pasted import fitted
+from exactq.tables.printed import is_number
 from exactq.tables.sheet import Document, Row, Sheet
 
 _MOST_LEVELS = 4
 _MOST_TITLE_ROWS = 1_000
-_DITTO = ('"', "''", "〃", "”", "„", "ditto")
 _WORDS = re.compile(r"[^\W\d]\w*")
-
-
-class Line(NamedTuple):
-    row: Row
-    section: Assignments = ()  # what a row such as `λ = 2`, inside the table, sets for those below
-
-
-@dataclass
-class Table:
-    sheet: Sheet
-    settings: dict[str, str]
-    headings: list[Heading]
-    line: int
-    keys: dict[int, dict[str, int]]  # for each column of values, the column of each name
-    lines: list[Line] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
 
 def find_tables(document: Document, given: Mapping[str, object]) -> list[Table]:
@@ -62,13 +41,12 @@ def find_tables(document: Document, given: Mapping[str, object]) -> list[Table]:
                 f"the sheet {quoted(sheet.name)}" if sheet.name else f"the table at line {row.line}"
             )
             skipped.append(f"{where} has no column of values, and was not checked")
-    if not tables:
-        raise _no_values(document)
-    tables[-1].notes += skipped
+    if tables:
+        tables[-1].notes += skipped
     return tables
 
 
-def _no_values(document: Document) -> InputError:
+def no_values(document: Document) -> InputError:
     rows = [row for sheet in document.sheets for row in sheet.rows[:_MOST_TITLE_ROWS]]
     rows = [row for row in rows if not row.comment and row.filled()]
     if not rows:
@@ -86,12 +64,13 @@ class _Finder:
     def __init__(self, sheet: Sheet, inherited: dict[str, str], given: Mapping[str, object]):
         self.sheet = sheet
         self.rows = [row for row in sheet.rows if any(f.text for f in row.fields)]
-        self.pasted = sheet.separator == " "
+        self.pasted = sheet.is_pasted
         self.given = given
         self.settings = inherited
         self.pending: list[tuple[Row, Assignments]] = []  # settings since the last row of data
         self.section: dict[str, str] = {}
         self.found: list[Table] = []
+        self.lines: list[list[Line]] = []  # under each header
 
     def tables(self) -> list[Table]:
         index = 0
@@ -106,8 +85,8 @@ class _Finder:
                 index += levels - 1
             elif self.found:
                 self._add(row, self.found[-1])
-        for table in self.found:
-            _drop_notes(table)
+        for table, lines in zip(self.found, self.lines, strict=True):
+            table.fill(lines)
         return self.found
 
     def _settings(self, row: Row, following: Sequence[Row]) -> Assignments:
@@ -154,6 +133,7 @@ class _Finder:
         if not self.found or self.pending or headings != self.found[-1].headings:
             line = levels[-1].line
             self._take_settings()
+            self.lines.append([])
             self.found.append(
                 Table(self.sheet, self.settings, headings, line, key_columns(headings, line))
             )
@@ -202,95 +182,7 @@ class _Finder:
             elif any(is_known(name) for name, _ in assigned):
                 table.notes.append(f"line {setting.line} is below the header, so it sets nothing")
         self.pending = []
-        table.lines.append(Line(row, tuple(self.section.items())))
-
-
-def _drop_notes(table: Table) -> None:
-    """Keep the rows of data, each with one field for each column or else with its problem."""
-    lines, table.lines = table.lines, []
-    pasted = table.sheet.separator == " "
-    prose = [_is_prose(line.row, table.headings) for line in lines]
-    last = max((index for index, is_prose in enumerate(prose) if not is_prose), default=len(lines))
-    for index, line in enumerate(lines):
-        row = line.row
-        if prose[index] and (index > last or not _has_values(row, table, pasted)):
-            if _has_values(row, table, pasted):
-                table.notes.append(f"line {row.line} was taken for a note")
-        elif pasted and len(row.fields) == 1 < len(table.headings):
-            table.notes.append(f"line {row.line} has a single field, and was skipped")
-        else:
-            row = (
-                fitted(row, len(table.headings), _group_ends(table))
-                if pasted
-                else _fitted(row, table)
-            )
-            table.lines.append(line._replace(row=_without_dittos(row, table)))
-
-
-def _fitted(row: Row, table: Table) -> Row:
-    width = len(table.headings)
-    if any(is_number(extra.text) for extra in row.fields[width:]):
-        hint = "; quote a number that has a comma" if table.sheet.separator == "," else ""
-        return row._replace(problem=f"{len(row.fields)} fields for {width} columns{hint}")
-    is_short = len(row.fields) < width and len(row.fields) not in _group_ends(table)
-    if is_short and table.sheet.separator and any(index < len(row.fields) for index in table.keys):
-        table.notes.append(f"line {row.line} is short; its last cells were taken to be empty")
-    return row
-
-
-def _group_ends(table: Table) -> list[int]:
-    """The widths of rows that lack whole groups of columns, as the last rows often do."""
-    first = table.headings[0].name
-    return [index for index, h in enumerate(table.headings) if index and first and h.name == first]
-
-
-def _without_dittos(row: Row, table: Table) -> Row:
-    if not table.lines or not any(f.text in _DITTO for f in row.fields):
-        return row
-    above = table.lines[-1].row
-    fields = (
-        above.at(index)._replace(line=f.line, span=None, merged=True) if f.text in _DITTO else f
-        for index, f in enumerate(row.fields)
-    )
-    return row._replace(fields=tuple(fields))
-
-
-def _has_values(row: Row, table: Table, pasted: bool) -> bool:
-    """Whether a row that starts with words has numbers where the values are."""
-    if pasted and len(row.fields) != len(table.headings):
-        return 2 * sum(is_number(f.text) for f in row.fields) > len(row.fields)
-    return any(is_number(row.at(index).text) for index in table.keys)
-
-
-def _is_prose(row: Row, headings: Sequence[Heading]) -> bool:
-    """Whether the row starts with words that its first column could not hold."""
-    texts = ((i, f.text) for i, f in enumerate(row.fields) if not is_empty(f.text))
-    index, text = next(texts, (0, ""))
-    heading = headings[index] if index < len(headings) else Heading("")
-    if is_number(text) or text in _DITTO:
-        return False
-    if heading.name in TEXT_COLUMNS and (
-        settings_in(text) or usual_quantity(text) or _is_model(text)
-    ):
-        return False
-    filled = row.filled()
-    if not _has_number(row):
-        return len(headings) > 1 and (len(filled) == 1 or not _is_formula(text) or text.isalpha())
-    if not is_known(heading.name) and not heading.holds_values:
-        # A column of labels may hold any words, but a note does not fill the columns after it.
-        return 2 * sum(is_number(f.text) for f in filled) < min(len(filled), len(headings) - 1)
-    words = sum(
-        len(word) > 1 for f in filled for word in f.text.split() if word.strip(":.,").isalpha()
-    )
-    return (words > 1 or ":" in text) and not _is_formula(text.replace(" ", "  ")) or words > 2
-
-
-def _is_formula(text: str) -> bool:
-    try:
-        parse(text)
-    except InputError:
-        return False
-    return True
+        self.lines[-1].append(Line(row, tuple(self.section.items())))
 
 
 def _is_model(text: str) -> bool:

@@ -9,9 +9,9 @@ from itertools import islice
 from exactq.tables.escaping import from_spreadsheet_text
 from exactq.tables.markup import plain
 from exactq.tables.readers.decoding import line_ends, lines
-from exactq.tables.sheet import Field, Row, Sheet, comment, limit_fields, row_of
+from exactq.tables.sheet import MAX_COLUMNS, Field, Row, Sheet, comment, limit_fields, row_of
 
-_DECLARATION = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?[\r\n]', re.IGNORECASE)
+_DECLARATION = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?(?:\r\n|[\r\n])', re.IGNORECASE)
 _COMMENT = re.compile(r" *#(?![,;\t]|N/A|[A-Z/0]+[!?])([^\r\n]*)(?:\r\n|[\r\n]|\Z)")
 _SAMPLE_LINES = 500
 
@@ -38,6 +38,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     # A quote that does not close at the end of a field is an ordinary character.
     pattern = re.compile(rf'( *"((?:[^"]|"")*+)" *|[^{mark}\r\n]*)({mark}|\r\n|[\r\n]|\Z)')
     position, line = int(text.startswith("\ufeff")), 1
+    if declared := _DECLARATION.match(text):
+        position, line = declared.end(), 2
     while position < len(text):
         if match := _COMMENT.match(text, position):
             yield comment(_rejoined(match[1], separator), line)
@@ -48,7 +50,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             content = match[1].strip() if match[2] is None else match[2].replace('""', '"')
             fields.append(Field(plain(from_spreadsheet_text(content)), line, match.span(1)))
             position, line = match.end(), line + (line_ends(match[2]) if match[2] else 0)
-            if match[3] != separator:
+            if match[3] != separator or len(fields) > MAX_COLUMNS:
                 break
         line += 1
         yield row_of(fields, first_line)

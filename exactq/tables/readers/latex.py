@@ -8,17 +8,28 @@ from collections.abc import Iterator
 from exactq.core.errors import InputError
 from exactq.tables.markup import plain
 from exactq.tables.readers.decoding import line_ends, lines
-from exactq.tables.sheet import MAX_COLUMNS, Field, Row, Sheet, comment, limit_fields, row_of
+from exactq.tables.sheet import (
+    MAX_COLUMNS,
+    Field,
+    Row,
+    Sheet,
+    comment,
+    limit_columns,
+    limit_fields,
+    row_of,
+)
 
 _GROUP = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _OPTION = r"(?:\s*\[[^][]*+\])?"
 _BEGIN = re.compile(
     rf"\\begin\{{(?:(?:tabular[*xy]|xltabular)\}}{_GROUP}|(?:tabular|longtable|array|tblr)\}})"
-    rf"{_OPTION}(?:{_GROUP})?"
+    rf"{_OPTION}(?P<columns>{_GROUP})?"
 )
+_REPEATED = re.compile(r"\*\{([0-9]{1,2})\}\{((?:[^{}]|\{[^{}]*\})*+)\}")
+_COLUMN = re.compile(rf"@\{{(?P<mark>[.,])\}}|{_GROUP}|\[[^][]*+\]|.")
 _PERCENT = re.compile(r"\\.|(%[^\r\n]*|^[ \t\ufeff]*#[^\r\n]*)", re.MULTILINE)
 _TOKEN = re.compile(
-    rf"(?P<row>\\\\\*?(?:\[[^][]*+\])?|\\tabularnewline|\\cr\b)|\\(?P<edge>begin|end)\{{[^{{}}]*\}}"
+    r"(?P<row>\\\\\*?(?:\[[^][]*+\])?|\\tabularnewline|\\cr\b)|\\(?P<edge>begin|end)\{[^{}]*\}"
     r"|\\.|[{}&]"
 )
 _RULES = re.compile(
@@ -52,6 +63,8 @@ def read_latex(text: str) -> list[Sheet]:
     while begin or not sheets:
         # Rows that were copied without their environment are a table too.
         rows = scanner.rows(begin.end() if begin else 0)
+        if begin and (marks := _decimal_columns(begin["columns"] or "")):
+            rows = [row if row.comment else _with_decimals_joined(row, marks) for row in rows]
         first_line = rows[0].line if rows else 0
         above = []
         while remarks and (remarks[-1][1].line < first_line):
@@ -61,6 +74,31 @@ def read_latex(text: str) -> list[Sheet]:
         sheets.append(Sheet(above + rows, separator="&"))
         begin = _BEGIN.search(code, scanner.position)
     return sheets
+
+
+def _decimal_columns(specification: str) -> dict[int, str]:
+    """The columns that hold only the decimals of the one before, as in r@{.}l, with their marks."""
+    repeated = _REPEATED.sub(
+        lambda match: match[2] * int(match[1]), specification.strip()[1:-1][:999]
+    )
+    marks, count = {}, 0
+    for match in _COLUMN.finditer(repeated):
+        if match["mark"]:
+            marks[count] = match["mark"]
+        count += match[0].isalpha()
+    return marks
+
+
+def _with_decimals_joined(row: Row, marks: dict[int, str]) -> Row:
+    fields: list[Field] = []
+    for index, field in enumerate(row.fields):
+        if index not in marks or not fields:
+            fields.append(field)
+        elif field.text and not field.merged:
+            whole = fields[-1]
+            span = whole.span and field.span and (whole.span[0], field.span[1])
+            fields[-1] = Field(whole.text + marks[index] + field.text, whole.line, span)
+    return row._replace(fields=tuple(fields))
 
 
 class _Scanner:
@@ -100,6 +138,7 @@ class _Scanner:
             if depth <= 0 and (token[0] == "&" or token["row"]):
                 spans.append((start, token.start()))
                 start = token.end()
+                limit_columns(len(spans), self._line(spans[0][0]))
                 if token["row"]:
                     yield spans
                     spans = []

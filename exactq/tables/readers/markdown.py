@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import html
 import re
+from itertools import islice
 
 from exactq.tables.markup import plain
 from exactq.tables.readers.decoding import line_ends, lines
-from exactq.tables.sheet import Field, Row, Sheet, comment, limit_fields, row_of
+from exactq.tables.sheet import MAX_COLUMNS, Field, Row, Sheet, comment, limit_fields, row_of
 
 _RULE = re.compile(r"[ \t|:+=-]*")
 _CELL = re.compile(r"((?:\\.|[^|\\]|\\$)*+)(?:\||$)")
@@ -56,7 +57,7 @@ def _row(line: str, number: int, offset: int) -> Row:
             number,
             (offset + cell.start(1), offset + cell.end(1)),
         )
-        for cell in _CELL.finditer(body, start)
+        for cell in islice(_CELL.finditer(body, start), MAX_COLUMNS + 1)
         if cell[0]
     ]
     return row_of(fields, number)

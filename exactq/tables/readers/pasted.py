@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from exactq.core.errors import InputError
 from exactq.tables.markup import plain
 from exactq.tables.printed import Notation, is_number, read_printed
-from exactq.tables.readers.decoding import line_ends, lines
-from exactq.tables.sheet import Field, Row, Sheet, comment, limit_fields, row_of
+from exactq.tables.readers.decoding import lines
+from exactq.tables.sheet import (
+    MAX_COLUMNS,
+    MAX_FIELDS,
+    Field,
+    Row,
+    Sheet,
+    comment,
+    limit_fields,
+    row_of,
+)
 
 # A word, with whatever belongs to it across a space: α = .25, 1.2 × 10⁻⁴, 0.12 (−5), 2 %, c \ B.
 # No-break and thin spaces group digits, so they separate nothing.
 _WORD = re.compile(
-    r"""(?: [ ]?=[ ]? | [ ]\\[ ] | (?<=[0-9])[ ]?(?:[×x·*]|\\times)[ ]?10(?:[ ](?=[-−–][0-9]{1,3}\b(?![.,])))?
+    r"""(?: [ ]?=[ ]? | [ ]\\[ ] | (?<=[0-9])[ ]?(?:[×x·*]|\\times)[ ]?10
+          (?:[ ](?=[-−–][0-9]{1,3}\b(?![.,])))?
         | (?<=[0-9])[ ](?=\([-−–+]?[0-9]+\)|%|[eED][-−–+][0-9]) | [ ]?±[ ]?
         | \([^()\t]{0,200}\) | [^ \t] )+""",
     re.VERBOSE,
@@ -24,19 +35,17 @@ _MOST_WORDS = 400  # of a row whose digit groups are tried in every way
 
 
 def read_pasted(text: str) -> Sheet:
-    limit_fields(line_ends(text))
-    rows, count = [], 0
+    limit_fields(len(text.split(None, MAX_FIELDS)))
+    rows = []
     for number, offset, line in lines(text):
         if line.lstrip().startswith("#"):
             rows.append(comment(plain(line.lstrip(" \t#")), number))
         elif not _RULE.fullmatch(line):
-            count += len(line.split())
-            limit_fields(count)
             if " " not in line.strip() and "\t" not in line:
                 line = line.replace("\xa0", " ")
             fields = [
                 Field(plain(word[0].strip()), number, (offset + word.start(), offset + word.end()))
-                for word in _WORD.finditer(line)
+                for word in islice(_WORD.finditer(line), MAX_COLUMNS + 1)
             ]
             rows.append(row_of(fields, number))
     return Sheet(rows, separator=" ")

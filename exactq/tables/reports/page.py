@@ -89,7 +89,8 @@ def _body(report: Report) -> Iterator[str]:
 
 def _table(table: CheckedTable) -> Iterator[str]:
     headings = "".join(f"<th>{'<br>'.join(_text(h).split(' ', 1))}</th>" for h in table.headings)
-    yield f'<div class="scroll"><table>\n<thead><tr><th class="line">line</th>{headings}</tr></thead>'
+    yield '<div class="scroll"><table>'
+    yield f'<thead><tr><th class="line">line</th>{headings}</tr></thead>'
     for row in table.rows:
         yield f'<tr><th class="line">{row.line}</th>{"".join(map(_field, row.fields))}</tr>'
     yield "</table></div>"

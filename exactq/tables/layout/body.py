@@ -1,0 +1,108 @@
+"""The rows under a header: which are notes, and whether the others fit the columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from exactq.tables.layout.headings import TEXT_COLUMNS, Assignments, Heading, is_known
+from exactq.tables.printed import is_empty, is_number
+from exactq.tables.readers.pasted import fitted
+from exactq.tables.sheet import Row, Sheet
+
+_DITTO = ('"', "''", "〃", "”", "„", "ditto")
+_WORD = re.compile(r"(?<!\S)[(\"“]?[^\W\d_]{2,}[.,:;)\"”]*(?!\S)")
+
+
+class Line(NamedTuple):
+    row: Row
+    section: Assignments = ()  # what a row such as `λ = 2`, inside the table, sets for those below
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    settings: dict[str, str]
+    headings: list[Heading]
+    line: int
+    keys: dict[int, dict[str, int]]  # for each column of values, the column of each name
+    lines: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def doubts(self) -> int:
+        """How many signs there are that the text was cut at the wrong separator."""
+        no_heading = all(self.headings[column].problem for column in self.keys)
+        no_row = all(line.row.problem for line in self.lines)
+        return no_heading + no_row + (len(self.headings) == 1)
+
+    def fill(self, lines: Sequence[Line]) -> None:
+        """Keep the rows of data, each with one field for each column or else with its problem."""
+        is_prose = [self._is_prose(line.row) for line in lines]
+        last = max((index for index, prose in enumerate(is_prose) if not prose), default=-1)
+        for index, (row, section) in enumerate(lines):
+            has_values = self._has_values(row)
+            if is_prose[index] and (index > last or not has_values):
+                if has_values or index < last:
+                    self.notes.append(f"line {row.line} was taken for a note")
+            elif self.sheet.is_pasted and len(row.fields) == 1 < len(self.headings):
+                self.notes.append(f"line {row.line} has a single field, and was skipped")
+            else:
+                self.lines.append(Line(self._without_dittos(self._fitted(row)), section))
+
+    def _is_prose(self, row: Row) -> bool:
+        """Whether the row has words where its columns want numbers."""
+        filled = [
+            (i, f.text) for i, f in enumerate(row.fields) if not f.merged and not is_empty(f.text)
+        ]
+        if not filled or (is_number(filled[0][1]) and not self.sheet.is_pasted):
+            return not filled
+        if len(filled) == 1:
+            return not is_number(filled[0][1]) and (
+                filled[0][0] not in self.keys or " " in filled[0][1]
+            )
+        labels = {
+            index
+            for index, heading in enumerate(self.headings)
+            if heading.name in TEXT_COLUMNS or not (heading.holds_values or is_known(heading.name))
+        }
+        numbers = sum(is_number(text) for _, text in filled)
+        if self.sheet.is_pasted:
+            words = sum(bool(_WORD.match(text)) and text != "undefined" for _, text in filled)
+            return words - len(labels) > max(numbers if is_number(filled[0][1]) else 0, 1)
+        return any(len(_WORD.findall(text)) > 1 for index, text in filled if index not in labels)
+
+    def _has_values(self, row: Row) -> bool:
+        if self.sheet.is_pasted and len(row.fields) != len(self.headings):
+            return 2 * sum(is_number(f.text) for f in row.fields) > len(row.fields)
+        return any(is_number(row.at(index).text) for index in self.keys)
+
+    def _fitted(self, row: Row) -> Row:
+        width, first = len(self.headings), self.headings[0].name
+        if len(row.fields) == width and not self.sheet.is_pasted:
+            return row
+        # The last rows often lack whole groups of columns.
+        group_ends = [i for i, h in enumerate(self.headings) if i and first and h.name == first]
+        if self.sheet.is_pasted:
+            return fitted(row, width, group_ends)
+        if any(is_number(extra.text) for extra in row.fields[width:]):
+            hint = "; quote a number that has a comma" if self.sheet.separator == "," else ""
+            return row._replace(problem=f"{len(row.fields)} fields for {width} columns{hint}")
+        if len(row.fields) < width and len(row.fields) not in group_ends and self.sheet.separator:
+            self.notes.append(f"line {row.line} is short; its last cells were taken to be empty")
+        return row
+
+    def _without_dittos(self, row: Row) -> Row:
+        if (
+            not self.lines
+            or self.lines[-1].row.problem
+            or not any(f.text in _DITTO for f in row.fields)
+        ):
+            return row
+        above = self.lines[-1].row
+        fields = (
+            above.at(index)._replace(line=f.line, span=None, merged=True) if f.text in _DITTO else f
+            for index, f in enumerate(row.fields)
+        )
+        return row._replace(fields=tuple(fields))

@@ -1,0 +1,238 @@
+"""What headers, settings and rows mean, and what is refused because it could be misread."""
+
+from collections import namedtuple
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy
+import pandas
+import pytest
+
+from exactq import InputError
+from exactq.tables.checking import check
+from tests.tables.checks import MEAN, verdicts
+
+MODEL = "# model = M/M/1\n"
+# The mean number is 1 at (lambda, mu) = (1, 2), 1/3 at (1, 4), 3 at (1.5, 2) and 0.6 at (1.5, 4).
+GRID = "# model = M/M/1\n# quantity = stationary.mean\n"
+ROWS = "1,1.000,0.333\n1.5,3.000,0.600\n"
+PASTED = ROWS.replace(",", " ")
+
+LAYOUTS = {
+    "corner": GRID + "lambda\\mu,2,4\n" + ROWS,
+    "greek corner": GRID + "λ \\ μ,2,4\n" + ROWS,
+    "latex corner": GRID + "$\\lambda \\backslash \\mu$,2,4\n" + ROWS,
+    "diagonal box": GRID + "\\diagbox{$\\lambda$}{$\\mu$},2,4\n" + ROWS,
+    "pasted corner": GRID + "λ\\μ 2 4\n" + PASTED,
+    "corner of formulas": GRID + "lambda\\mu,sqrt(4),2^2\n" + ROWS,
+    "corner with decimal commas": GRID + "λ\\μ;2,0;4,0\n1;1,000;0,333\n1,5;3,000;0,600\n",
+    "assignments": GRID + "lambda,mu=2,mu = 4\n" + ROWS,
+    "aliases": GRID + "Arrival rate,service_rate=2,Service rate = 4\n" + ROWS,
+    "brackets": MODEL + "lambda,stationary.mean (mu=2),stationary.mean[mu=4]\n" + ROWS,
+    "name over numbers": GRID + ",mu,\nlambda,2,4\n" + ROWS,
+    "both names over numbers": GRID + "lambda,mu,\n,2,4\n" + ROWS,
+    "name over numbers, pasted": GRID + "mu\nlambda 2 4\n" + PASTED,
+    "both names over numbers, pasted": GRID + "lambda mu\n2 4\n" + PASTED,
+    "name beside numbers": GRID + "mu,2,4\nlambda,value,value\n" + ROWS,
+    "name beside numbers, over a name": GRID + "mu,2,4\nlambda,,\n" + ROWS,
+    "quantity over assignments": MODEL + ",stationary.mean,\nlambda,mu=2,mu=4\n" + ROWS,
+    "three levels": MODEL + ",stationary.mean,\n,mu,\nlambda,2,4\n" + ROWS,
+    "label over assignments": GRID + ",Number in the system,\nlambda,mu=2,mu=4\n" + ROWS,
+    "settings with no mark": "model = M/M/1\nquantity,stationary.mean\nlambda\\mu,2,4\n" + ROWS,
+    "settings on one line": "# model=M/M/1, quantity=stationary.mean\nlambda\\mu,2,4\n" + ROWS,
+    "long": GRID + "lambda,mu,value\n1,2,1.000\n1,4,0.333\n1.5,2,3.000\n1.5,4,0.600\n",
+    "value first": GRID + "value,lambda,mu\n1.000,1,2\n0.333,1,4\n3.000,1.5,2\n0.600,1.5,4\n",
+    "dittos": GRID + "lambda,mu,value\n1,2,1.000\n〃,4,0.333\n1.5,2,3.000\n〃,4,0.600\n",
+    "groups that share a column": GRID
+    + "λ,μ,value,μ,value\n1,2,1.000,4,0.333\n1.5,2,3.000,4,0.600",
+    "groups with the value first": GRID
+    + "value,μ,value,μ,λ\n1.000,2,0.333,4,1\n3.000,2,0.600,4,1.5",
+    "groups under labels": GRID
+    + "mu=2,,mu=4,\nlambda,value,lambda,value\n1,1.000,1,0.333\n1.5,3.000,1.5,0.600\n",
+    "sections": GRID + "mu,value\nλ = 1\n2,1.000\n4,0.333\nλ = 1.5,\n2,3.000\n4,0.600\n",
+    "sections, pasted": GRID + "mu value\nλ = 1\n2 1.000\n4 0.333\nλ = 1.5\n2 3.000\n4 0.600\n",
+    "two tables": GRID
+    + "# lambda = 1\nmu,value\n2,1.000\n4,0.333\n\n# lambda = 1.5\nmu,value\n2,3.000\n4,0.600\n",
+    "a helper": GRID
+    + "# mu = 1/mean\nlambda,mean,value\n1,1/2,1.000\n1,25%,0.333\n1.5,.5,3.000\n1.5,.25,0.600",
+    "labels": GRID
+    + "case,lambda,mu=2,mu=4\nlight load,1,1.000,0.333\nheavy load,1.5,3.000,0.600\nSee the text.",
+    "everything in columns": "model,quantity,parameters,value\n"
+    + "".join(
+        f"M/M/1,stationary.mean,lambda={a} mu={b},{value}\n"
+        for a, b, value in [(1, 2, "1.0"), (1, 4, "1/3"), (1.5, 2, "3.0"), (1.5, 4, "0.60")]
+    ),
+    "multirow": GRID
+    + r"""\begin{tabular}{|c|c|c|} \hline $\lambda$ & $\mu$ & value \\ \hline
+    \multirow{2}{*}{1} & 2 & 1.000 \\ & 4 & $\frac{1}{3}$ \\ % 9 & 9 & 9 \\
+    \multirow{2}{*}{1.5} & 2 & \textbf{3.000} \\[2pt] & 4 & 60.0\% \\
+    \multicolumn{3}{l}{Computed in 1991.} \end{tabular}""",
+    "decimals in their own columns": GRID
+    + r"""\begin{tabular}{l*{2}{r@{.}l}}
+    $\lambda$ & \multicolumn{2}{c}{$\mu=2$} & \multicolumn{2}{c}{$\mu=4$} \\
+    1 & 1&000 & 0&333 \\ 1.5 & 3&000 & 0&600 \end{tabular}""",
+    "json lines": "".join(
+        f'{{"model": "M/M/1", "lambda": {a}, "mu": {b}, "stationary.mean": {value}}}\n'
+        for a, b, value in [(1, 2, "1.0"), (1, 4, "0.333"), (1.5, 2, "3.0"), (1.5, 4, "0.60")]
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(layout):
+    report = check(LAYOUTS[layout])
+    assert [cell.value.exact for cell in report.cells] == [1, Fraction(1, 3), 3, Fraction(3, 5)]
+    assert report.summary == {"correct": 4}
+    assert report.notes == ()
+
+
+def test_cells_have_their_places_in_reading_order():
+    cells = check(GRID + "\nlambda\\mu,2,4\n1,-,0.333\n# a remark\n1.5,3.000,0.600\n").cells
+    assert [(cell.line, cell.column) for cell in cells] == [(5, 3), (7, 2), (7, 3)]
+
+
+def test_what_the_user_gives_wins():
+    table = "# model = M/M/inf\n# mu = 7\nlambda,value\n1,1.000\n"
+    assert verdicts(table, "M/M/1", "stationary.mean", {"μ": 2}) == ["correct"]
+    report = check(table, "M/M/1", "stationary.mean", {"mu": 4, "lambda": 2})
+    assert report.ok and "lambda that was given replaces" in report.notes[0]
+
+
+def test_a_column_wins_over_a_setting_except_where_it_is_empty():
+    assert verdicts(MEAN + "lambda,mu,value\n0.5,2,0.333\n0.5,,1.000\n") == ["correct"] * 2
+
+
+def test_a_later_table_does_not_inherit_a_rate_that_its_load_replaces():
+    table = GRID + "# lambda = 1\nmu,value\n2,1.000\n\n# mu = 1\nrho,value\n0.75,3.000\n"
+    assert verdicts(table) == ["correct", "correct"]
+
+
+def test_a_letter_of_the_other_case_is_the_parameter_that_the_model_needs():
+    assert verdicts(MODEL + "RHO,MU,J,Stationary.PMF\n0.5,1,2,0.125\n") == ["correct"]
+
+
+@pytest.mark.parametrize("header", ["rho (%),value [%]", "rho,value\n%,%"])
+def test_a_heading_in_percent_scales_its_column(header):
+    assert verdicts(MEAN + header + "\n20,25.0\n") == ["correct"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "column", "reason"),
+    [
+        ("0.5,oops", 2, "'oops' is not a number"),
+        ("0.5,NaN", 2, "'NaN' is not a number"),
+        ("0.5,1.0.0", 2, "not a number"),
+        ("0.5,1.23(4)", 2, "exponent or an uncertainty"),
+        ("0.5,<0.001", 2, "not a number"),
+        ("0.5,1/0", 2, "not a number"),
+        ("0.5,12 34", 2, "grouped unevenly"),
+        ("0,5,1,0", 1, "4 fields for 2 columns"),
+        (",1.0", 2, "lambda is empty"),
+        ("-1,1.0", 2, "lambda must be at least 0"),
+        ("half,1.0", 2, "unknown name 'half'"),
+        ("half,one", 2, "'one' is not a number"),
+        ("about a half,1.0", 2, "cannot read"),
+        ("9^9^9^9,1.0", 2, "limit"),
+    ],
+)
+def test_an_unreadable_cell_is_reported_by_position_and_stops_nothing(rows, column, reason):
+    report = check(f"{MEAN}lambda,value\n0.5,1.0\n{rows}\n0.75,3.0\n")
+    first, bad, last = report.cells
+    assert (first.verdict, bad.verdict, last.verdict) == ("correct", "unreadable", "correct")
+    assert (bad.line, bad.column) == (6, column) and reason in bad.reason
+    assert not report.ok
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("\n\n", "empty"),
+        (MEAN, "no table"),
+        (MEAN + "lambda,value\n", "line 4: there are no values"),
+        (MEAN + "lambda,valeu\n0.5,1\n", "line 4: .*did you mean 'value'"),
+        (MEAN + "lambda,L\n0.5,1\n", "line 4: no column of values"),
+        (MEAN + "lambda,stationary.maen\n0.5,1\n", "did you mean 'stationary.mean'"),
+        (MEAN + "lambda,stationary.mean ×100\n0.5,1\n", "unknown quantity"),
+        (MEAN + "lamda,value\n0.5,1\n", "did you mean 'lambda'"),
+        (MEAN + "lambda,strat,busy_period.mean\n0.5,2,4\n", "did you mean 'start'"),
+        (MEAN + "lambda,λ,value\n0.5,0.6,1\n", "line 4: two columns give lambda"),
+        (MEAN + "lambda,lambda=0.6\n0.5,1\n", "lambda is given twice"),
+        (MEAN + "# mu = 2\nlambda,value\n0.5,1\n", "line 4: mu is set twice"),
+        (MODEL + "lambda,mu,mean\n1,2,1\n", "may be busy_period.mean or"),
+        ("lambda,mu,stationary.mean\n1,2,1\n", "no model"),
+        (MODEL + "lambda,mu,value\n1,2,1\n", "no quantity"),
+        (MODEL + "lambda,stationary.mean\n1,1\n", "needs mu"),
+        (
+            MODEL + ",,mu=2,,,mu=4,\nλ" + ",stationary.mean,stationary.delay,busy_period.mean" * 2,
+            "line 2: .* over the first of its columns",
+        ),
+        (GRID + "mu=2 mu=4\nλ value value value\n1 1 1 1\n", "line 3: cannot tell which columns"),
+    ],
+)
+def test_a_table_that_cannot_be_read_gets_one_message(table, message):
+    with pytest.raises(InputError, match=message):
+        check(table)
+
+
+@pytest.mark.parametrize(
+    ("table", "note"),
+    [
+        ("lambda,simulated,value\n0.5,1.02,1.0\n", "column 2, 'simulated', is not used"),
+        ("lambda,value\n0.5,1.0\n# mu = 2\n0.5,1.0\n", "line 6 is below the header"),
+        ("lambda,value\n0.5,1.0\nSource: the authors,2001\n", "line 6 was taken for a note"),
+        ("lambda,value\n0.5,1.0\n0.6,—\n", "1 cell is empty"),
+        ("# t = 3\nlambda,value\n0.5,1.0\n", "t is set, but nothing uses it"),
+        ("lambda,value,value\n0.5,1.0\n", "line 5 is short"),
+    ],
+)
+def test_what_is_passed_over_is_noted(table, note):
+    report = check(MEAN + table)
+    assert report.ok and any(note in line for line in report.notes)
+
+
+def test_a_comma_that_may_separate_thousands_follows_the_rest_of_the_table():
+    table = MEAN + "lambda\tvalue\n1234/1235\t1,234\n"
+    (cell,) = check(table).cells
+    assert cell.verdict == "unreadable" and "decimals or thousands" in cell.reason
+    assert verdicts(table, decimal_mark=".") == ["correct"]
+    assert verdicts(table, decimal_mark=",") == ["wrong"]
+    assert verdicts(table + "0.5\t1.0\n") == ["correct", "correct"]
+    assert verdicts(table + "0,5\t1,0\n") == ["wrong", "correct"]
+
+
+def test_pasted_rows_are_read_only_where_one_reading_fits():
+    table = GRID + "λ\\μ 2 4\n"
+    assert verdicts(table + "1 1.000 000 0.333 333\n") == ["correct", "correct"]
+    assert verdicts(table + "1 0.333\n1 1.0 0.3\n") == ["unreadable", "correct", "correct"]
+    assert verdicts(table + "1 100 200 300\n1 1.0 0.3\n") == ["unreadable", "correct", "correct"]
+
+
+Record = namedtuple("Record", "rho value")
+FRAME = pandas.DataFrame({"rho": [0.2, 0.25], "value": [0.25, 0.4]})
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        [["rho", "value"], [0.2, 0.25], [Fraction(1, 4), Decimal("0.40")]],
+        [{"rho": "20%", "value": Fraction(1, 4)}, {"value": "0.4", "rho": 0.25}],
+        (Record(*row) for row in [(0.2, 0.25), (0.25, 0.4)]),
+        {"rho": numpy.array([0.2, 0.25]), "value": numpy.array([0.25, 0.4], dtype="float32")},
+        FRAME,
+        FRAME.set_index("rho"),
+        FRAME.astype("float32"),
+        FRAME.assign(mu=1).pivot(index="rho", columns="mu", values="value"),
+        FRAME.assign(mu=1).pivot(index="rho", columns="mu"),
+        pandas.concat([FRAME, pandas.DataFrame({"rho": [0.5]})]),
+    ],
+)
+def test_rows_and_data_frames(source):
+    cells = check(source, "M/M/1", "stationary.mean", {"mu": 1}).cells
+    assert [cell.value.exact for cell in cells] == [Fraction(1, 4), Fraction(1, 3)]
+    assert cells[0].verdict == "correct" and cells[1].verdict != "correct"
+
+
+@pytest.mark.parametrize("source", [None, 3, b"", [], [[]], {}, {"a": [1], "value": [1, 2]}])
+def test_other_objects_are_refused(source):
+    with pytest.raises(InputError):
+        check(source, "M/M/1", "stationary.mean")

@@ -1,0 +1,169 @@
+"""The report in each format, and the corrected copy."""
+
+import csv
+import io
+import json
+import re
+from html.parser import HTMLParser
+
+import openpyxl
+import pytest
+from markdown_it import MarkdownIt
+
+from exactq import InputError
+from exactq.tables.checking import check
+from tests.tables.checks import MEAN
+from tests.tables.resaving import workbook
+
+TABLE = MEAN + "lambda,value\n0.25,0.33333\n0.4,0.66617\n2,1.5\n0.5,oops\n"
+HOSTILE = [
+    "<script>alert(1)</script>",
+    '"><img src=x onerror=alert(1)>',
+    "=HYPERLINK(A1)",
+    "@SUM(A1)",
+    r"\input{secret} 100% & #1",
+    "[link](javascript:alert(1)) | ![x](y)",
+    "\x1b[2Jcleared\u202e",
+]
+
+
+def hostile_rows():
+    return [
+        ["# model = M/M/1"],
+        *([f"# x{index} = {text}"] for index, text in enumerate(HOSTILE)),
+        ["rho", "mu", "stationary.mean", *HOSTILE],
+        ["0.5", "1", "7.0", *HOSTILE],
+        *([text, "1", "1.0"] for text in HOSTILE),
+        *(["0.5", "1", text] for text in HOSTILE),
+    ]
+
+
+def tags(page):
+    found = set()
+
+    class Collector(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            found.update([tag, *(name for name, _ in attributes)])
+
+    Collector().feed(page)
+    return found
+
+
+def test_the_text_marks_wrong_digits_and_gives_the_true_values():
+    text = check(TABLE).render()
+    assert re.search(r"lambda=0\.4 +0\.666\[17\] +0\.66667 +wrong", text)
+    assert re.search(r"\[1\.5\] +undefined +undefined: ", text)
+    assert text.endswith("4 cells: 1 correct, 1 wrong, 1 undefined, 1 unreadable\n")
+
+
+def test_a_long_table_shows_only_its_faults():
+    text = str(check(MEAN + "lambda,value\n" + "0.5,1.0\n" * 99 + "0.75,4.0\n"))
+    assert "99 of 100 rows are correct" in text and "[4.0]" in text and "1.0" not in text
+
+
+def test_json_has_the_promised_keys():
+    document = json.loads(check(TABLE).render("json"))
+    assert document["format"] == 1
+    assert document["summary"] == {"correct": 1, "wrong": 1, "undefined": 1, "unreadable": 1}
+    cell = document["cells"][1]
+    promised = {"line": 6, "column": 2, "printed": "0.66617", "verdict": "wrong"}
+    assert cell.items() >= {**promised, "correct_digits": 3, "value": "0.666666666666667"}.items()
+    assert cell["lower"] < "0.66666666666666666666666666667" < cell["upper"]
+
+
+def test_csv_has_a_row_for_each_cell():
+    rows = list(csv.DictReader(io.StringIO(check(TABLE).render("csv"))))
+    assert [row["corrected"] for row in rows] == ["0.33333", "0.66667", "undefined", ""]
+
+
+def test_typeset_reports_mark_wrong_digits():
+    report = check(TABLE)
+    assert "0.666**17**" in report.render("markdown")
+    assert r"0.666\textbf{17}" in report.render("latex")
+    assert "0.666<mark>17</mark><ins>0.66667</ins>" in report.render("html")
+
+
+def test_users_text_stays_text():
+    report = check(hostile_rows())
+    harmless = tags(check(TABLE).render("html"))
+    assert tags(report.render("html")) | tags(report._repr_html_()) <= harmless | {"br"}
+    assert not {"script", "link", "src", "href"} & harmless
+    markdown = MarkdownIt().enable("table").render(report.render("markdown"))
+    assert tags(markdown) <= {"p", "table", "thead", "tbody", "tr", "th", "td", "style", "strong"}
+    commands = set(re.findall(r"\\([a-z]+)", report.render("latex")))
+    assert all(name.startswith("text") for name in commands - {"begin", "end", "hline"})
+    for row in csv.reader(io.StringIO(report.render("csv"))):
+        assert not any(field.startswith(("=", "@", "+")) for field in row)
+    for name in ("text", "json", "csv", "markdown", "latex", "html"):
+        assert not re.search("[\x1b\u202e]", report.render(name))
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "md", "tex", "json"])
+@pytest.mark.parametrize("form", ["rows", "csv", "xlsx"])
+def test_a_corrected_copy_in_any_format_reads_back(form, ending, tmp_path):
+    rows = [line.split(",") for line in TABLE.splitlines()]
+    source = {"rows": rows, "csv": TABLE, "xlsx": workbook(rows)}[form]
+    check(source).write_fixed(fixed := tmp_path / f"fixed.{ending}")
+    cells = check(fixed).cells
+    assert [cell.printed for cell in cells] == ["0.33333", "0.66667", "undefined", "oops"]
+    assert [cell.verdict for cell in cells] == ["correct"] * 3 + ["unreadable"]
+
+
+def test_a_corrected_copy_runs_nothing_in_a_spreadsheet(tmp_path):
+    stream = io.StringIO()
+    csv.writer(stream).writerows(hostile_rows())
+    check(hostile_rows()).write_fixed(tmp_path / "first.xlsx")
+    for source in (hostile_rows(), stream.getvalue(), tmp_path / "first.xlsx"):
+        check(source).write_fixed(tmp_path / "fixed.xlsx")
+        cells = [c for row in openpyxl.load_workbook(tmp_path / "fixed.xlsx").active for c in row]
+        assert {cell.data_type for cell in cells if cell.value == "=HYPERLINK(A1)"} == {"s"}
+        check(source).write_fixed(tmp_path / "fixed.csv")
+        rows = csv.reader(io.StringIO((tmp_path / "fixed.csv").read_text(encoding="utf-8")))
+        assert not any(field.startswith(("=", "@")) for row in rows for field in row)
+
+
+@pytest.mark.parametrize(
+    ("template", "wrong", "right", "encoding"),
+    [
+        ("λ;value\r\n0,4; {} \r\n\r\nA note.\r\n", "0,611", "0,667", "utf-16"),
+        ('lambda,value\n"0,4",{}\n', "5", "1", "utf-8-sig"),
+        ("lambda,value\n0.4,{}\n", "6.11×10⁻²", "6.67×10⁻¹", "utf-8"),
+        ("| lambda | value |\n|--|--|\n| 0.4 | {} |\n", "**61.1%**", "**66.7%**", "utf-8"),
+        (
+            "\\begin{{tabular}}{{cc}} λ & value \\\\ 0.4 & {} \\end{{tabular}}",
+            r"$6.11\times 10^{-3}$",
+            r"$6.67\times 10^{-1}$",
+            "utf-8",
+        ),
+        (
+            "\\begin{{tabular}}{{cr@{{.}}l}} λ & value \\\\ 0.4 & {} \\end{{tabular}}",
+            "12&611",
+            "0&667",
+            "utf-8",
+        ),
+    ],
+)
+def test_a_corrected_copy_differs_only_in_the_wrong_digits(
+    template, wrong, right, encoding, tmp_path
+):
+    source = tmp_path / "table.txt"
+    source.write_bytes((MEAN + template.format(wrong)).encode(encoding))
+    check(source).write_fixed(tmp_path / "fixed.txt")
+    assert (tmp_path / "fixed.txt").read_bytes() == (MEAN + template.format(right)).encode(encoding)
+
+
+def test_a_copy_keeps_what_the_user_declared(tmp_path):
+    rows = [["rho", "value"], ["0.2", "0.25"], ["0.25", "0.33"]]
+    check(rows, "M/M/1", "stationary.mean", {"mu": 1}, decimals=4).write_fixed(tmp_path / "a.csv")
+    assert [cell.printed for cell in check(tmp_path / "a.csv").cells] == ["0.25", "0.3333"]
+
+
+def test_the_input_is_never_replaced(tmp_path):
+    (source := tmp_path / "table.csv").write_text(TABLE)
+    (link := tmp_path / "link.csv").symlink_to(source)
+    with source.open("rb") as stream:
+        reports = [check(source), check(stream)]
+    for report in reports:
+        with pytest.raises(InputError, match="the table being checked"):
+            report.write_fixed(link)
+    assert source.read_text() == TABLE
