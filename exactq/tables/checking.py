@@ -11,9 +11,10 @@ from flint import fmpq
 from exactq.catalog.evaluation import seconds
 from exactq.catalog.names import find_model, with_canonical_names
 from exactq.core.errors import InputError, quoted
-from exactq.core.parameters import in_range, whole
+from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
 from exactq.tables.cells import Cell, CheckedRow, CheckedTable
+from exactq.tables.grid.workers import job_count
 from exactq.tables.judging import Outcome, Task, judge_all
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.entries import Entries, Entry, Reading
@@ -21,13 +22,11 @@ from exactq.tables.layout.headings import usual_name
 from exactq.tables.layout.questions import Request, request_of
 from exactq.tables.layout.tables import find_tables, no_values
 from exactq.tables.notes import Usage
-from exactq.tables.readers.source import path_of, readings
+from exactq.tables.readers.source import file_of, path_of, readings
 from exactq.tables.report import Report
 from exactq.tables.reports.marking import settings_line
 from exactq.tables.sheet import Document, Field
 from exactq.tables.verdicts import Judgement, Tolerance
-
-MAX_JOBS = 1024
 
 
 def check(
@@ -58,7 +57,7 @@ def check(
     return Checker(source, reading, encoding).report(
         tolerance(rtol, atol),
         strict=strict,
-        jobs=whole("jobs", read_number(jobs, "jobs"), at_least=1, limit=MAX_JOBS),
+        jobs=job_count(jobs),
         time_limit=None if time_limit is None else seconds(time_limit),
     )
 
@@ -102,8 +101,7 @@ class Checker:
         self.reading = reading
         self.name = str(path_of(source) or "")
         self.document, self.tables = _read(source, reading, encoding)
-        if path := path_of(source):
-            self.document = replace(self.document, path=path.absolute())
+        self.document = replace(self.document, path=file_of(source))
         self.tasks: list[Task] = []
         self._entries = [self._prepared(table) for table in self.tables]
         if not any(entries for lines in self._entries for entries in lines):
@@ -146,6 +144,8 @@ class Checker:
             ]
             given = {name: _text(value) for name, value in self.reading.given.items()}
             headings = [heading.text for heading in table.headings]
+            declared = {"digits": self.reading.digits, "decimals": self.reading.decimals}
+            given |= {name: _text(value) for name, value in declared.items() if value is not None}
             settings = table.settings | given
             checked.append(
                 CheckedTable(table.sheet.name, settings, headings, frozenset(table.keys), rows)

@@ -12,7 +12,7 @@ from exactq.tables.printed import is_empty, is_number
 
 _MOST_NOTES = 20
 # What `exactq eval` writes beside each value.
-_RECORDS = ("lower", "upper", "exact", "method", "version", "digits", "decimals", "eps")
+_RECORDS = ("lower", "upper", "exact", "method")
 
 
 class Usage:
@@ -45,7 +45,7 @@ class Usage:
     def _unused(self) -> Iterator[str]:
         if not self.used:  # no question was read to the end, so nothing is known of them
             return
-        quiet = {*self.used, *TEXT_COLUMNS, *_RECORDS}
+        quiet = {*self.used, *TEXT_COLUMNS, *_RECORDS, "digits", "decimals"}
         for index, heading in enumerate(self.table.headings):
             if heading.holds_values or heading.name in quiet:
                 continue

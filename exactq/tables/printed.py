@@ -41,11 +41,9 @@ class Printed(NamedTuple):
         sign = "-" * (self.units < 0)
         if self.form in (Form.INFINITY, Form.UNDEFINED):
             return sign + ("inf" if self.units else "undefined")
-        if self.form is Form.FIXED:
-            return str(Digits(self.units, self.place))
-        power = f"e{self.place}" if self.place else ""
-        divisor = f"/{digits_of(self.denominator)}" if self.denominator > 1 else ""
-        return sign + digits_of(self.units) + power + divisor
+        if self.form is Form.FRACTION:
+            return f"{sign}{digits_of(self.units)}/{digits_of(self.denominator)}"
+        return str(Digits(self.units, self.place))
 
     def declared(self, digits: int | None, decimals: int | None) -> Printed:
         """The number with its stripped zeros back. If both are declared, the coarser holds."""

@@ -1,14 +1,20 @@
 """Each verdict, on both sides of each boundary."""
 
+from dataclasses import replace
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 import pytest
+from flint import arb, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactq import InputError
+from exactq.catalog.question import ask
+from exactq.core.method import Method, OutOfReach
 from exactq.tables.checking import check
+from exactq.tables.printed import Form, Notation, Printed, read_printed
+from exactq.tables.verdicts import Tolerance, judge
 from tests.tables.checks import MEAN, judged, verdicts
 
 
@@ -106,10 +112,23 @@ def test_a_negative_value_is_cut_off_towards_zero():
     assert found == ["truncated", "last_digit", "truncated"]
 
 
-def test_a_value_that_may_be_on_a_boundary_is_never_guessed():
-    # The transform at s = 0.95 is exactly 0.5 + 0.05/..., but here only its enclosures are known.
-    cell = judged("1.23", "1.235 * exp(log(3) - log(6) + log(2))")
-    assert cell.verdict in ("undecided", "correct")
+def test_a_value_that_no_enclosure_parts_from_a_boundary_is_undecided():
+    boundary = Method("ball", lambda goal: arb(fmpq(1235, 1000)))
+    question = ask("M/M/1", "busy_period.mean", {"lambda": 0, "mu": 1})
+    found = judge(Printed(Form.FIXED, 123, -2), replace(question, plan=[boundary]), Tolerance())
+    assert found.verdict == "undecided" and "1.235" in found.enclosure
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"), [("0.5", "correct"), ("0.500", "undecided"), ("0.700", "wrong")]
+)
+def test_an_enclosure_that_falls_short_still_decides_what_it_can(printed, verdict):
+    def run(goal):
+        raise OutOfReach("no more digits", arb(0.5, 0.01))
+
+    question = ask("M/M/1", "busy_period.mean", {"lambda": 0, "mu": 1})
+    question = replace(question, plan=[Method("rough", run)])
+    assert judge(read_printed(printed, Notation()), question, Tolerance()).verdict == verdict
 
 
 def test_a_time_limit_leaves_the_cell_undecided():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from exactq.tables.layout.headings import TEXT_COLUMNS, Assignments, Heading, is_known
 from exactq.tables.printed import is_empty, is_number
-from exactq.tables.readers.pasted import fitted
+from exactq.tables.readers.pasted import by_wide_gaps, fitted
 from exactq.tables.sheet import Row, Sheet
 
 _DITTO = ('"', "''", "〃", "”", "„", "ditto")
@@ -69,6 +69,8 @@ class Table:
         }
         numbers = sum(is_number(text) for _, text in filled)
         if self.sheet.is_pasted:
+            if is_number(filled[0][1]) and len(by_wide_gaps(row)) == len(self.headings) > 1:
+                return False
             words = sum(bool(_WORD.match(text)) and text != "undefined" for _, text in filled)
             return words - len(labels) > max(numbers if is_number(filled[0][1]) else 0, 1)
         return any(len(_WORD.findall(text)) > 1 for index, text in filled if index not in labels)

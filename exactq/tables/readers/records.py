@@ -138,6 +138,10 @@ def _flattened(record: Mapping[Any, Any]) -> dict[Any, Any]:
             flat.update(value)
         elif not _is_nested(value):
             flat[key] = value
+    # Where there is no value, `exactq eval` says why in the status.
+    value, status = flat.get("value"), flat.get("status")
+    if not _field(value, 1).text and _field(status, 1).text == "undefined":
+        flat["value"] = value._replace(text="undefined") if isinstance(value, Field) else status
     return flat
 
 

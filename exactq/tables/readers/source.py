@@ -32,6 +32,12 @@ def path_of(source: Any) -> Path | None:
     return Path(source) if named else None
 
 
+def file_of(source: Any) -> Path | None:
+    """The file that the source names, or from which it is being read."""
+    name = path_of(source) or (hasattr(source, "read") and getattr(source, "name", None))
+    return Path(name).absolute() if isinstance(name, str | Path) else None
+
+
 def readings(source: Any, encoding: str | None = None) -> Iterator[Document]:
     """The source read in each format that it may be in, the likeliest first.
 

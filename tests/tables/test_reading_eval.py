@@ -1,0 +1,23 @@
+"""Whatever `exactq eval` writes, `exactq check` reads back as correct."""
+
+import pytest
+
+from exactq.cli import main
+from exactq.tables.checking import check
+
+# Exact, irrational, tiny, zero, infinite and undefined values, and counts.
+GRIDS = [
+    ("M/M/1 busy_period.mean busy_period.beta1 busy_period.sf lambda=0,1/3,1,2 mu=1 t=0,1e4", 24),
+    ("M/M/1 busy_period.truncation_k rho=0.5,1.25 mu=sqrt(2) t=1000 tolerance=1e-6", 2),
+    ("M/G/inf busy_period.mean lambda=1 service=pareto(0.4,a) a=2,5", 2),
+]
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "md", "tex", "txt"])
+@pytest.mark.parametrize("accuracy", ["", "--digits 1", "--digits 60", "--eps 1e-9", "--eps 100"])
+@pytest.mark.parametrize(("grid", "count"), GRIDS)
+def test_a_grid_reads_back_as_correct(grid, count, accuracy, ending, tmp_path):
+    path = tmp_path / f"grid.{ending}"
+    main(["eval", *grid.split(), *accuracy.split(), "--output", str(path)])
+    report = check(path, strict=True)
+    assert (report.summary, report.notes) == ({"correct": count}, ())
