@@ -92,7 +92,8 @@ def _source(name: str) -> Path | IO[Any]:
         return Path(name)
     if bundled := TABLES.get(name.removesuffix(".csv")):
         return bundled
-    if name == Path(name).stem and (meant := nearest(name, TABLES)):
+    meant = next((table for table in TABLES if table.startswith(name)), nearest(name, TABLES))
+    if meant and name == Path(name).stem:
         raise InputError(f"no file or bundled table {quoted(name)}; did you mean {meant!r}?")
     return Path(name)
 

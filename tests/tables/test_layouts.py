@@ -33,6 +33,7 @@ LAYOUTS = {
     "both names over numbers": GRID + "lambda,mu,\n,2,4\n" + ROWS,
     "name over numbers, pasted": GRID + "mu\nlambda 2 4\n" + PASTED,
     "both names over numbers, pasted": GRID + "lambda mu\n2 4\n" + PASTED,
+    "corner over numbers, pasted": GRID + "λ\\μ\n2 4\n" + PASTED,
     "name beside numbers": GRID + "mu,2,4\nlambda,value,value\n" + ROWS,
     "name beside numbers, over a name": GRID + "mu,2,4\nlambda,,\n" + ROWS,
     "quantity over assignments": MODEL + ",stationary.mean,\nlambda,mu=2,mu=4\n" + ROWS,
@@ -89,6 +90,11 @@ def test_layouts(layout):
 def test_cells_have_their_places_in_reading_order():
     cells = check(GRID + "\nlambda\\mu,2,4\n1,-,0.333\n# a remark\n1.5,3.000,0.600\n").cells
     assert [(cell.line, cell.column) for cell in cells] == [(5, 3), (7, 2), (7, 3)]
+
+
+def test_labels_that_are_centred_over_equal_groups():
+    header = ",,mu=2,,,mu=4,\nλ" + ",stationary.mean,stationary.wait_mean,busy_period.mean" * 2
+    assert verdicts(MODEL + header + "\n1,1,1/2,1,1/3,1/12,1/3\n") == ["correct"] * 6
 
 
 def test_what_the_user_gives_wins():
@@ -162,10 +168,7 @@ def test_an_unreadable_cell_is_reported_by_position_and_stops_nothing(rows, colu
         ("lambda,mu,stationary.mean\n1,2,1\n", "no model"),
         (MODEL + "lambda,mu,value\n1,2,1\n", "no quantity"),
         (MODEL + "lambda,stationary.mean\n1,1\n", "needs mu"),
-        (
-            MODEL + ",,mu=2,,,mu=4,\nλ" + ",stationary.mean,stationary.delay,busy_period.mean" * 2,
-            "line 2: .* over the first of its columns",
-        ),
+        (GRID + ",mu=2,\nλ,value,value\n" + ROWS, "line 3: .* over the first of its columns"),
         (GRID + "mu=2 mu=4\nλ value value value\n1 1 1 1\n", "line 3: cannot tell which columns"),
     ],
 )

@@ -51,7 +51,7 @@ from tests.tables.checks import MEAN, judged, verdicts
         ("665857/470832", "sqrt(2)", "wrong"),
         ("∞", "3", "wrong"),
         ("undefined", "3", "wrong"),
-        ("1e999999999", "3", "wrong"),
+        ("5e999999999", "3", "wrong"),
         ("1e-999999999", "3", "wrong"),
     ],
 )

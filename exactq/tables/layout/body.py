@@ -40,7 +40,8 @@ class Table:
     def fill(self, lines: Sequence[Line]) -> None:
         """Keep the rows of data, each with one field for each column or else with its problem."""
         is_prose = [self._is_prose(line.row) for line in lines]
-        last = max((index for index, prose in enumerate(is_prose) if not prose), default=-1)
+        data = (i for i, line in enumerate(lines) if not is_prose[i] and line.row.fields[1:])
+        last = max(data, default=-1)
         for index, (row, section) in enumerate(lines):
             has_values = self._has_values(row)
             if is_prose[index] and (index > last or not has_values):

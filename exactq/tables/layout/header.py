@@ -73,12 +73,28 @@ def _assignment(name: str, value: str, *, percent: bool) -> Heading:
 
 def _spread(level: list[Heading], lowest: Sequence[Heading]) -> None:
     """Repeat each label of an upper level over the blank fields after it."""
+    places = [index for index, heading in enumerate(level) if heading.holds_values]
+    # Labels that are centred over equal groups move to the first column of each.
+    while len(places) > 1 and all(
+        _continues(level, lowest, at - 1, places[0] - 1) for at in places
+    ):
+        for index in places:
+            level[index - 1], level[index] = level[index], _BLANK
+        places = [index - 1 for index in places]
     label = _BLANK
     for index, heading in enumerate(level):
         if heading.text:
             label = heading if heading.holds_values or heading.quantity else _BLANK
         elif lowest[index].text:
             level[index] = label
+
+
+def _continues(level: Sequence[Heading], lowest: Sequence[Heading], index: int, twin: int) -> bool:
+    """Whether a column has no label, and holds the same values as its twin in the first group."""
+    holds_values = lowest[index].holds_values or lowest[index].quantity
+    return (
+        twin >= 0 and not level[index].text and bool(holds_values) and lowest[index] == lowest[twin]
+    )
 
 
 def _combined(column: Sequence[Heading]) -> Heading:
@@ -108,7 +124,7 @@ def _with_statistics(headings: list[Heading], helpers: Collection[str]) -> list[
 
 
 def _refuse_twins(headings: Sequence[Heading], line: int) -> None:
-    """A label that is centred over its columns, and not merged, spreads to the wrong ones."""
+    """Two columns with one heading show that a label has spread too far."""
     seen: set[str] = set()
     for heading in headings:
         if heading.name:
@@ -155,7 +171,8 @@ def pasted_levels(levels: Sequence[Row], first_row: Row) -> list[Row]:
         labels = _phrases(row.fields)
         if not all(is_number(f.text) or read_heading(f.text).is_understood() for f in labels):
             break  # a title
-        if _is_name(labels[0]) and labels[1:] and not any(map(_is_name, fields)) and not placed:
+        names_rows = _is_name(labels[0]) and (labels[1:] or read_heading(labels[0].text).across)
+        if names_rows and not any(map(_is_name, fields)) and not placed:
             fields = [Field("", lowest.line), *fields]  # the first column is named above
         placed.insert(0, row._replace(fields=_over(labels, fields, row.line)))
     return [*placed, lowest._replace(fields=tuple(fields))]
@@ -184,8 +201,10 @@ def _phrases(words: Sequence[Field]) -> list[Field]:
 def _over(labels: Sequence[Field], below: Sequence[Field], line: int) -> tuple[Field, ...]:
     """Spacing is lost in pasting, so labels are placed only over groups that repeat exactly."""
     level = [Field("", line)] * len(below)
-    if len(labels) > 1 and _is_name(labels[0]):
+    if (len(labels) > 1 and _is_name(labels[0])) or read_heading(labels[0].text).across:
         level[0], *labels = labels
+    if not labels:
+        return tuple(level)
     texts = [field.text for field in below]
     names = next((index for index, f in enumerate(below) if f.text and not _is_name(f)), 0)
     for first in range(names + 1) if len(labels) > 1 else [names]:

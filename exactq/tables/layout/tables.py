@@ -102,10 +102,16 @@ class _Finder:
                 return ((name, value),) if is_header else ()
         if "=" not in first or (self.found and self.found[-1].headings[0].name == "parameters"):
             return ()
-        assigned = settings_in(" ".join(f.text for f in filled) if self.pasted else row.text())
-        heads_numbers = any(_has_number(f) and not _is_understood(f) for f in following)
-        if heads_numbers and (not self.found or (len(filled) > 1 and not self.pasted)):
+        has_keys = self.found and any(heading.name for heading in self.found[-1].headings)
+        if not has_keys and any(_has_number(f) and not _is_understood(f) for f in following):
             return ()
+        return self._assignments(row)
+
+    def _assignments(self, row: Row) -> Assignments:
+        """Those of a row that starts with one and repeats no name."""
+        if "=" not in row.fields[0].text:
+            return ()
+        assigned = settings_in(" ".join(f.text for f in row.fields) if self.pasted else row.text())
         return assigned if len(dict(assigned)) == len(assigned) else ()
 
     def _start_table(self, index: int) -> int:
@@ -132,7 +138,7 @@ class _Finder:
         # A header that is only repeated, as on a new page, continues its table.
         if not self.found or self.pending or headings != self.found[-1].headings:
             line = levels[-1].line
-            self._take_settings()
+            self._take_settings(headings)
             self.lines.append([])
             self.found.append(
                 Table(self.sheet, self.settings, headings, line, key_columns(headings, line))
@@ -141,18 +147,18 @@ class _Finder:
 
     def _may_head(self, row: Row, above: Sequence[Row]) -> bool:
         filled = row.filled()
-        if row.comment or not filled:
+        if row.comment or not filled or (above and self._assignments(row)):
             return False
         names = [read_heading(f.text) for level in above for f in level.filled()]
         if is_number(filled[0].text):
             # Numbers under a lone name are its values, if the first column is left for the rows'.
             lone = len(names) <= 2 and all(is_known(h.name) or h.across for h in names)
-            return bool(above) and lone and not row.fields[0].text
+            return bool(above) and lone and (self.pasted or not row.fields[0].text)
         if _has_number(row):
             first = read_heading(filled[0].text)
-            is_data = any(h.holds_values for h in names) and any(h.name for h in names)
+            is_complete = any(h.holds_values for h in names) and above[-1].fields[0].text
             has_corner = any(read_heading(f.text).across for f in filled[:_MOST_LEVELS])
-            return has_corner or (is_known(first.name) and not is_data)
+            return has_corner or (is_known(first.name) and not is_complete)
         headings = self.found[-1].headings if self.found and not above else ()
         if above:
             headings = [read_heading(f.text) for f in above[-1].fields]
@@ -164,14 +170,15 @@ class _Finder:
             for i, f in enumerate(row.fields)
         )
 
-    def _take_settings(self) -> None:
+    def _take_settings(self, headings: Sequence[Heading]) -> None:
         own: dict[str, str] = {}
         for row, assigned in self.pending:
             for name, value in assigned:
                 if own.setdefault(name, value) != value and is_known(name):
                     raise InputError(f"line {row.line}: {name} is set twice")
         kept = {} if "model" in own else self.settings
-        if "rho" in own and "rho" not in _helpers(kept.values()):
+        has_load = "rho" in own or any(heading.name == "rho" for heading in headings)
+        if has_load and "rho" not in _helpers(kept.values()):
             kept = {name: value for name, value in kept.items() if name != "lambda"}
         self.settings, self.pending, self.section = {**kept, **own}, [], {}
 

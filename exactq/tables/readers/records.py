@@ -26,7 +26,7 @@ class _Pairs(list[tuple[str, Any]]):
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'[\s\ufeff]*(?:\{\s*["}]|\[\s*[\[{\]])', text) is not None
+    return re.match(r'[\s\ufeff]*(?:\{\s*["}]|\[\s*[\[{\]"])', text) is not None
 
 
 def read_json(text: str) -> Sheet:

@@ -17,7 +17,7 @@ from exactq.tables.sheet import MAX_FILE_BYTES, Field, Sheet, limit_fields, row_
 _MAX_PARTS = 10_000
 _RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?ref\s*=\s*["']([^"']*)""")
 _DECORATION = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].')
-_PATTERN = re.compile(r"[0#?,]*?(?:\.([0#?]*))?(,*)([eE][-+][0#]+)?(?![0#?,.])")
+_PATTERN = re.compile(r"([0#?,]*?)(?:\.([0#?]*))?(,*)([eE][-+][0#]+)?(?![0#?,.])")
 _SHOWN = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 
@@ -128,10 +128,12 @@ def shown(number: Decimal, number_format: str) -> str:
     pattern = _PATTERN.match(section, start.start()) if start else None
     if pattern is None:
         return str(number).removesuffix(".0")
-    decimals, scaled, exponent = min(len(pattern[1] or ""), 100), pattern[2], pattern[3]
+    decimals, scaled, exponent = min(len(pattern[2] or ""), 100), pattern[3], pattern[4]
     percent = "%" if "%" in section else ""
     number = number.scaleb(2 * len(percent), _SHOWN)
     if exponent:
+        # With several places before the point, as in ##0.0E+0, the exponent is a multiple of them.
+        decimals += number.adjusted() % max(len(pattern[1]), 1)
         rounded = Context(prec=decimals + 1, rounding=ROUND_HALF_UP).plus(number)
         return f"{rounded:.{decimals}E}{percent}" if number else f"{0:.{decimals}f}"
     place = 3 * min(len(scaled), 10) - decimals
