@@ -167,10 +167,8 @@ def _rational(value: Value) -> fmpq | None:
 
 def _beside(value: Value) -> tuple[fmpq, int] | None:
     if isinstance(value, Near) and isinstance(value.anchor, fmpq):
-        if value.offset > 0:
-            return value.anchor, 1
-        if value.offset < 0:
-            return value.anchor, -1
+        if side := value.side or (value.offset > 0) - (value.offset < 0):
+            return value.anchor, side
     return None
 
 

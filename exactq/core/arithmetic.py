@@ -69,6 +69,14 @@ def between(low: Scalar, high: Scalar) -> arb:
     return arb(low).union(arb(high))
 
 
+def square_root(value: Scalar) -> Scalar:
+    """The root of a non-negative number: exact if it is rational, and otherwise a ball."""
+    if isinstance(value, arb):
+        return value.nonnegative_part().sqrt()
+    root = fmpq(value.p.isqrt(), value.q.isqrt())
+    return root if root * root == value else arb(value).sqrt()
+
+
 def magnitude(value: Scalar) -> int:
     """About log2 |value|, never below it, for heuristics. Zero counts as very small."""
     if isinstance(value, fmpq):

@@ -1,9 +1,10 @@
 """The limits on input and on work. `docs/limits.md` explains each."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from exactq.core.errors import PrecisionError
 
@@ -19,6 +20,8 @@ MAX_CURVE_POINTS = 1_000_000  # in one call of evaluate, which returns them all 
 MAX_WORKING_BITS = 1 << 20
 MAX_EXACT_BITS = 200_000  # the estimated size past which a rational result is only enclosed
 MAX_ATTEMPT_SECONDS = 60.0  # estimated, not measured, so that results do not depend on the machine
+
+T = TypeVar("T")
 
 _deadline: ContextVar[float | None] = ContextVar("exactq_deadline", default=None)
 
@@ -52,3 +55,10 @@ def checkpoint() -> None:
     deadline = _deadline.get()
     if deadline is not None and time.monotonic() > deadline:
         raise TimeLimitError("the time limit ran out")
+
+
+def watched(items: Sequence[T], stride: int = 64) -> Iterator[T]:
+    """The items, with a `checkpoint` before every `stride` of them."""
+    for begin in range(0, len(items), stride):
+        checkpoint()
+        yield from items[begin : begin + stride]

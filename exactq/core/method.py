@@ -14,6 +14,8 @@ from exactq.core.limits import MAX_EXACT_BITS
 
 T = TypeVar("T")
 
+_MAX_SHARED = 256  # pieces of work kept for one curve
+
 
 class Infinity(Enum):
     POSITIVE = "inf"
@@ -27,6 +29,7 @@ class Near(NamedTuple):
 
     anchor: Scalar
     offset: arb
+    side: int = 0  # the offset's sign, where a theorem gives it; 0 leaves it to the ball
 
 
 Value: TypeAlias = int | fmpq | Irrational | arb | Near | Infinity
@@ -61,9 +64,12 @@ class Goal(NamedTuple):
         """`compute()`, done once for all the points of a curve. The key must determine it."""
         if self.shared is None:
             return compute()
-        if key not in self.shared:
-            self.shared[key] = compute()
-        result: T = self.shared[key]
+        result: T | None = self.shared.get(key)
+        if result is None:
+            result = compute()
+            if len(self.shared) >= _MAX_SHARED:
+                del self.shared[next(iter(self.shared))]
+            self.shared[key] = result
         return result
 
 
@@ -84,15 +90,29 @@ class Method(NamedTuple):
     run: Callable[[Goal], Value | Noted]
     cost: Callable[[Goal], float] = _negligible  # estimated seconds; it only guides the choice
     stands_in: bool = False  # whether it answers for any method that the user names
+    least_cost: float = 0.0  # `cost` is not even asked while another method is cheaper than this
 
 
 Plan: TypeAlias = Sequence[Method]
 """Every method that applies to one quantity at one set of parameters."""
 
 
+def once_per_goal(prepare: Callable[[Goal], T]) -> Callable[[Goal], T]:
+    """Keep the latest result, so that a method's `cost` and its `run` prepare only once."""
+    latest: tuple[Goal, T] | None = None
+
+    def prepared(goal: Goal) -> T:
+        nonlocal latest
+        if latest is None or latest[0] is not goal:
+            latest = goal, prepare(goal)
+        return latest[1]
+
+    return prepared
+
+
 def operations(count: float, bits: int) -> float:
     """The estimated seconds of `count` operations on real balls, called from Python."""
-    return float(count * (0.25e-6 + 0.35e-6 * (bits / 1024) ** 1.45))
+    return float(count * (0.25e-6 + 0.35e-6 * (max(bits, 0) / 1024) ** 1.45))
 
 
 def as_ball(value: Value) -> arb:
@@ -121,6 +141,18 @@ def degenerate(value: Real | Infinity | Callable[[], Value]) -> Plan:
     return [Method("formula", lambda goal: value() if callable(value) else value, stands_in=True)]
 
 
+def deferred(name: str, make: Callable[[], Method], least_cost: float) -> Method:
+    """A method that is seldom the cheapest, and so is built only when it is considered."""
+    made: list[Method] = []
+
+    def method() -> Method:
+        if not made:
+            made.append(make())
+        return made[0]
+
+    return Method(name, lambda g: method().run(g), lambda g: method().cost(g), False, least_cost)
+
+
 def transformed(plan: Plan, change: Callable[[Value], Value]) -> Plan:
     """The same methods, with `change` applied to what each returns."""
 
@@ -144,5 +176,5 @@ def complement(value: Value) -> Value:
     """1 − value, for a probability."""
     assert not isinstance(value, Infinity)
     if isinstance(value, Near):
-        return Near(1 - value.anchor, -value.offset)
+        return Near(1 - value.anchor, -value.offset, -value.side)
     return Near(fmpq(1), -value) if isinstance(value, arb) else fmpq(1) - value

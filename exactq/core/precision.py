@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -38,15 +39,16 @@ class _Race:
     def __iter__(self) -> Iterator[tuple[Method, Goal, Value | Noted]]:
         """Attempts, with what each proved. The caller re-enters a method with `again`."""
         while self.entries:
-            costs = [method.cost(goal) for method, goal in self.entries]
-            cheapest = min(costs)
+            cheapest, index = self._cheapest()
             if not cheapest <= self.budget:
                 self.reason = (
                     f"it would take about {cheapest:.2g} seconds, past the limit of "
                     f"{self.budget:.0f} (a longer time limit raises it)"
+                    if cheapest < math.inf
+                    else "no method reaches it within the limits on states and precision"
                 )
                 return
-            method, goal = self.entries.pop(costs.index(cheapest))
+            method, goal = self.entries.pop(index)
             checkpoint()
             try:
                 with working_precision(goal.bits + GUARD_BITS):
@@ -58,6 +60,13 @@ class _Race:
             else:
                 self.exhausted = False
                 yield method, goal, outcome
+
+    def _cheapest(self) -> tuple[float, int]:
+        cheapest = math.inf, 0
+        for index, (method, goal) in enumerate(self.entries):
+            if method.least_cost < cheapest[0]:
+                cheapest = min(cheapest, (max(method.cost(goal), method.least_cost), index))
+        return cheapest
 
     def again(self, method: Method, goal: Goal, missing: int | None) -> None:
         """Enter a method again, with the bits that it lacked or else with twice as many."""

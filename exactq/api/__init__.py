@@ -1,0 +1,1 @@
+"""Typed objects for Python. Each method is one call of `evaluate`."""

@@ -1,0 +1,128 @@
+"""Cutting a chain to the states that matter up to a time, with a bound on what was cut."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import arb
+
+from exactq.core.arithmetic import magnitude
+from exactq.core.exact import ball
+from exactq.core.limits import MAX_STATES, watched
+from exactq.core.method import OutOfReach
+from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, Top, walk
+
+_SHORT = 300  # states
+
+
+class Course(NamedTuple):
+    """A chain that runs from `start`, observed by a weight that only changes near `focus`."""
+
+    chain: Chain
+    start: int
+    focus: int
+    sink: bool = False  # whether the chain stops at `focus`, which is then below `start`
+    # For a weight that keeps growing: a bound on its mean at a time, once a state is passed.
+    growth: Callable[[int, arb], arb] | None = None
+
+
+class Window(NamedTuple):
+    """A closed segment, on which a weight from 0 to 1 has its true mean within `slack`."""
+
+    segment: Segment
+    slack: arb
+
+
+def window(
+    course: Course, time: arb, tolerance: arb, *, finite: bool, limit: int = MAX_STATES
+) -> Window:
+    """The states that the course needs up to `time`. Unless `finite`, it may end in a tail."""
+    chain, start, focus = course.chain, course.start, course.focus
+    highest, lowest = max(start, focus), min(start, focus)
+    if highest - lowest > limit:
+        raise OutOfReach("too many states")
+    first, slack = (focus + 1 if course.sink else 0), arb(0)
+    if not course.sink and course.growth is None:
+        # The same bound, upside down. The bottom has no deaths, so the search always ends.
+        depth, slack = _ceiling(Mirrored(chain, start), 0, start - lowest, time, tolerance, limit)
+        first = start - depth
+
+    end = None if finite or chain.constant_from is None else chain.natural_end(highest)
+    reach = first + limit if end is None else min(first + limit, end)
+    try:
+        cut, excess = _ceiling(chain, start, highest, time, tolerance, reach, course.growth)
+    except OutOfReach:
+        if reach != end:
+            raise
+        segment = chain.segment(first, highest)
+    else:
+        segment, slack = chain.segment(first, start, cut), slack + excess
+    if segment.top is Top.UNKNOWN:
+        segment = segment.reflected()
+    return Window(segment if course.sink else segment.floored(), slack)
+
+
+def whole_window(course: Course) -> Window | None:
+    """A short chain, uncut."""
+    chain, highest = course.chain, max(course.start, course.focus)
+    first, end = course.focus + 1 if course.sink else 0, chain.natural_end(highest)
+    if end is None or end - first > _SHORT:
+        return None
+    return Window(chain.segment(first, highest), arb(0))
+
+
+def _ceiling(
+    chain: Chain,
+    start: int,
+    watch: int,
+    time: arb,
+    tolerance: arb,
+    limit: int,
+    growth: Callable[[int, arb], arb] | None = None,
+) -> tuple[int, arb]:
+    """The first state n ≥ `watch` whose births can be ignored, and a bound on their effect.
+
+    They matter only if one happens and the chain is back at `watch` by the time. That takes a
+    time T, and by Chernoff's bound P(T ≤ t) ≤ exp(σt)·E exp(−σT) for every σ > 0.
+    """
+    exponent = 1 + max(-magnitude(tolerance), 0) // 6
+    sigma = (exponent / time).mid()
+    # `climb` is exp(σt) times the transform of the time to pass n, were `start` a floor.
+    climb, from_start = (sigma * time).exp(), arb(0)
+    # `fall`·μ/drain is the transform of the time from n back to `watch`, were n a ceiling.
+    fall, from_watch = arb(1), arb(1)
+    for n in watched(range(start, limit + 1)):
+        birth, death = ball(chain.birth(n)), ball(chain.death(n))
+        odds = birth / (sigma + death * from_start)
+        from_start = 1 / (1 + odds)
+        bound = climb = climb * odds * from_start
+        if n > watch and growth is None:
+            drain = sigma + death * from_watch
+            bound = climb * (fall * death / drain)
+            fall, from_watch = fall * death / (birth + drain), 1 / (1 + birth / drain)
+        if climb.is_zero():
+            return n, climb
+        if n >= watch and bound < tolerance:
+            bound = bound if growth is None else bound * growth(n, time)
+            if bound < tolerance:
+                return n, bound
+    raise OutOfReach("too many states")
+
+
+def rarity(chain: Chain, start: int, goal: int, time: arb) -> arb:
+    """A guess, from above, at the chance to be at `goal` at the time. Nothing rests on it."""
+    if goal < start:
+        return rarity(Mirrored(chain, start), 0, start - goal, time)
+    if goal == start:
+        return arb(1)
+    sigma = (goal - start) / time
+    in_time, in_balance, from_start = arb(goal - start).exp(), arb(1), arb(0)
+    for n in walk(start, goal - 1):
+        birth = ball(chain.birth(n))
+        odds = birth / (sigma + ball(chain.death(n)) * from_start)
+        from_start = 1 / (1 + odds)
+        in_time *= odds * from_start
+        in_balance *= birth / ball(chain.death(n + 1))
+    guess = in_time.min(arb(1))
+    return guess.min(in_balance).mid() if in_balance.is_finite() else guess.mid()

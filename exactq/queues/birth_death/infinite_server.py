@@ -1,0 +1,143 @@
+"""M/M/∞: customers never meet, so the number present is binomial plus Poisson."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flint import arb
+
+from exactq.core.arithmetic import rough
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.limits import watched
+from exactq.core.method import Goal, Method, Near, Plan, Value, degenerate, operations
+from exactq.numerics.discrete import (
+    binomial_pmf,
+    log_concave_sum,
+    poisson_between,
+    poisson_pmf,
+    window,
+)
+from exactq.queues.birth_death.chains import ONE, ZERO, Servers
+from exactq.queues.birth_death.queue import BirthDeathQueue
+from exactq.queues.birth_death.stationary import Stationary
+from exactq.queues.birth_death.transient import Transient
+
+_MAX_ENGINE_STATES = 10_000  # past this, only the closed forms are offered
+
+
+class InfiniteServerQueue(BirthDeathQueue):
+    chain: Servers
+
+    def __init__(self, arrival_rate: Real, service_rate: Real) -> None:
+        super().__init__(Servers(arrival_rate, service_rate, None))
+
+    def transient(self, t: Real, i: int) -> Transient:
+        return _Present(self.chain, t, i) if t else super().transient(t, i)
+
+    def stationary(self) -> Stationary:
+        return _Poisson(self.chain)
+
+
+class _Present(Transient):
+    """Each of the first customers stays with probability exp(−μt); the newcomers are Poisson."""
+
+    def __init__(self, chain: Servers, t: Real, start: int) -> None:
+        super().__init__(chain, t, start)
+        self.load, self.exponent = chain.arrival_rate / chain.service_rate, chain.service_rate * t
+
+    def _parts(self) -> tuple[arb, arb, arb]:
+        """The probabilities of staying and of leaving, and the mean number of newcomers."""
+        leaves = -(-ball(self.exponent)).expm1()
+        return (-ball(self.exponent)).exp(), leaves, ball(self.load) * leaves
+
+    def _plan(
+        self, value: Callable[[], Value], engine: Callable[[], Plan], j: int = 0, sums: int = 1
+    ) -> Plan:
+        """The closed form, and the engine's methods to cross-check it."""
+
+        def cost(goal: Goal) -> float:
+            return operations(
+                5 * sums * window(min(j, rough(ball(self.load))), goal.bits), goal.bits
+            )
+
+        closed = Method("formula", lambda goal: value(), cost)
+        if max(self.start, j) > _MAX_ENGINE_STATES:
+            return [closed]
+        return [closed, *(m._replace(least_cost=max(m.least_cost, 0.1)) for m in engine())]
+
+    def pmf(self, j: int) -> Plan:
+        i = self.start
+
+        def value() -> arb:
+            stays, leaves, newcomers = self._parts()
+            if not self.load:
+                return binomial_pmf(i, stays, leaves, j)
+            odds = stays / (leaves * newcomers)
+            return log_concave_sum(
+                lambda k: binomial_pmf(i, stays, leaves, k) * poisson_pmf(newcomers, j - k),
+                lambda k: odds * ((i - k) * (j - k)) / (k + 1),
+                0,
+                min(i, j),
+            )
+
+        return self._plan(value, lambda: Transient.pmf(self, j), j)
+
+    def cdf(self, j: int) -> Plan:
+        return self._mixed(lambda mean, k: poisson_between(mean, 0, j - k), Transient.cdf, j)
+
+    def sf(self, j: int) -> Plan:
+        return self._mixed(lambda mean, k: poisson_between(mean, j - k + 1), Transient.sf, j)
+
+    def _mixed(
+        self, given: Callable[[arb, int], arb], engine: Callable[[Transient, int], Plan], j: int
+    ) -> Plan:
+        def value() -> arb:
+            stays, leaves, newcomers = self._parts()
+            return sum(
+                (
+                    binomial_pmf(self.start, stays, leaves, k) * given(newcomers, k)
+                    for k in watched(range(self.start + 1), 1)
+                ),
+                arb(0),
+            )
+
+        return self._plan(value, lambda: engine(self, j), j, self.start + 1)
+
+    def mean(self) -> Plan:
+        def value() -> Value:
+            stays, leaves, newcomers = self._parts()
+            if stays < leaves:
+                return Near(scalar(self.load), ball(self.start - self.load) * stays)
+            return self.load if self.load == self.start else self.start * stays + newcomers
+
+        return self._plan(value, lambda: Transient.mean(self))
+
+    def variance(self) -> Plan:
+        def value() -> Value:
+            stays, leaves, newcomers = self._parts()
+            if stays < leaves:
+                return Near(
+                    scalar(self.load), (ball(self.start - self.load) - self.start * stays) * stays
+                )
+            return self.start * stays * leaves + newcomers
+
+        return self._plan(value, lambda: Transient.variance(self))
+
+
+class _Poisson(Stationary):
+    """The number present is Poisson, and nobody waits."""
+
+    def __init__(self, chain: Servers) -> None:
+        self.chain, self.load = chain, chain.arrival_rate / chain.service_rate
+
+    def pmf(self, j: int) -> Plan:
+        return [Method("formula", lambda goal: poisson_between(ball(self.load), j, j))]
+
+    def mean(self) -> Plan:
+        return degenerate(self.load)
+
+    def sojourn_mean(self) -> Plan:
+        return degenerate(ONE / self.chain.death(1))
+
+    def blocking(self) -> Plan:
+        return degenerate(ZERO)

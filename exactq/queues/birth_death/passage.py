@@ -1,0 +1,270 @@
+"""The time that a chain takes from one state down to another: a busy period, or a first passage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from enum import Enum
+from functools import cached_property
+
+from flint import acb, arb, fmpq
+
+from exactq.core.arithmetic import Scalar, magnitude, series_terms, working_precision
+from exactq.core.errors import PrecisionError
+from exactq.core.exact import Real, ball
+from exactq.core.method import (
+    INFINITE,
+    Goal,
+    Method,
+    OutOfReach,
+    Plan,
+    degenerate,
+    operations,
+)
+from exactq.core.precision import approximate
+from exactq.numerics.contour import Transform
+from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
+from exactq.queues.birth_death.cutting import Course, Window, rarity
+from exactq.queues.birth_death.direct import Observable, direct_methods
+from exactq.queues.birth_death.recursion import passage_transform, steps_of, variable
+from exactq.queues.birth_death.spectrum import gap, passage_variations, scaled_steps, time_bits
+from exactq.queues.birth_death.tails import (
+    Drift,
+    Fate,
+    likelier_to_return,
+    returning_fate,
+    slower,
+    squeeze,
+)
+from exactq.queues.birth_death.windowed import Windowed
+from exactq.queues.inversion import contour
+from exactq.queues.laws import TimeLaw, moments_from_series
+from exactq.queues.quantile import continuous_quantile
+
+_FAR_EXPONENT = 200  # past exp(−this), a tail is cut by its decay and not by the time
+_WIDENINGS = 6
+
+
+class Curve(Enum):
+    CDF = "cdf"
+    SF = "sf"
+    PDF = "pdf"
+
+
+class Passage(TimeLaw):
+    """From `start` down to `target`, which it can reach."""
+
+    def __init__(self, chain: Chain, start: int, target: int) -> None:
+        self.chain, self.start, self.target = chain, start, target
+
+    @cached_property
+    def _fate(self) -> Fate:
+        return returning_fate(self.chain, self.target + 1, self.start)
+
+    def is_certain(self) -> bool:
+        return self._fate.drift is not Drift.UP
+
+    def has_moment(self, order: int) -> bool:
+        return self._fate.drift is Drift.DOWN
+
+    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
+        segment, _, bound = self._fate
+        if bound is None:
+            return self._moments_of(segment, order)
+
+        def bracket(cut: Segment) -> tuple[Sequence[Scalar], Sequence[Scalar]]:
+            longer = slower(cut, self.chain.beyond(cut.last + 1))
+            return tuple(self._moments_of(s, order, exact=False) for s in (cut.reflected(), longer))  # type: ignore[return-value]
+
+        return squeeze(self._up_to, segment.last, bracket, goal)
+
+    def moments_cost(self, order: int, goal: Goal) -> float:
+        return operations(5 * (order + 10) * len(self._fate.segment.births), goal.bits)
+
+    def _moments_of(self, segment: Segment, order: int, *, exact: bool = True) -> list[Scalar]:
+        steps, _ = steps_of(segment, order if exact else float("inf"))
+        with series_terms(order + 1):
+            series = passage_transform(segment, steps, self.start)(-variable(steps[0][0]))
+            return moments_from_series(series.coeffs(), order)
+
+    def lst(self, s: Real) -> Plan:
+        if not s:
+            return self.finite_probability()
+
+        def run(goal: Goal) -> Scalar:
+            if self.chain.natural_end(self.start) is not None:
+                return transform_at(self.chain.segment(self.target + 1, self.start), self.start, s)
+            return self._squeezed(s, self.start, Segment.reflected, goal)
+
+        return [Method("formula", run)]
+
+    def finite_probability(self) -> Plan:
+        if self.is_certain():
+            return degenerate(ONE)
+        segment, _, bound = self._fate
+
+        def upper(cut: Segment) -> Segment:
+            return likelier_to_return(cut, self.chain.beyond(cut.last + 1))
+
+        def run(goal: Goal) -> Scalar:
+            if bound is None:
+                return transform_at(segment, self.start, ZERO)
+            return self._squeezed(ZERO, segment.last, upper, goal)
+
+        return [Method("formula", run)]
+
+    def _squeezed(
+        self, s: Real, last: int, upper: Callable[[Segment], Segment], goal: Goal
+    ) -> Scalar:
+        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            low, high = (transform_at(each, self.start, s) for each in (cut.leaking(), upper(cut)))
+            return [low], [high]
+
+        return squeeze(self._up_to, last, bracket, goal)[0]
+
+    def _up_to(self, last: int) -> Segment:
+        return self.chain.segment(self.target + 1, self.start, last)
+
+    def cdf(self, t: Real) -> Plan:
+        return self.curve(Curve.CDF, t) if t else degenerate(ZERO)
+
+    def sf(self, t: Real) -> Plan:
+        return self.curve(Curve.SF, t) if t else degenerate(ONE)
+
+    def pdf(self, t: Real) -> Plan:
+        if t:
+            return self.curve(Curve.PDF, t)
+        return degenerate(self.chain.death(self.start) if self.start == self.target + 1 else ZERO)
+
+    def curve(self, curve: Curve, t: Real) -> Plan:
+        """The methods for a time above 0."""
+        course = Course(self.chain, self.start, self.target, sink=True)
+        observable = self._observable(curve)
+        by_contour = contour(
+            t,
+            self.chain.pace(self.start),
+            lambda goal, time, span: _PassageMixture(curve, course, observable, goal, time, span),
+            lambda: (self.chain.key(), self.start, self.target, curve),
+        )
+        return [by_contour, *direct_methods(course, observable, t)]
+
+    def _observable(self, curve: Curve) -> Observable:
+        chain, start, target = self.chain, self.start, self.target
+        if curve is Curve.SF:
+            return Observable(lambda n: fmpq(n > target), lambda time: arb(1), ONE)
+        rate = chain.death(target + 1)
+
+        def size(time: arb) -> arb:
+            events = ball(rate) * time
+            last_step = (events if curve is Curve.CDF else ball(rate)) / (1 + events)
+            return rarity(chain, start, target + 1, time) * last_step
+
+        if curve is Curve.CDF:
+            return Observable(lambda n: fmpq(n == target), size, ONE)
+        return Observable(lambda n: rate * (n == target + 1), size, rate)
+
+    def quantile(self, p: Real) -> Plan:
+        if not p:
+            return degenerate(ZERO)
+        if p == 1 or not self._ends_likelier_than(p):
+            return degenerate(INFINITE)
+        guess = (self.start - self.target) / self.chain.death(self.start)
+        return continuous_quantile(self, p, guess)
+
+    def _ends_likelier_than(self, p: Real) -> bool:
+        plan = self.finite_probability()
+        for bits in (64, 1024, 16384):
+            with working_precision(bits + 30):
+                chance = plan[0].run(Goal(bits))
+                if isinstance(chance, fmpq):
+                    return chance > p
+                margin = approximate(plan, bits) - ball(p)
+            if margin > 0 or margin < 0:
+                return margin > 0
+        raise PrecisionError("cannot decide whether p is below the probability of ending at all")
+
+
+def transform_at(segment: Segment, start: int, s: Real) -> Scalar:
+    """The transform of the passage out of a closed segment, exact where it can be."""
+    steps, (point,) = steps_of(segment, 1, s)
+    value: Scalar = passage_transform(segment, steps, start)(point)
+    return value
+
+
+class _PassageMixture(Windowed):
+    """The density, or P(t < T < ∞), which is what the cdf lacks and the sf has to spare."""
+
+    def __init__(
+        self, curve: Curve, course: Course, observable: Observable, goal: Goal, time: arb, span: int
+    ) -> None:
+        self.curve = curve
+        super().__init__(course, observable, goal, time, span)
+        if not self.is_cut():
+            self.side = -1 if curve is Curve.CDF else 1
+
+    def variation_of_modes(self) -> arb:
+        of_density, of_tail = passage_variations(self.segment, self.course.start)
+        return of_density if self.curve is Curve.PDF else of_tail
+
+    def vanishes(self) -> bool:
+        return self.curve is Curve.PDF or (self.curve is Curve.SF and not self._overloaded())
+
+    def _overloaded(self) -> bool:
+        return self.segment.endless and self.segment.births[-1] > self.segment.deaths[-1]
+
+    def _chance(self) -> Scalar:
+        return transform_at(self.segment, self.course.start, ZERO) if self._overloaded() else ONE
+
+    def limit(self) -> Scalar:
+        if self.curve is Curve.PDF:
+            return ZERO
+        return self._chance() if self.curve is Curve.CDF else 1 - self._chance()
+
+    def transform(self, scale: arb) -> Transform:
+        lst = passage_transform(self.segment, scaled_steps(self.segment, scale), self.course.start)
+        shift = self.decay() * scale
+        if self.curve is Curve.PDF:
+            return lambda z: lst(z - shift) / scale
+        chance, sign = arb(self._chance()), -1 if self.curve is Curve.CDF else 1
+
+        def tail(z: acb) -> acb:
+            s = z - shift
+            value: acb = (chance - lst(s)) / (sign * s)
+            return value
+
+        return tail
+
+    def widen(self, latest: arb, tolerance: arb) -> None:
+        """Far in the tail of an open chain, bound the cut by the decay, whatever the time."""
+        chain, start, first = self.course.chain, self.course.start, self.segment.first
+        if chain.natural_end(start) is None and self.decay() * latest > _FAR_EXPONENT:
+            level = tolerance / self._fading(latest)
+            last = self.segment.last
+            for _ in range(_WIDENINGS):
+                last += last - first + 8
+                if self._fits_by_decay(chain.segment(first, start, last), latest, level):
+                    return
+        super().widen(latest, tolerance)
+
+    def _fits_by_decay(self, cut: Segment, latest: arb, level: arb) -> bool:
+        bound = self.course.chain.beyond(cut.last + 1)
+        if not bound.drifts_down() or not cut.is_irreducible():
+            return False
+        longer = slower(cut, bound)
+        rate = gap(longer, latest, None)
+        with working_precision(2 * (time_bits(longer, latest) - magnitude(level)) + 64):
+            # P(T > t, and the cut is passed) ≤ exp(−γt)·E[exp(γT); it is passed], for the true
+            # chain and the reflected one alike, and that mean is largest on the slower chain.
+            whole, unpassed = (
+                passage_transform(each, scaled_steps(each), self.course.start)(-rate)
+                for each in (longer, cut.leaking())
+            )
+            excess = (whole - unpassed).abs_upper()
+        if not rate > 0 or not excess * ball(self.observable.scale) < level * arb((1, -20)):
+            return False
+        try:
+            self._fit(Window(cut.reflected(), arb(0)))
+        except OutOfReach:
+            return False
+        self._decay = min(self._decay, rate)
+        self.fading_slack = excess * ball(self.observable.scale)
+        return True

@@ -1,0 +1,49 @@
+"""A birth–death queue: the laws that can be asked of a chain."""
+
+from __future__ import annotations
+
+from exactq.core.errors import InputError
+from exactq.core.exact import Real
+from exactq.queues.birth_death.chains import Chain, Mirrored
+from exactq.queues.birth_death.passage import Passage
+from exactq.queues.birth_death.served import Served
+from exactq.queues.birth_death.stationary import Stationary
+from exactq.queues.birth_death.transient import Transient
+from exactq.queues.laws import CountLaw, TimeLaw
+from exactq.queues.sure import Instant, Never
+
+
+class BirthDeathQueue:
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+
+    @property
+    def arrival_rate(self) -> Real | None:
+        return self.chain.arrival_rate
+
+    def busy_period(self, start: int) -> TimeLaw:
+        return self.first_passage(self._state("start", start), 0)
+
+    def first_passage(self, i: int, j: int) -> TimeLaw:
+        if self._state("i", i) == self._state("j", j):
+            return Instant()
+        if not self.chain.reaches(i, j):
+            return Never()
+        return Passage(self.chain, i, j) if j < i else Passage(Mirrored(self.chain, j), j - i, 0)
+
+    def customers_served(self, start: int) -> CountLaw:
+        if not self.chain.reaches(self._state("start", start), 0):
+            return Never()
+        return Served(self.chain, start)
+
+    def transient(self, t: Real, i: int) -> Transient:
+        return Transient(self.chain, t, self._state("i", i))
+
+    def stationary(self) -> Stationary:
+        return Stationary(self.chain)
+
+    def _state(self, name: str, state: int) -> int:
+        capacity = self.chain.capacity
+        if capacity is not None and state > capacity:
+            raise InputError(f"{name} must be at most the capacity {capacity}, not {state}")
+        return state

@@ -1,0 +1,184 @@
+"""The number of services completed in a busy period of a birth–death queue."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from flint import arb, arb_series, fmpq_series
+
+from exactq.core.arithmetic import Scalar, series_terms, square_root
+from exactq.core.exact import Real, ball, height
+from exactq.core.limits import MAX_EXACT_BITS, MAX_STATES, watched
+from exactq.core.method import Goal, Method, Plan, complement, degenerate, operations, transformed
+from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
+from exactq.queues.birth_death.passage import Passage
+from exactq.queues.birth_death.recursion import Number, steps_of, variable
+from exactq.queues.birth_death.tails import Drift, Fate, returning_fate, slower, squeeze
+from exactq.queues.laws import CountLaw, moments_from_series
+
+_TYPICAL_STATES = 64  # for the cost of a sum whose length is found as it runs
+
+
+class Served(CountLaw):
+    """From `start` customers, in a chain that can reach 0 from there."""
+
+    def __init__(self, chain: Chain, start: int) -> None:
+        self.chain, self.start = chain, start
+
+    @cached_property
+    def _fate(self) -> Fate:
+        return returning_fate(self.chain, 1, self.start)
+
+    def has_moment(self, order: int) -> bool:
+        return self._fate.drift is Drift.DOWN
+
+    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
+        def of(segment: Segment, size: float = math.inf) -> list[Scalar]:
+            with series_terms(order + 1):
+                series = self.generating(segment, size, lambda x: 1 - variable(x).exp())
+                return moments_from_series(series.coeffs(), order)
+
+        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            return of(cut.reflected()), of(slower(cut, self.chain.beyond(cut.last + 1)))
+
+        segment, _, bound = self._fate
+        return squeeze(self._up_to, segment.last, bracket, goal) if bound else of(segment, order)
+
+    def moments_cost(self, order: int, goal: Goal) -> float:
+        return operations(order * (order + 50) * len(self._fate.segment.births) / 4, goal.bits)
+
+    def pgf(self, z: Real) -> Plan:
+        if z == 1:
+            return Passage(self.chain, self.start, 0).finite_probability()
+
+        def at(segment: Segment, point: Real) -> Scalar:
+            value: Scalar = self.generating(segment, 1, lambda number: 1 - number, point)
+            return value
+
+        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            # What passes the cut adds at most G(|z|) reflected, less G(|z|) leaking.
+            passed = at(cut.reflected(), abs(z)) - at(cut.leaking(), abs(z))
+            kept = at(cut.leaking(), z)
+            return [kept if z >= 0 else kept - passed], [kept + passed]
+
+        def run(goal: Goal) -> Scalar:
+            if self.chain.natural_end(self.start) is not None:
+                return at(self.chain.segment(1, self.start).below_traps(self.start), z)
+            return squeeze(self._up_to, self.start, bracket, goal)[0]
+
+        return [Method("formula", run)]
+
+    def pmf(self, n: int) -> Plan:
+        return self._from_coefficients(n, lambda terms: terms[n] if n < len(terms) else ZERO)
+
+    def cdf(self, n: int) -> Plan:
+        return self._from_coefficients(n, lambda terms: sum(terms, ZERO))
+
+    def sf(self, n: int) -> Plan:
+        return transformed(self.cdf(n), complement)
+
+    def _from_coefficients(self, n: int, pick: Callable[[list[Scalar]], Scalar]) -> Plan:
+        chain, start = self.chain, self.start
+        end = chain.natural_end(start)
+        if not chain.has_abandonment():
+            if n < start:
+                return degenerate(ZERO)
+            end = n if end is None else min(end, n)  # from above n, n services cannot empty it
+
+        def of(segment: Segment) -> Scalar:
+            with series_terms(n + 1):
+                series = self.generating(
+                    segment.leaking() if segment.top is Top.UNKNOWN else segment,
+                    n,
+                    lambda x: 1 - variable(x),
+                )
+                return pick(series.coeffs())
+
+        def up_to(last: int) -> Segment:
+            if end is None or last < end:
+                return self._up_to(last)
+            if end == chain.natural_end(start):
+                return chain.segment(1, start).below_traps(start)
+            return self._up_to(end).leaking()
+
+        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            kept = of(cut)
+            return [kept], [kept + _chance_to_pass(cut, start)]
+
+        def run(goal: Goal) -> Scalar:
+            if end is not None:
+                size = n * end * max(height(chain.birth(start)), height(chain.death(end)))
+                if size <= MAX_EXACT_BITS or end <= start + _TYPICAL_STATES:
+                    return of(up_to(end))
+            return squeeze(up_to, start + 16, bracket, goal)[0]
+
+        def cost(goal: Goal) -> float:
+            states = min(end or math.inf, start + _TYPICAL_STATES) + 2
+            return (
+                operations(10 * states * n * n.bit_length(), goal.bits)
+                if n <= MAX_STATES
+                else math.inf
+            )
+
+        return [Method("formula", run, cost)]
+
+    def _up_to(self, last: int) -> Segment:
+        return self.chain.segment(1, self.start, last).below_traps(self.start)
+
+    def generating(
+        self, segment: Segment, size: float, one_minus_z: Callable[[Scalar], Number], z: Real = ZERO
+    ) -> Number:
+        """E z^served on a closed segment. `one_minus_z` gets `z` as an exact number or a ball.
+
+        One step down has G = (μ − σ(1 − z)) / (λ + μ − λ·G above), where σ is the rate of
+        services. As in Hlynka and Yan's recursion, 1 − G is kept as a fraction N/D.
+        """
+        services = [self.chain.service(n) for n in segment.states]
+        if segment.endless:
+            services[-1] = segment.deaths[-1]
+        steps, (*served, point) = steps_of(segment, size, *reversed(services), z)
+        cost = one_minus_z(point)
+        d, n = _constant_tail(segment, *steps[0], cost) if segment.endless else (1 + 0 * cost,) * 2
+        carried = d
+        for state, (birth, death), service in watched(
+            list(zip(reversed(segment.states), steps, served, strict=True)), 1
+        ):
+            if state <= self.start:
+                carried = (d if state == self.start else carried) * (death - service * cost)
+            d, n = death * d + birth * n, service * cost * d + birth * n
+            if isinstance(cost, arb_series):  # the coefficients of D and N alternate in sign
+                inverse = 1 / d
+                carried = carried * inverse if state <= self.start else carried
+                d, n = 1 + 0 * cost, n * inverse
+        return carried / d
+
+
+def _constant_tail(
+    segment: Segment, birth: Scalar, death: Scalar, cost: Number
+) -> tuple[Number, Number]:
+    """(D, N) at the foot of an M/M/1 queue, from the root of (λ + μ)G = μz + λG²."""
+    excess = death - birth
+    square = excess * excess + 4 * birth * death * cost
+    if isinstance(square, fmpq_series | arb_series):
+        # The constant term is (μ − λ)² at z = 1, and (μ + λ)² at z = 0.
+        lead = excess if cost[0] == 0 else birth + death
+        root = (square / (lead * lead)).sqrt() * lead
+    else:
+        root = square_root(square)
+    if segment.births[-1] < segment.deaths[-1]:
+        return root + excess, 2 * death * cost
+    return 2 * birth + 0 * cost, root - excess
+
+
+def _chance_to_pass(cut: Segment, start: int) -> arb:
+    """P(a birth in the last state comes before the busy period ends)."""
+    if cut.top is not Top.UNKNOWN:
+        return arb(0)
+    chance, back = arb(1), arb(1)
+    for state, birth, death in zip(cut.states, cut.births, cut.deaths, strict=True):
+        odds = ball(birth) / (ball(death) * back)
+        back = 1 / (1 + odds)  # P(0 comes before the state above)
+        chance *= odds * back if state >= start else 1
+    return chance

@@ -1,0 +1,257 @@
+"""The number present at a time, from any state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from exactq.core.arithmetic import Scalar
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.limits import watched
+from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
+from exactq.numerics.contour import Transform
+from exactq.queues.birth_death.balance import balance_sums, every_state
+from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
+from exactq.queues.birth_death.cutting import Course, rarity, window
+from exactq.queues.birth_death.direct import Observable, direct_methods
+from exactq.queues.birth_death.recursion import Steps, descend, top_pair
+from exactq.queues.birth_death.spectrum import (
+    has_equilibrium,
+    rounding_guard,
+    scaled_steps,
+    variation,
+)
+from exactq.queues.birth_death.windowed import Windowed
+from exactq.queues.inversion import Mixture, contour
+
+
+class Transient:
+    """The law of X(t), given X(0) = `start`."""
+
+    def __init__(self, chain: Chain, t: Real, start: int) -> None:
+        self.chain, self.t, self.start = chain, t, start
+
+    def _is_still(self) -> bool:
+        return not self.t or not self.chain.pace(self.start)
+
+    def pmf(self, j: int) -> Plan:
+        if self._is_still() or not self.chain.reaches(self.start, j):
+            return degenerate(fmpq(j == self.start))
+        return self._probability("pmf", j, j, lambda n: n == j)
+
+    def cdf(self, j: int) -> Plan:
+        return self._one_side("cdf", j, lambda n: n <= j)
+
+    def sf(self, j: int) -> Plan:
+        return self._one_side("sf", j, lambda n: n > j)
+
+    def _one_side(self, name: str, j: int, holds: Callable[[int], bool]) -> Plan:
+        across = j + 1 if self.start <= j else j
+        if self._is_still() or not self.chain.reaches(self.start, across):
+            return degenerate(fmpq(holds(self.start)))
+        return self._probability(name, across, self.start if holds(self.start) else across, holds)
+
+    def _probability(
+        self, name: str, focus: int, nearest: int, holds: Callable[[int], bool]
+    ) -> Plan:
+        chain, start = self.chain, self.start
+        course = Course(chain, start, focus)
+        observable = Observable(
+            lambda n: fmpq(holds(n)), lambda time: rarity(chain, start, nearest, time), ONE
+        )
+        by_contour = contour(
+            self.t,
+            chain.pace(start),
+            lambda goal, time, span: _WeightMixture(course, observable, goal, time, span),
+            lambda: (chain.key(), start, focus, name),
+        )
+        return [by_contour, *direct_methods(course, observable, self.t)]
+
+    def mean(self) -> Plan:
+        return degenerate(fmpq(self.start)) if self._is_still() else self._moment(1)
+
+    def variance(self) -> Plan:
+        if self._is_still():
+            return degenerate(ZERO)
+
+        def by(first: Method, second: Method) -> Method:
+            def run(goal: Goal) -> arb:
+                outcomes: Any = first.run(goal), second.run(goal)
+                mean, square = map(as_ball, outcomes)
+                return square - mean * mean
+
+            return second._replace(run=run, cost=lambda goal: first.cost(goal) + second.cost(goal))
+
+        return [by(*pair) for pair in zip(self._moment(1), self._moment(2), strict=True)]
+
+    def _moment(self, power: int) -> Plan:
+        chain, start = self.chain, self.start
+        course = Course(chain, start, start, growth=lambda n, time: _growth(chain, power, n, time))
+
+        def size(time: arb) -> arb:
+            return arb(1) if start else rarity(chain, 0, 1, time)
+
+        observable = Observable(lambda n: fmpq(n**power), size, ONE)
+
+        def describe(goal: Goal, time: arb, span: int) -> Mixture:
+            if chain.constant_from is not None:
+                tolerance = (goal.tolerance(size(time)) / 64).lower()
+                segment = window(course, time * span, tolerance, finite=False).segment
+                if segment.endless:
+                    return _DriftMixture(segment, start, power, tolerance, goal, time)
+            return _WeightMixture(course, observable, goal, time, span, finite=True)
+
+        by_contour = contour(
+            self.t, chain.pace(start), describe, lambda: (chain.key(), start, power)
+        )
+        return [by_contour, *direct_methods(course, observable, self.t)]
+
+
+def _growth(chain: Chain, power: int, cut: int, time: arb) -> arb:
+    """A bound on E X^power up to the time, from any state up to cut + 1. `power` is 1 or 2."""
+    if chain.capacity is not None:
+        return arb(chain.capacity) ** power
+    bound = chain.beyond(cut + 1)
+    if bound.birth_high is not None:
+        base, factor = ball(bound.birth_high), arb(1)
+    elif bound.birth_slope is not None:
+        base, factor = ball(bound.birth_slope) * (cut + 1), (ball(bound.birth_slope) * time).exp()
+    else:
+        return arb.pos_inf()
+    # New records come no faster than in a pure birth process with the rates base + slope·y,
+    # whose mean is at most m = base·t·exp(slope·t) and whose variance is at most m·exp(slope·t).
+    mean = base * time * factor
+    return (cut + 1 + mean) ** power + (power - 1) * mean * factor
+
+
+def _resolvent(
+    segment: Segment, start: int, weights: Sequence[Real], scale: arb
+) -> Callable[[acb], acb]:
+    """s ↦ ((s − scale·Q)⁻¹ f)(start), for a weight f that is 0 above the segment."""
+    steps, here = scaled_steps(segment, scale), segment.last - start
+    sizes = [ball(weight) for weight in reversed(weights)]
+    birth, death = steps[here]
+    top = top_pair(segment, steps)
+    from_above = _arm(steps[:here], sizes[:here])
+    from_below = _arm([(down, up) for up, down in steps[:here:-1]], sizes[:here:-1])
+
+    def resolvent(s: acb) -> acb:
+        escape_up, gain_up = from_above(s, *top(s))
+        escape_down, gain_down = from_below(s, acb(1), acb(1))
+        gain = sizes[here] + birth * gain_up + death * gain_down
+        return gain / (s + birth * escape_up + death * escape_down)
+
+    return resolvent
+
+
+def _arm(steps: Steps, sizes: Sequence[arb]) -> Callable[[acb, acb, acb], tuple[acb, acb]]:
+    """For an excursion into the states on one side: 1 − its transform, and the weight it gathers."""
+    far = next((index for index, size in enumerate(sizes) if not size.is_zero()), len(sizes))
+    unweighted, weighted = steps[:far], list(zip(steps[far:], sizes[far:], strict=True))
+
+    def excursion(s: acb, d: acb, n: acb) -> tuple[acb, acb]:
+        d, n = descend(unweighted, s, d, n)
+        gain = acb(0)
+        for (away, toward), size in watched(weighted):
+            gain = size * d + away * gain
+            n = s * d + away * n
+            d = toward * d + n
+        return n / d, gain / d
+
+    return excursion
+
+
+class _WeightMixture(Windowed):
+    """E f(X(t)) on a finite window, or under a constant tail where f is constant."""
+
+    def __init__(
+        self,
+        course: Course,
+        observable: Observable,
+        goal: Goal,
+        time: arb,
+        span: int,
+        *,
+        finite: bool = False,
+    ) -> None:
+        super().__init__(course, observable, goal, time, span)
+        if finite and self.segment.endless:
+            raise OutOfReach("the weight is not constant in the tail")
+
+    def _far_weight(self) -> Real:
+        return self.observable.weight(self.segment.last + 1) if self.segment.endless else ZERO
+
+    def _weights(self) -> list[Real]:
+        far = self._far_weight()
+        return [self.observable.weight(n) - far for n in self.segment.states]
+
+    def variation_of_modes(self) -> arb:
+        return variation(self.segment, self.course.start, self._weights())
+
+    def vanishes(self) -> bool:
+        return not has_equilibrium(self.segment) and not self._far_weight()
+
+    def limit(self) -> Scalar:
+        # Unshifted, the equilibrium is a mode like any other.
+        if self.decay().is_zero() or not has_equilibrium(self.segment):
+            return scalar(self._far_weight())
+        weight = self.observable.weight
+        total, mass = balance_sums(self.segment, lambda n, _: scalar(weight(n)), every_state)
+        return total / mass
+
+    def transform(self, scale: arb) -> Transform:
+        resolvent = _resolvent(self.segment, self.course.start, self._weights(), scale)
+        if self.decay().is_zero():
+            return resolvent
+        shift, settled = self.decay() * scale, arb(self.limit() - scalar(self._far_weight()))
+        return lambda z: resolvent(z - shift) - settled / (z - shift)
+
+
+class _DriftMixture(Mixture):
+    """E X(t) or E X(t)² under a constant tail, as the integral of the drift (Dynkin's formula).
+
+    With the tail's rates λ and μ, Q·n = λ − μ + g(n) and Q·n² = 2(λ − μ)n + λ + μ + h(n),
+    where g and h are 0 in the tail.
+    """
+
+    def __init__(
+        self, segment: Segment, start: int, power: int, tolerance: arb, goal: Goal, time: arb
+    ) -> None:
+        if not segment.is_irreducible():
+            raise OutOfReach("a zero rate leaves the chain without a symmetric form")
+        self.segment, self.start, self.poles, self.tolerance = segment, start, power, tolerance
+        self.drift = segment.births[-1] - segment.deaths[-1]
+        self.pace = segment.births[-1] + segment.deaths[-1]
+        rows = list(zip(segment.states, segment.births, segment.deaths, strict=True))
+        self.g = [birth - death - self.drift for _, birth, death in rows]
+        self.h = [
+            2 * n * g + birth + death - self.pace
+            for (n, birth, death), g in zip(rows, self.g, strict=True)
+        ]
+        drift = abs(ball(self.drift))
+        self.variation = start + time * (drift + variation(segment, start, self.g))
+        if power == 2:
+            forcing = ball(self.pace) + variation(segment, start, self.h)
+            self.variation = start**2 + time * (2 * drift * self.variation + forcing)
+        self.node_operations = power * (50.0 + 10 * len(rows))
+        self.guard_bits = rounding_guard(segment, time, goal.bits, goal.retry)
+
+    def limit(self) -> Scalar:
+        return ZERO
+
+    def decay(self) -> arb:
+        return arb(0)
+
+    def transform(self, scale: arb) -> Transform:
+        start, drift, pace = self.start, ball(self.drift) * scale, ball(self.pace) * scale
+        of_g, of_h = (_resolvent(self.segment, start, f, scale) for f in (self.g, self.h))
+
+        def mean(z: acb) -> acb:
+            return (start + drift / z + scale * of_g(z)) / z
+
+        def square(z: acb) -> acb:
+            return (start**2 + 2 * drift * mean(z) + pace / z + scale * of_h(z)) / z
+
+        return mean if self.poles == 1 else square

@@ -1,0 +1,159 @@
+"""The M/M/1 busy period, from any start."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import acb, arb
+
+from exactq.core.arithmetic import Scalar, series_terms, square_root
+from exactq.core.exact import Real, ball
+from exactq.core.method import (
+    Goal,
+    Method,
+    Near,
+    Plan,
+    deferred,
+    degenerate,
+    formula,
+    operations,
+    scalars,
+)
+from exactq.numerics.contour import Transform
+from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
+from exactq.queues.birth_death.chains import ZERO, Chain
+from exactq.queues.birth_death.passage import Curve, Passage
+from exactq.queues.birth_death.recursion import constant_tail, variable
+from exactq.queues.inversion import Mixture, contour
+from exactq.queues.laws import moments_from_series
+from exactq.queues.mm1 import le_ny
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from, shifted_root
+
+
+class BusyPeriod(Passage):
+    """The sum of `start` independent steps down."""
+
+    def __init__(self, chain: Chain, walk: Walk, start: int) -> None:
+        super().__init__(chain, start, 0)
+        self.walk = walk
+
+    def has_moment(self, order: int) -> bool:
+        return self.walk.up < self.walk.down
+
+    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
+        up, down = scalars(self.walk, 2 * order)
+        with series_terms(order + 1):
+            d, n = constant_tail(up, down, stable=True)(-variable(up))
+            return moments_from_series(((1 - n / d) ** self.start).coeffs(), order)
+
+    def moments_cost(self, order: int, goal: Goal) -> float:
+        return operations(100 * order, goal.bits)
+
+    def finite_probability(self) -> Plan:
+        return [Method("formula", lambda goal: self.walk.chance_to_fall(self.start))]
+
+    def lst(self, s: Real) -> Plan:
+        def transform(up: Scalar, down: Scalar, s: Scalar) -> Scalar:
+            root = square_root((s + down - up) * (s + down - up) + 4 * up * s)
+            return (2 * down / (s + up + down + root)) ** self.start
+
+        return (
+            formula(transform, *self.walk, s, size=self.start) if s else self.finite_probability()
+        )
+
+    def curve(self, curve: Curve, t: Real) -> Plan:
+        walk, start, engine = self.walk, self.start, super().curve
+        if not walk.up:
+            return degenerate(lambda: _erlang(curve, start, ball(walk.down), ball(t)))
+        return [
+            contour(
+                t,
+                walk.pace,
+                lambda goal, time, span: _BusyMixture(curve, walk, start, goal, time),
+                lambda: (str(walk), start, curve),
+            ),
+            Method(
+                "reflection",
+                lambda goal: _by_reflection(curve, walk, start, t),
+                lambda goal: walk.sums_cost(t, start, goal),
+                least_cost=300e-6,
+            ),
+            deferred("series", lambda: le_ny.series(curve, walk, start, t), RARELY_CHEAPEST),
+            deferred("uniformization", lambda: engine(curve, t)[1], RARELY_CHEAPEST),
+        ]
+
+
+def _erlang(curve: Curve, start: int, rate: arb, time: arb) -> arb:
+    """With no arrivals, the busy period is `start` services."""
+    if curve is Curve.PDF:
+        return rate * poisson_pmf(rate * time, start - 1)
+    ends = (start, None) if curve is Curve.CDF else (0, start - 1)
+    return poisson_between(rate * time, *ends)
+
+
+def _by_reflection(curve: Curve, walk: Walk, start: int, t: Real) -> arb | Near:
+    """By the reflection principle, from where the free walk is at t."""
+    up, down = walk.means(ball(t))
+    if curve is Curve.PDF:
+        return start * skellam_pmf(down, up, start) / ball(t)
+    came_back_up = (down / up) ** start * skellam_at_least(up, down, start + 1)
+    if curve is Curve.CDF:
+        return skellam_at_least(down, up, start) + came_back_up
+    return skellam_at_least(up, down, 1 - start) - came_back_up
+
+
+class _BusyMixture(Mixture):
+    """The density, or P(t < T < ∞), shifted by the gap. Overload only swaps the rates."""
+
+    def __init__(self, curve: Curve, walk: Walk, start: int, goal: Goal, time: arb) -> None:
+        self.curve, self.walk, self.start = curve, walk, start
+        self.side = -1 if curve is Curve.CDF else 1
+        chance, (slow, fast) = arb(walk.chance_to_fall(start)), map(ball, walk.stable())
+        # The bounds of `passage_variations`, whose weights here are the powers of fast/slow.
+        self.variation = chance * fast if curve is Curve.PDF else chance
+        if start > 1:
+            self.variation *= ((fast / slow) ** (start - 1) * start).sqrt()
+            self.node_operations = 40 + 3 * start.bit_length()
+            self.guard_bits = 2 * start.bit_length()
+        self.tolerance = goal.tolerance(self._guess(chance, time)) / 8
+
+    def _guess(self, chance: arb, time: arb) -> arb:
+        (up, down), start = self.walk.means(time), self.start
+        if self.curve is Curve.CDF:
+            return (
+                chance * down / (1 + down)
+                if start == 1
+                else chance * guess_from(up.max(down), up.min(down), start) / start
+            )
+        spread = (1 + up + down).sqrt()
+        if self.curve is Curve.PDF:
+            return guess_at(down, up, start) / (spread * time)
+        lasting = guess_from(up.min(down), up.max(down), 1 - start) / spread
+        return 1 - chance + chance * lasting / (1 + self.decay() * time)
+
+    def limit(self) -> Scalar:
+        if self.curve is Curve.PDF:
+            return ZERO
+        chance = self.walk.chance_to_fall(self.start)
+        return chance if self.curve is Curve.CDF else 1 - chance
+
+    def decay(self) -> arb:
+        return self.walk.gap()
+
+    def transform(self, scale: arb) -> Transform:
+        start, stable = self.start, self.walk.stable()
+        slow, fast = stable.means(scale)
+        middle = 2 * (slow * fast).sqrt()
+        width, shift = 2 * middle, self.decay() * scale
+        factor = self.side * arb(self.walk.chance_to_fall(start))
+        if self.curve is not Curve.PDF and start == 1:
+            # (1 − L)/s = 2/(s + fast − slow + root), which has no pole at s = 0 to cancel.
+            factor, offset = 2 * factor, ball(stable.down - stable.up) * scale - shift
+            return lambda z: factor / (z + offset + shifted_root(z, width))
+
+        def lst(z: acb) -> acb:
+            return (2 * fast / (z + middle + shifted_root(z, width))) ** start
+
+        if self.curve is Curve.PDF:
+            return lambda z: factor * lst(z) / scale
+        return lambda z: factor * (1 - lst(z)) / (z - shift)

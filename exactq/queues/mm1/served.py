@@ -1,0 +1,99 @@
+"""The number served in an M/M/1 busy period: the ballot law."""
+
+from __future__ import annotations
+
+import math
+
+from flint import arb, fmpq, fmpz
+
+from exactq.core.arithmetic import Scalar, square_root
+from exactq.core.exact import Real
+from exactq.core.limits import watched
+from exactq.core.method import (
+    Goal,
+    Method,
+    Near,
+    Plan,
+    Value,
+    degenerate,
+    formula,
+    scalars,
+)
+from exactq.numerics.discrete import binomial_at_least, choose
+from exactq.queues.birth_death.chains import Chain
+from exactq.queues.birth_death.recursion import Number
+from exactq.queues.birth_death.served import Served
+from exactq.queues.mm1.walk import Walk
+
+
+def step_chances(walk: Walk, steps: float) -> list[Scalar]:
+    """p and q, exact if a product of that many of them is practical."""
+    return scalars([walk.up / walk.pace, walk.down / walk.pace], steps)
+
+
+def ends_with(walk: Walk, start: int, n: int) -> Scalar:
+    """P(n are served), for n ≥ start."""
+    events = 2 * n - start
+    p, q = step_chances(walk, events)
+    paths = fmpz.bin_uiui(events, n) if isinstance(p, fmpq) else choose(events, n)
+    return fmpq(start, events) * paths * p ** (n - start) * q**n
+
+
+def ends_after(walk: Walk, start: int, n: int) -> Scalar:
+    """P(n < the number served < ∞), for n ≥ start and λ > 0."""
+    events = 2 * n - start
+    p, q = step_chances(walk.stable(), 8 * events)  # a sum costs more than a product
+    if isinstance(p, fmpq):
+        total = fmpq(1)
+        for k in watched(range(n - start - 1, -1, -1)):  # Horner's rule on the terms' ratios
+            m = 2 * k + start
+            total = 1 + total * (p * q * fmpq(m * (m + 1), (k + 1) * (k + start + 1)))
+        return walk.chance_to_fall(start) * (1 - q**start * total)
+    q = arb(q)
+    # By reflection: the walk is above −start after the events, and has not come back up there.
+    lasting = binomial_at_least(events, p, q, n - start + 1)
+    return walk.chance_to_fall(start) * (lasting - _came_back_up(p, q, start, n))
+
+
+def _came_back_up(p: arb, q: arb, start: int, n: int) -> arb:
+    return (q / p) ** start * binomial_at_least(2 * n - start, p, q, n + 1)
+
+
+class NumberServed(Served):
+    def __init__(self, chain: Chain, walk: Walk, start: int) -> None:
+        # The engine does one step down; the steps are independent, so `start` is a power.
+        super().__init__(chain, 1)
+        self.walk, self.steps = walk, start
+
+    def generating(self, *arguments: Number) -> Number:
+        return super().generating(*arguments) ** self.steps
+
+    def pgf(self, z: Real) -> Plan:
+        def value(up: Scalar, down: Scalar, z: Scalar) -> Scalar:
+            root = square_root((down - up) * (down - up) + 4 * up * down * (1 - z))
+            return (2 * down * z / (up + down + root)) ** self.steps
+
+        if z == 1:
+            return [Method("formula", lambda goal: self.walk.chance_to_fall(self.steps))]
+        return formula(value, *self.walk, z, size=self.steps)
+
+    def pmf(self, n: int) -> Plan:
+        if n < self.steps or not self.walk.up:
+            return degenerate(fmpq(n == self.steps))
+        return [Method("formula", lambda goal: ends_with(self.walk, self.steps, n))]
+
+    def cdf(self, n: int) -> Plan:
+        walk, start = self.walk, self.steps
+        if n < start or not walk.up:
+            return degenerate(fmpq(n >= start))
+
+        def run(goal: Goal) -> Value:
+            limit, rest = walk.chance_to_fall(start), ends_after(walk, start, n)
+            if isinstance(rest, fmpq):
+                return limit - rest
+            if 2 * rest < limit:
+                return Near(limit, -rest, -1)
+            p, q = map(arb, step_chances(walk, math.inf))
+            return binomial_at_least(2 * n - start, q, p, n) + _came_back_up(p, q, start, n)
+
+        return [Method("formula", run)]

@@ -1,0 +1,72 @@
+"""The free walk behind the queue: up at the rate λ and down at the rate μ, with no floor."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq
+
+from exactq.core.arithmetic import Scalar, rough
+from exactq.core.exact import Real, ball
+from exactq.core.method import Goal, operations, scalars
+from exactq.numerics.discrete import skellam_centre, window
+
+RARELY_CHEAPEST = 0.2  # seconds: the least cost of a method that is mostly here to cross-check
+
+_I = acb(0, 1)
+
+
+class Walk(NamedTuple):
+    up: Real
+    down: Real
+
+    @property
+    def pace(self) -> Real:
+        return self.up + self.down
+
+    def stable(self) -> Walk:
+        """The walk given that it comes down: with the rates swapped under overload."""
+        return Walk(self.down, self.up) if self.up > self.down else self
+
+    def chance_to_fall(self, steps: int) -> Scalar:
+        """min(1, μ/λ)^steps, the probability of ever coming down by that many."""
+        return power(self.down / self.up, steps) if self.up > self.down else fmpq(1)
+
+    def gap(self) -> arb:
+        """(√μ − √λ)², where the spectrum begins, in a form that does not cancel."""
+        up, down, excess = ball(self.up), ball(self.down), ball(self.down - self.up)
+        return excess * excess / (up + down + 2 * (up * down).sqrt())
+
+    def means(self, time: arb) -> tuple[arb, arb]:
+        """The mean numbers of steps up and down in the time."""
+        return ball(self.up) * time, ball(self.down) * time
+
+    def sums_cost(self, t: Real, distance: int, goal: Goal) -> float:
+        """The estimated seconds of a few Skellam probabilities at that distance."""
+        up, down = map(rough, self.means(ball(t)))
+        centre = skellam_centre(up, down, distance)
+        steps = window(centre, goal.bits) + window(min(centre + distance, max(up, down)), goal.bits)
+        return 100e-6 + operations(20 * steps, goal.bits)
+
+
+def power(base: Real, exponent: int) -> Scalar:
+    """base^exponent, exact while that is practical."""
+    return scalars([base], exponent)[0] ** exponent
+
+
+def shifted_root(z: acb, width: arb) -> acb:
+    """√z·√(z + width), for z in the upper half-plane, where its argument is between 0 and π."""
+    return (z * (-width - z)).sqrt() * _I
+
+
+def guess_at(up: arb, down: arb, k: int) -> arb:
+    """Chernoff's estimate of P(the walk is at k), but for a power of the time."""
+    if k < 0:
+        return guess_at(down, up, -k)
+    spread = (k * k + 4 * up * down).sqrt()
+    return (spread - up - down).exp() * (2 * up / (k + spread)) ** k
+
+
+def guess_from(up: arb, down: arb, k: int) -> arb:
+    """The same for P(the walk is at k or above)."""
+    return guess_at(up, down, k) if k > up - down else arb(1)
