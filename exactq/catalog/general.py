@@ -1,10 +1,229 @@
 """The models with general service or Erlang arrivals."""
 
-from exactq.catalog.definitions import Model, Quantity
+from __future__ import annotations
 
-MODELS: tuple[Model, ...] = ()
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
-# Haight's arrivals.*, for any queue whose `arrival_rate` is that of a Poisson process.
-POISSON_ARRIVALS: tuple[Quantity, ...] = ()
+from flint import fmpq
 
-METHODS: dict[str, str] = {}
+from exactq.catalog.definitions import PROBABILITY, Model, Quantity
+from exactq.catalog.quantities import (
+    BUSY_PERIOD,
+    COUNT,
+    CUSTOMERS_SERVED,
+    FIRST_PASSAGE,
+    LAMBDA,
+    LAPLACE,
+    MU,
+    STATIONARY,
+    TIME,
+    TRANSIENT,
+    about,
+    one_server,
+    only,
+)
+from exactq.core.errors import InputError, quoted
+from exactq.core.exact import Real
+from exactq.core.limits import MAX_STATES
+from exactq.core.parameters import Parameter, integer, real
+from exactq.core.reading import Scope
+from exactq.queues.birth_death.queue import BirthDeathQueue
+from exactq.queues.general.arrivals import Arrivals
+from exactq.queues.general.dependent import DependentServices, read_transform
+from exactq.queues.general.infinite import InfiniteServerQueue
+from exactq.queues.general.single import ErlangArrivalQueue, FeedbackQueue, SingleServerQueue
+from exactq.queues.service.bounded import Deterministic
+from exactq.queues.service.gamma import Gamma
+from exactq.queues.service.reading import read_service
+
+METHODS = {
+    "expansion": "M/G/inf: the moments' integrals as series of positive terms",
+    "quadrature": "M/G/inf: integrals by Taylor polynomials with bounded remainders",
+    "collocation": "M/G/inf: Stadje's renewal equation, with the residual bounded everywhere",
+    "steps": "deterministic service: a finite alternating sum, a term for each service time",
+    "residues": "M/D/inf: a sum over the transform's poles; its cost falls as t grows",
+    "takacs": "M/G/1 with gamma service: Takács's mixture of gamma laws",
+    "lagrange": "Haight's (9): a coefficient of a power of the service's transform",
+    "sum": "the probabilities added one by one",
+    "saddle": "a contour integral through its saddle point; its cost does not grow with n or t",
+}
+_PHASES = ("arrival", "stationary")
+
+
+def _read_phase(scope: Scope) -> str:
+    phase = scope.raw("phase")
+    if not isinstance(phase, str) or phase not in _PHASES:
+        raise InputError(f"phase must be {' or '.join(_PHASES)}, not {quoted(phase)}")
+    return phase
+
+
+SERVICE = Parameter("service", "the service law, such as erlang(2, 4)", read_service)
+ERLANG_PHASES = integer("k", "the number of phases", at_least=1, limit=MAX_STATES)
+FEEDBACK = real("P", "the probability that a served customer rejoins", at_least=0, below=1)
+PHASE = Parameter(
+    "phase", "arrival, or stationary to begin at a random phase", _read_phase, _PHASES[0]
+)
+TRANSFORM = Parameter(
+    "transform", "the transform of n services' total, a formula in n and s", read_transform
+)
+
+
+def _arrivals(select: Callable[[Any], Arrivals]) -> tuple[Quantity, ...]:
+    return about(
+        "arrivals",
+        select,
+        (),
+        Quantity(
+            "pmf",
+            "P(n arrive in a time t)",
+            (COUNT, TIME),
+            lambda a, n, t: a.pmf(n, t),
+            PROBABILITY,
+        ),
+        Quantity(
+            "transform",
+            "the Laplace transform of arrivals.pmf in t",
+            (COUNT, LAPLACE),
+            lambda a, n, s: a.transform(n, s),
+        ),
+        Quantity(
+            "beta",
+            "Haight's β: P(i arrive during j + 1 services)",
+            (
+                integer("i", "the number of arrivals"),
+                integer("j", "the number of services, less 1"),
+            ),
+            lambda a, i, j: a.beta(i, j),
+            PROBABILITY,
+        ),
+    )
+
+
+def _offered(queue: BirthDeathQueue) -> Arrivals:
+    assert queue.arrival_rate is not None
+    return Arrivals(queue.arrival_rate, Gamma(fmpq(1), queue.chain.station().service_rate))
+
+
+def _from_a_phase(quantity: Quantity) -> Quantity:
+    """The quantity with `phase` as one more argument."""
+    return replace(
+        quantity,
+        arguments=(*quantity.arguments, PHASE),
+        plan=lambda queue, *values: quantity.plan(queue.in_phase(values[-1]), *values[:-1]),
+    )
+
+
+def _mean_rate(scope: Scope) -> Real:
+    """The `saturating_rate` of a model with a service law."""
+    mean = read_service(scope).finite_mean("rho")
+    if mean == 0:
+        raise InputError("rho needs a mean service time above 0")
+    return 1 / mean
+
+
+# Haight's arrivals.*, for a birth–death queue whose customers are offered by a Poisson process.
+POISSON_ARRIVALS = _arrivals(_offered)
+
+_ARRIVALS = _arrivals(lambda queue: queue.arrivals())
+_MEANS = only(
+    STATIONARY, "pmf", "mean", "queue_mean", "wait_mean", "sojourn_mean", "wait_cdf", "delay"
+)
+_ONE_SERVER = BUSY_PERIOD + CUSTOMERS_SERVED + _MEANS + _ARRIVALS
+_INFINITE_SERVER = (
+    *BUSY_PERIOD,
+    Quantity(
+        "busy_period.exponential_approximation",
+        "Ferreira's heavy-traffic approximation to the cdf; it is not the cdf",
+        (TIME,),
+        lambda queue, t: queue.exponential_approximation(t),
+        PROBABILITY,
+    ),
+    Quantity(
+        "busy_period.approximation_error",
+        "that approximation minus the cdf",
+        (TIME,),
+        lambda queue, t: queue.approximation_error(t),
+        (-1, 1),
+    ),
+    *TRANSIENT,
+    *_MEANS,
+    *_ARRIVALS,
+)
+_WITH_FEEDBACK = (
+    *BUSY_PERIOD,
+    *FIRST_PASSAGE,
+    *CUSTOMERS_SERVED,
+    *TRANSIENT,
+    # The wait is the total over a customer's visits: its mean is that of M/M/1, its law is not.
+    *only(STATIONARY, "pmf", "mean", "queue_mean", "wait_mean", "sojourn_mean", "delay"),
+    *_ARRIVALS,
+)
+_ERLANG_SERVED = tuple(map(_from_a_phase, CUSTOMERS_SERVED))
+
+MODELS = (
+    Model(
+        "M/M/1+feedback",
+        "one server, and customers who may rejoin",
+        (LAMBDA, MU, FEEDBACK),
+        FeedbackQueue,
+        _WITH_FEEDBACK,
+        one_server,
+    ),
+    Model(
+        "M/D/1",
+        "one server, with a fixed service time",
+        (LAMBDA, MU),
+        lambda rate, mu: SingleServerQueue(rate, Deterministic(1 / mu)),
+        _ONE_SERVER,
+        one_server,
+    ),
+    Model(
+        "M/Ek/1",
+        "one server, with k phases of service",
+        (LAMBDA, MU, ERLANG_PHASES),
+        lambda rate, mu, k: SingleServerQueue(rate, Gamma(fmpq(k), k * mu)),
+        _ONE_SERVER,
+        one_server,
+    ),
+    Model(
+        "M/G/1",
+        "one server, with any service law",
+        (LAMBDA, SERVICE),
+        SingleServerQueue,
+        _ONE_SERVER,
+        _mean_rate,
+    ),
+    Model(
+        "M/S/1",
+        "one server, with exchangeable services that may depend on each other",
+        (LAMBDA, TRANSFORM),
+        DependentServices,
+        only(CUSTOMERS_SERVED, "pmf", "cdf", "sf"),
+    ),
+    Model(
+        "Ek/M/1",
+        "one server, with k phases between arrivals",
+        (LAMBDA, MU, ERLANG_PHASES),
+        ErlangArrivalQueue,
+        _ERLANG_SERVED + _MEANS + _ARRIVALS,
+        one_server,
+    ),
+    Model(
+        "M/D/inf",
+        "a server for everyone, with a fixed service time",
+        (LAMBDA, MU),
+        lambda rate, mu: InfiniteServerQueue(rate, Deterministic(1 / mu)),
+        _INFINITE_SERVER,
+        one_server,
+    ),
+    Model(
+        "M/G/inf",
+        "a server for everyone, with any service law",
+        (LAMBDA, SERVICE),
+        InfiniteServerQueue,
+        _INFINITE_SERVER,
+        _mean_rate,
+    ),
+)

@@ -26,6 +26,8 @@ def continuous_quantile(law: TimeLaw, p: Real, guess: Real) -> Plan:
         def run(goal: Goal) -> arb:
             def excess(t: arb) -> arb:
                 ratio = approximate(methods(t.fmpq()), goal.bits + 16) / ball(level)
+                if ratio.is_zero():  # before the law's first atom
+                    return arb(-goal.bits)
                 return -ratio.log() if upper else ratio.log()
 
             return increasing_root(excess, ball(guess), goal.bits)

@@ -1,0 +1,107 @@
+"""Truncated power series, exact while every coefficient is rational and otherwise on balls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from flint import arb, arb_series, fmpq, fmpq_series
+
+from exactq.core.arithmetic import Scalar, series_terms
+from exactq.core.limits import checkpoint
+from exactq.core.method import operations
+
+
+class Series:
+    """The first `terms` coefficients of a power series."""
+
+    __slots__ = ("_flint", "terms")
+
+    def __init__(self, coefficients: Iterable[Scalar | int], terms: int) -> None:
+        given: list[Any] = list(coefficients)[:terms]
+        kind = arb_series if any(isinstance(c, arb) for c in given) else fmpq_series
+        self._flint: Any = kind(given, prec=terms)
+        self.terms = terms
+
+    def __getitem__(self, index: int) -> Scalar:
+        if not 0 <= index < self.terms:
+            raise IndexError(f"coefficient {index} of a series of {self.terms} terms")
+        coefficient: Scalar = self._flint[index]
+        return coefficient
+
+    def __add__(self, other: Series | Scalar | int) -> Series:
+        with series_terms(self.terms):
+            left, right = self._paired(other)
+            return self._like(left + right)
+
+    def __sub__(self, other: Series | Scalar | int) -> Series:
+        return self + other * -1
+
+    def __rsub__(self, other: Scalar | int) -> Series:
+        return self * -1 + other
+
+    def __mul__(self, other: Series | Scalar | int) -> Series:
+        with series_terms(self.terms):
+            left, right = self._paired(other)
+            return self._like(left * right)
+
+    def __pow__(self, exponent: int) -> Series:
+        result = Series([1], self.terms)
+        for bit in f"{exponent:b}":
+            checkpoint()
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    def inverse(self) -> Series:
+        """1/self, which says nothing (NaN) unless the constant term is certainly not zero."""
+        if not (self[0] > 0 or self[0] < 0):
+            return Series([arb.nan()] * self.terms, self.terms)
+        with series_terms(self.terms):
+            return self._like(1 / self._flint)
+
+    def of(self, inner: Series) -> Series:
+        """The composition with a series whose constant term is exactly zero."""
+        with series_terms(self.terms):
+            outer, argument = self._paired(inner)
+            return self._like(outer(argument))
+
+    def reversion(self) -> Series:
+        """The inverse function, for a constant term that is exactly zero; NaN as for `inverse`."""
+        if not (self[1] > 0 or self[1] < 0):
+            return Series([0, *[arb.nan()] * self.terms], self.terms)
+        with series_terms(self.terms):
+            return self._like(self._flint.reversion())
+
+    def over_x(self) -> Series:
+        """The series without its constant term, divided by x."""
+        return Series((self[k] for k in range(1, self.terms)), self.terms - 1)
+
+    def log(self) -> Series:
+        """The logarithm of a series whose constant term is exactly one."""
+        with series_terms(self.terms):
+            return self._like(self._flint.log())
+
+    def _paired(self, other: Series | Scalar | int) -> tuple[Any, Any]:
+        left = self._flint
+        right = (other if isinstance(other, Series) else Series([other], self.terms))._flint
+        if type(left) is type(right):
+            return left, right
+        return arb_series(left, prec=left.prec), arb_series(right, prec=right.prec)
+
+    def _like(self, flint: Any) -> Series:
+        result = Series.__new__(Series)
+        result._flint, result.terms = flint, min(self.terms, flint.prec)
+        return result
+
+
+def exponential(rate: Scalar, terms: int) -> list[Scalar]:
+    """The coefficients of exp(rate·x)."""
+    coefficients: list[Scalar] = [fmpq(1)]
+    for k in range(1, terms):
+        coefficients.append(coefficients[-1] * rate / k)
+    return coefficients
+
+
+def products_cost(count: float, terms: int, bits: int) -> float:
+    """The estimated seconds of `count` products of series on balls."""
+    return operations(count * terms * min(terms / 8 + 1, 4 * terms.bit_length()), 2 * bits)

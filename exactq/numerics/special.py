@@ -1,0 +1,154 @@
+"""Powers, the Poisson and negative binomial terms, and incomplete gamma functions.
+
+FLINT's incomplete gamma functions lose every digit when both arguments are large and close, so
+the choice of algorithm is made here.
+"""
+
+from __future__ import annotations
+
+import math
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_precision
+from exactq.core.limits import MAX_EXACT_BITS, checkpoint
+
+_MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
+_MAX_EXACT_ROOT = 64
+
+
+def power(base: Scalar, exponent: Scalar | int) -> Scalar:
+    """base^exponent for a base ≥ 0, exact where it is rational and of a practical size."""
+    exponent = fmpq(exponent) if isinstance(exponent, int) else exponent
+    if exponent == 0 or base == 1:
+        return fmpq(1)
+    if base == 0:
+        return fmpq(0)
+    if isinstance(base, fmpq) and isinstance(exponent, fmpq) and exponent.q <= _MAX_EXACT_ROOT:
+        degree = int(exponent.q)
+        root = base if degree == 1 else fmpq(base.p.root(degree), base.q.root(degree))
+        if root**degree == base and root.height_bits() * abs(exponent.p) <= MAX_EXACT_BITS:
+            return root ** int(exponent.p)
+    with working_precision(ctx.prec + max(magnitude(exponent), 0)):
+        return arb(base) ** arb(exponent)
+
+
+def poisson_term(count: Scalar | int, mean: Scalar) -> Scalar:
+    """exp(−mean)·mean^count/count!, for a real count ≥ 0."""
+    if mean == 0:
+        return fmpq(count == 0)
+    size = max(magnitude(arb(count)), magnitude(mean), 0)
+    with working_precision(ctx.prec + size + 8):
+        return (count * arb(mean).log() - mean - arb(count + 1).lgamma()).exp()
+
+
+def negative_binomial_term(count: int, shape: Scalar, odds: Scalar) -> Scalar:
+    """P(`count` Poisson events in a gamma time), `odds` being the ratio of their rates."""
+    if odds == 0:
+        return fmpq(count == 0)
+    if isinstance(shape, fmpq) and isinstance(odds, fmpq):
+        size = (count + shape) * (1 + odds).height_bits() + count * (shape.q.bit_length() - 1)
+        if size <= MAX_EXACT_BITS:
+            ways = _rising_ratio(shape, count)
+            return ways * power(odds / (1 + odds), count) * power(1 / (1 + odds), shape)
+    with working_precision(ctx.prec + max(magnitude(shape + count), 0) + 8):
+        x, a = arb(odds), arb(shape)
+        log_ways = (a + count).lgamma() - a.lgamma() - arb(count + 1).lgamma()
+        return (log_ways - count * (1 / x).log1p() - a * x.log1p()).exp()
+
+
+def _rising_ratio(shape: fmpq, count: int) -> fmpq:
+    """shape·(shape + 1)···(shape + count − 1)/count!."""
+    if shape.q == 1:
+        return fmpq(fmpz.bin_uiui(int(shape.p) + count - 1, count))
+    factors = [shape.p + j * shape.q for j in range(count)] or [fmpz(1)]
+    while len(factors) > 1:
+        factors = [math.prod(factors[i : i + 2], start=fmpz(1)) for i in range(0, len(factors), 2)]
+    return fmpq(factors[0], shape.q**count * fmpz.fac_ui(count))
+
+
+def gamma_tail_bound(shape: Scalar, x: Scalar) -> arb:
+    """Chernoff's bound on P(shape, x) if x ≤ shape, and on Q(shape, x) if x ≥ shape."""
+    return (shape * arb(x / shape).log() + shape - x).exp()
+
+
+def gamma_tails(shape: Scalar, x: Scalar) -> tuple[arb, arb]:
+    """The regularised P(shape, x) and Q(shape, x), each to about the working precision."""
+    if x == 0:
+        return arb(0), arb(1)
+    wanted = ctx.prec
+    # Q is about `shape` when that is small, and is then found as 1 − P.
+    with working_precision(wanted + abs(magnitude(shape)) + 16):
+        a, u = arb(shape), arb(x)
+        above = bool(u > a)
+        lost = -magnitude(gamma_tail_bound(a, u)) if above else 0
+        if lost > 2 * wanted:
+            upper = u.gamma_upper(a, regularized=1)
+            if a < 1 or upper.rel_accuracy_bits() >= min(wanted, u.rel_accuracy_bits()) - 32:
+                return 1 - upper, upper
+        elif (terms := _series_terms(a, u, wanted + lost + 16)) <= _MAX_SERIES_TERMS + 8 * wanted:
+            with working_precision(ctx.prec + lost):
+                lower = _kummer(arb(shape), arb(x), terms) * poisson_term(shape, x)
+                return lower, 1 - lower
+        small = _tail_by_quadrature(a, u, 1 if above else -1)
+        return (1 - small, small) if above else (small, 1 - small)
+
+
+def _kummer(a: arb, x: arb, terms: int) -> arb:
+    """Σ x^n/((a + 1)···(a + n)), from its first `terms` terms."""
+    total, term = arb(0), arb(1)
+    for n in range(1, terms + 1):
+        total += term
+        term *= x / (a + n)
+        if not n % 256:
+            checkpoint()
+    # The ratios decrease, so the rest is below a geometric series.
+    ratio = x / (a + terms + 1)
+    return total + between(term, term / (1 - ratio)) if ratio < 1 else arb.nan()
+
+
+def _series_terms(a: arb, x: arb, bits: int) -> int:
+    """About how many terms of `_kummer` matter."""
+    excess, size = rough(x - a), rough(x)
+    terms = max(excess, 0) + math.sqrt(1.5 * bits * size) + bits / math.log(2 + bits / (size + 1))
+    if excess < 0:
+        terms = min(terms, 0.7 * bits / max(rough((a / x).log()), 1e-300) + 8)
+    return int(terms)
+
+
+def _tail_by_quadrature(a: arb, x: arb, side: int) -> arb:
+    """The mass of the gamma law above x (side 1) or below it (side −1), with u = x·exp(±v)."""
+    drift = a - x
+
+    def exponent(v: acb) -> acb:
+        # exp(v) − 1 − v, in a form that stays narrow on a wide ball.
+        return drift * v - x * v * v / 2 * v.hypgeom_1f1(1, 3)
+
+    def integrand(v: acb, analytic: bool) -> acb:
+        checkpoint()
+        return exponent(side * v).exp()  # entire, so there is nothing to check
+
+    end = (1 / (abs(drift) + x.sqrt())).mid()
+    if not end > 0:
+        return arb.nan()
+    tolerance = end * arb((1, -ctx.prec))
+    while exponent(acb(side * end)).real.mid() > -0.7 * ctx.prec:
+        end *= 2
+    # The exponent is concave, so past the end it is below its tangent.
+    slope = side * (x * (side * end).expm1() - drift)
+    rest = exponent(acb(side * end)).real.exp() / slope if slope > 0 else arb.nan()
+    integral = acb.integral(integrand, 0, end, abs_tol=tolerance).real
+    return a * poisson_term(a, x) * (integral + between(fmpq(0), rest))
+
+
+def damped_powers(first: Scalar, rate: Scalar, count: int) -> list[arb]:
+    """∫₀¹ t^(a−1)·exp(−rate·t) dt for a = first, first + 1, …, with a rate above 0."""
+    last = first + (count - 1)
+    with working_precision(ctx.prec + max(magnitude(last), 0) + 8):
+        whole = (arb(last).lgamma() - last * arb(rate).log()).exp()
+        values = [gamma_tails(last, rate)[0] * whole]
+    # Integration by parts, in the direction in which every term is positive.
+    x, start, end = arb(rate), arb(first), (-arb(rate)).exp()
+    for k in reversed(range(count - 1)):
+        values.append((x * values[-1] + end) / (start + k))
+    return values[::-1]

@@ -1,0 +1,186 @@
+"""The busy period of M/G/∞, for any service law (Ferreira, 2001)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+
+from flint import arb, ctx, fmpq
+
+from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_precision
+from exactq.core.errors import InputError
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.method import (
+    INFINITE,
+    Goal,
+    Method,
+    OutOfReach,
+    Plan,
+    Value,
+    degenerate,
+    formula,
+)
+from exactq.numerics.roots import increasing_root
+from exactq.numerics.series import Series
+from exactq.queues.general import infinite_integrals, renewal
+from exactq.queues.general.infinite_integrals import Integrals
+from exactq.queues.laws import TimeLaw, moments_from_series
+from exactq.queues.service.base import Service
+
+_ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
+
+
+class InfiniteServerBusyPeriod(TimeLaw):
+    """From one customer, with an arrival rate and a mean service time above 0."""
+
+    def __init__(self, rate: Real, law: Service) -> None:
+        self.rate, self.law, self.load = rate, law, rate * law.mean
+        self._way, *self._other_ways = infinite_integrals.ways(rate, law)
+        self.moment_method = self._way.name
+
+    def has_moment(self, order: int) -> bool:
+        # exp(λH) − 1 lies between λH and exp(ρ)·λH, whose integrals are the law's moments.
+        return self.law.has_moment(order)
+
+    def moment(self, order: int) -> Plan:
+        return formula(self._mean) if order == 1 else super().moment(order)
+
+    def _mean(self) -> arb:
+        return ball(self.load).expm1() / ball(self.rate)
+
+    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
+        return self._moments(self._way, order)
+
+    def moments_cost(self, order: int, goal: Goal) -> float:
+        return self._way.cost(order - 1, goal.bits)
+
+    def _from_moments(self, order: int, combine: Callable[[Sequence[Scalar]], Value]) -> Plan:
+        def by(way: Integrals) -> Method:
+            return Method(
+                way.name,
+                lambda goal: combine(self._moments(way, order)),
+                lambda goal: way.cost(order - 1, goal.bits),
+            )
+
+        return [*super()._from_moments(order, combine), *map(by, self._other_ways)]
+
+    def _moments(self, way: Integrals, order: int) -> Sequence[Scalar]:
+        """Ferreira's (1.5), as E[exp(xB)] = 1 + (x/λ)·(exp(ρ)/(1 − Σ J_k·x^(k+1)) − 1)."""
+        with working_precision(ctx.prec + abs(magnitude(scalar(self.load)))):
+            inverse = (1 - Series([0, *way.compute(order - 1)], order)).inverse()
+            scale = ball(self.load).exp() / ball(self.rate)
+            later = [scale * inverse[n] for n in range(1, order)]
+            return moments_from_series([fmpq(1), self._mean(), *later], order)
+
+    def lst(self, s: Real) -> Plan:
+        if s == 0:
+            return degenerate(fmpq(1))
+
+        def takacs(goal: Goal) -> arb:
+            with working_precision(ctx.prec + max(magnitude(scalar(s / self.rate)), 0)):
+                integral = infinite_integrals.damped_integral(self.rate, self.law, s)
+                return 1 + (ball(s) - ball(self.load).exp() / integral) / ball(self.rate)
+
+        return [Method("quadrature", takacs, lambda g: infinite_integrals.quadrature_cost(g.bits))]
+
+    def finite_probability(self) -> Plan:
+        return degenerate(fmpq(1))
+
+    def cdf(self, t: Real) -> Plan:
+        return self._collocation(t, upper=False)
+
+    def sf(self, t: Real) -> Plan:
+        return self._collocation(t, upper=True)
+
+    def pdf(self, t: Real) -> Plan:
+        raise InputError(
+            f"the density of the M/G/inf busy period is not available for {self.law.name} "
+            "service, only for deterministic, exponential and ferreira; the cdf is"
+        )
+
+    def quantile(self, p: Real) -> Plan:
+        if p == 0 or p == 1:
+            return degenerate(INFINITE if p == 1 else fmpq(0))
+
+        def run(goal: Goal) -> Value:
+            if self.law.tails(fmpq(0))[0] >= scalar(p):
+                return fmpq(0)
+            # By Markov's inequality the quantile is below E[B]/(1 − p).
+            horizon = fmpq(2) ** (magnitude(self._mean() / ball(1 - p)) + 1)
+            work = goal._replace(shared={})
+
+            def root(bits: int) -> arb:
+                solution = self._solution(work, horizon, bits)
+
+                def excess(t: arb) -> arb:
+                    return ball(1 - p) - solution.sf(min(dyadic(t), horizon))
+
+                return increasing_root(excess, self._mean(), bits)
+
+            bits = goal.bits + 6 - magnitude(scalar(p * (1 - p)))
+            return self._within_reach(work, horizon, bits, root)
+
+        return [Method("collocation", run, _collocation_cost)]
+
+    def _collocation(self, t: Real, *, upper: bool) -> Plan:
+        def run(goal: Goal) -> Scalar:
+            known = self._bracket(t, upper)
+            if not isinstance(known, arb) or known.rad() <= goal.tolerance(known) / 2:
+                return known
+            horizon = fmpq(2) ** magnitude(ball(t))
+            work = goal._replace(shared={}) if goal.shared is None else goal
+
+            def value(bits: int) -> arb:
+                survival = self._solution(work, horizon, bits).sf(t)
+                return _common(survival if upper else 1 - survival, known)
+
+            if self._mean() < ball(t) * arb((1, -2 * _ROUGH_BITS - goal.bits)):
+                raise OutOfReach("t is too far in the tail", known)
+            size = value(_ROUGH_BITS)
+            bits = -magnitude(goal.tolerance(size)) + (2 if goal.width is not None else -2)
+            return self._within_reach(work, horizon, bits, value)
+
+        return [Method("collocation", run, _collocation_cost)]
+
+    def _bracket(self, t: Real, upper: bool) -> Scalar:
+        """G·p ≤ cdf ≤ G, since B ≥ S and an empty system means that B is over; and Markov."""
+        served, waiting = self.law.tails(t)
+        if t == 0 or served == 0:
+            return waiting if upper else served
+        exponent = -ball(self.rate) * self.law.limited_mean(t)
+        markov = between(fmpq(0), self._mean() / ball(t))
+        if upper:
+            return _common(between(waiting, waiting - served * exponent.expm1()), markov)
+        return _common(between(served * exponent.exp(), served), 1 - markov)
+
+    def _within_reach(
+        self, work: Goal, horizon: fmpq, bits: int, value: Callable[[int], arb]
+    ) -> arb:
+        """The value at these bits, or else the rough one as the best that is known."""
+        if bits <= _ROUGH_BITS:
+            return value(_ROUGH_BITS)
+        rough = self._solution(work, horizon, _ROUGH_BITS)
+        try:
+            if rough.seconds * _growth(bits) > renewal.MAX_SECONDS:
+                raise OutOfReach(f"for {self.law.name} service it takes too long (try eps=1e-9)")
+            return value(bits)
+        except OutOfReach as stop:
+            raise OutOfReach(str(stop), value(_ROUGH_BITS)) from None
+
+    def _solution(self, work: Goal, horizon: fmpq, bits: int) -> renewal.Solution:
+        key: tuple[Hashable, ...] = ("renewal", self.rate, self.law.key(), horizon, bits)
+        return work.reuse(key, lambda: renewal.Solution(self.rate, self.law, horizon, bits))
+
+
+def _collocation_cost(goal: Goal) -> float:
+    """Capped, because the method itself finds out how far it can go."""
+    return min(0.2 * _growth(goal.bits), renewal.MAX_SECONDS)
+
+
+def _growth(bits: int) -> float:
+    """About how many times more work these bits take than the rough solution."""
+    return float((bits / _ROUGH_BITS) ** 3.5 * max(bits / 64, 1) ** 2)
+
+
+def _common(first: arb, second: arb) -> arb:
+    """The intersection of two enclosures of one value."""
+    return first.intersection(second) if first.is_finite() and second.is_finite() else second

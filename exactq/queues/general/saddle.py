@@ -1,0 +1,125 @@
+"""Far coefficients of a function of T(z), where T = z·A(T), by the trapezoid rule on a circle.
+
+With z = w/A(w), Cauchy's formula for the coefficient of zⁿ in T^r·g(T) is the coefficient of
+w^(n−r) in g·(A − wA′)·A^(n−1). The sum of the coefficients up to zⁿ has A/(A − w) as a further
+factor. Near the saddle point only a few nodes matter, however large n is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import acb, arb, ctx, fmpq
+
+from exactq.core.arithmetic import magnitude, plus_or_minus, rough, working_precision
+from exactq.core.exact import ball
+from exactq.core.limits import checkpoint
+from exactq.core.method import OutOfReach, operations
+from exactq.queues.general.offspring import ClosedForm
+
+_MAX_NODES = 400_000
+_MAX_SHIFTS = 64
+
+
+class Factor(NamedTuple):
+    """g, which is analytic wherever A is, and a bound on |g| over the circle of a given radius."""
+
+    value: Callable[[acb], acb]
+    bound: Callable[[arb], arb]
+    operations: int = 0
+
+
+ONE = Factor(lambda w: acb(1), lambda radius: arb(1))
+
+
+def cost(n: int, bits: int, factor: Factor) -> float:
+    bits += 2 * n.bit_length()
+    return 2e-3 + operations(bits * (600 + 6 * factor.operations), 2 * bits)
+
+
+class Coefficient:
+    """The coefficient of w^degree, with degree ≥ 1, in the integrand for this n."""
+
+    def __init__(self, law: ClosedForm, n: int, degree: int, g: Factor, *, summed: bool) -> None:
+        self.law, self.n, self.degree, self.g, self.summed = law, n, degree, g, summed
+
+    def integral(self) -> tuple[arb, bool]:
+        """The integral, and whether its circle encloses the pole at the least root of A = w."""
+        nats = 0.7 * (ctx.prec + 2 * self.n.bit_length())
+        sizes = [self.law.load, self.law.shape or fmpq(1), 1 - self.law.feedback]
+        extra = sum(abs(magnitude(ball(size))) for size in sizes if size) + 4 * self.n.bit_length()
+        with working_precision(2 * ctx.prec + extra):
+            saddle, step = self._geometry(nats)
+            radii = [(saddle * (k * step).exp()).mid() for k in (-1, 0, 1)]
+            for _ in range(_MAX_SHIFTS):
+                if (encloses := self._side(radii[0], radii[2])) is not None:
+                    tolerance = self._size(saddle) * self.g.bound(saddle) * arb(-nats).exp()
+                    if encloses:
+                        tolerance *= self._value(saddle)[0] / saddle
+                    return self._trapezoid(radii, tolerance.mid()), encloses
+                radii = [(radii[0] * (-step).exp()).mid(), *radii[:2]]
+        raise OutOfReach("no circle clear of the poles was found")
+
+    def _geometry(self, nats: float) -> tuple[arb, arb]:
+        """The saddle point, and the logarithmic half width of an annulus. Both are heuristic."""
+        mean = arb(fmpq(self.degree, self.n))
+        saddle = self.law.saddle(mean)
+        nudge = mean * (1 - mean + fmpq(1, self.n)) / 64
+        variance = self.n * nudge / (saddle / self.law.saddle(mean - nudge)).log()
+        step = (nats / 8 / variance).sqrt().min(arb(0.25))
+        if self.law.odds() > 0:
+            step = step.min(((1 + 1 / self.law.odds()) / saddle).log() / 4)
+        return saddle.mid(), step.mid()
+
+    def _value(self, radius: arb) -> tuple[arb, arb]:
+        if not 1 + self.law.odds() * (1 - radius) > 0:
+            return arb.nan(), arb.nan()
+        value, slope = self.law.with_slope(acb(radius))
+        return value.real, slope.real
+
+    def _side(self, inner: arb, outer: arb) -> bool | None:
+        """Whether the annulus is between the real roots of A = w, or below both; A is convex."""
+        value, slope = self._value(outer)
+        if not self.summed or (value > outer and slope < outer):
+            return False
+        return True if value < outer and self._value(inner)[0] < inner else None
+
+    def _size(self, radius: arb) -> arb:
+        return self._value(radius)[0] ** self.n / radius**self.degree
+
+    def _bound(self, radius: arb) -> arb:
+        """On this circle, the integrand is at most this times |A(w)|^(n−1)."""
+        value, slope = self._value(radius)
+        bound = self.g.bound(radius) * (value + slope) / radius**self.degree
+        # (A − w)/(root − w) is 1 minus a positive series, so |A − w| is least at w = radius.
+        return bound * value / abs(value - radius) if self.summed else bound
+
+    def _trapezoid(self, radii: list[arb], tolerance: arb) -> arb:
+        inner, radius, outer = radii
+        sides = [
+            (self._bound(edge) * self._value(edge)[0] ** (self.n - 1), abs((edge / radius).log()))
+            for edge in (inner, outer)
+        ]
+        wanted = max(rough((size / tolerance + 2).log() / gap) for size, gap in sides)
+        if not all(size.is_finite() for size, _ in sides) or not wanted < 1e150:
+            raise OutOfReach("the saddle point is too close to a singularity")
+        nodes = 2 * math.ceil(wanted / 2) + 1
+        # The rule adds the coefficients `nodes` apart, which Cauchy's estimate bounds on each edge.
+        error = sum((size / (nodes * gap).expm1() for size, gap in sides), arb(0))
+        total, bound = arb(0), self._bound(radius)
+        for j in range((nodes + 1) // 2):
+            checkpoint()
+            w = radius * acb(fmpq(2 * j, nodes)).exp_pi_i()
+            value, slope = self.law.with_slope(w)
+            power = value ** (self.n - 1)
+            # |A| falls as w turns away from the positive axis, so this bounds every later node.
+            if (rest := bound * abs(power)) < tolerance:
+                error += rest
+                break
+            if j > _MAX_NODES:
+                raise OutOfReach("the circle needs too many nodes")
+            term = self.g.value(w) * (value - slope) * power / w**self.degree
+            total += (term * value / (value - w) if self.summed else term).real * (2 if j else 1)
+        return total / nodes + plus_or_minus(error)

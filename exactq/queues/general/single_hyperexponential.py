@@ -1,0 +1,185 @@
+"""The distribution of the M/G/1 busy period for hyperexponential service."""
+
+from __future__ import annotations
+
+import math
+
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
+
+from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_precision
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.limits import checkpoint
+from exactq.core.method import (
+    Goal,
+    Method,
+    Plan,
+    as_ball,
+    complement,
+    degenerate,
+    transformed,
+)
+from exactq.numerics.contour import Transform
+from exactq.numerics.roots import increasing_root
+from exactq.numerics.series import products_cost
+from exactq.numerics.special import gamma_tails
+from exactq.queues.general.single_busy import SingleServerBusyPeriod
+from exactq.queues.inversion import Mixture, contour
+from exactq.queues.service.gamma import Hyperexponential
+
+
+class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
+    law: Hyperexponential
+
+    def cdf(self, t: Real) -> Plan:
+        if t == 0:
+            return degenerate(fmpq(0))
+        return [*self._contour(t, "cdf"), self._uniformization(t, density=False)]
+
+    def sf(self, t: Real) -> Plan:
+        if t == 0:
+            return degenerate(fmpq(1))
+        by_cdf = [*self._contour(t, "sf"), self._uniformization(t, density=False)]
+        return transformed(by_cdf, complement)
+
+    def pdf(self, t: Real) -> Plan:
+        if t == 0:
+            return degenerate(lambda: self.law.initial_density() * (self.start == 1))
+        return [*self._contour(t, "pdf"), self._uniformization(t, density=True)]
+
+    def _contour(self, t: Real, wanted: str) -> Plan:
+        if self.rate == 0:
+            return []
+
+        def describe(goal: Goal, first: arb, span: int) -> Mixture:
+            return _Spectrum(self, wanted, goal, first)
+
+        return [contour(t, describe, lambda: (wanted, self.rate, self.law.key(), self.start))]
+
+    def _uniformization(self, t: Real, *, density: bool) -> Method:
+        """A service is a geometric number of stages at the fastest rate; walk the stages left."""
+        fastest = max(rate for _, rate in self.law.phases)
+        total_rate = self.rate + fastest
+
+        def steps(bits: int) -> int:
+            x = rough(scalar(total_rate * t))
+            return self.start + math.ceil(
+                x + math.sqrt(2 * x * bits) + bits / math.log(2 + 1 / (x + 1e-150))
+            )
+
+        def run(goal: Goal) -> arb:
+            x, count = ball(total_rate * t), steps(goal.bits + 8)
+            stages = [
+                sum(
+                    (
+                        ball(p * b / fastest) * ball(1 - b / fastest) ** m
+                        for p, b in self.law.phases
+                    ),
+                    arb(0),
+                )
+                for m in range(count)
+            ]
+            service = arb_poly([0, *stages])
+            left = arb_poly([1])
+            for _ in range(self.start):
+                checkpoint()
+                left = (left * service).truncate(count + 1)
+            arrival, down = service * ball(self.rate / total_rate), ball(fastest / total_rate)
+            weight, ended, total = (-x).exp(), arb(0), arb(0)
+            for step in range(1, count + 1):
+                checkpoint()
+                now = left[1] * down
+                # Work that cannot be done in the steps that remain is dropped.
+                left = ((left * arrival) + left.right_shift(2).left_shift(1) * down).truncate(
+                    count + 1 - step
+                )
+                ended += now
+                total += weight * (now if density else ended * x / step)
+                weight *= x / step
+            total += between(fmpq(0), gamma_tails(fmpq(count), x)[0])
+            return total * ball(total_rate) if density else total
+
+        def cost(goal: Goal) -> float:
+            return products_cost(steps(goal.bits + 8) + self.start, steps(goal.bits + 8), goal.bits)
+
+        return Method("uniformization", run, cost)
+
+
+class _Spectrum(Mixture):
+    """From one customer the density is completely monotone, so the transform B is Stieltjes."""
+
+    def __init__(
+        self, period: HyperexponentialBusyPeriod, wanted: str, goal: Goal, time: arb
+    ) -> None:
+        self._period, self._density = period, wanted == "pdf"
+        rates = [ball(rate) for _, rate in period.law.phases]
+        fastest, slowest, start = max(rates), min(rates), period.start
+        spread = sum(abs(magnitude(x / slowest)) for x in (fastest, ball(period.rate), 1 / time))
+        with working_precision(ctx.prec + 2 * spread):
+            self._decay = self._decay_bound(spread + 20)
+        # Off the cut, |B|² ≤ fastest/λ. Each further customer is one more factor B.
+        further = (sum(rates, arb(0)) / ball(period.rate)).sqrt().max(arb(1)) ** (start - 1)
+        self.variation = further * (period.law.initial_density() if self._density else start)
+        size = (
+            (-self._decay * time).exp()
+            * slowest.min(arb(1)) ** self._density
+            / (1 + fastest * time) ** 2
+        )
+        self.tolerance = goal.tolerance(arb(1) if wanted == "cdf" else size)
+        self.side = 1 if self._density else -1
+        self.guard_bits = 2 * spread + start.bit_length() + 16
+        self.node_operations = 300.0 * (len(rates) + 1) ** 2
+
+    def _decay_bound(self, bits: int) -> arb:
+        """−s(θ) at any θ right of the poles is a rate of decay; its greatest value is the best."""
+        rate = self._period.rate
+        slowest = min(b for _, b in self._period.law.phases)
+        phases = [(ball(rate * p), ball(b), ball(b - slowest)) for p, b in self._period.law.phases]
+
+        def slope(u: arb) -> arb:
+            return -sum((flow * b / (u + gap) ** 2 for flow, b, gap in phases), arb(0)).log()
+
+        u = increasing_root(slope, ball(slowest), bits).mid()
+        s = (u - ball(slowest)) * (1 - sum((flow / (u + gap) for flow, _, gap in phases), arb(0)))
+        return (-s).lower() if s < 0 else arb(0)
+
+    def decay(self) -> arb:
+        return self._decay
+
+    def limit(self) -> Scalar:
+        if self._density:
+            return fmpq(0)
+        ending = self._period.served.at_root(fmpq(1))
+        return ending if isinstance(ending, fmpq) else as_ball(ending)
+
+    def transform(self, scale: arb) -> Transform:
+        period, limit = self._period, self.limit()
+        poles, service = acb_poly([1]), acb_poly([])  # h = service/poles
+        for p, b in period.law.phases:
+            factor = acb_poly([ball(b), 1])
+            poles, service = poles * factor, service * factor + poles * ball(p * b)
+        fixed = poles * acb_poly([-ball(period.rate), 1]) + service * ball(period.rate)
+
+        def at(z: acb) -> acb:
+            s = z / scale - self._decay
+            theta = _upper_root(fixed - poles * s)
+            h = sum((ball(p * b) / (theta + ball(b)) for p, b in period.law.phases), acb(0))
+            total = h**period.start
+            return (total if self._density else (total - limit) / s) / scale
+
+        return at
+
+
+def _upper_root(polynomial: acb_poly) -> acb:
+    """The one root with a positive imaginary part, or NaN if that cannot be shown."""
+    exact = acb_poly([c.mid() for c in polynomial.coeffs()])
+    try:
+        guess = max(exact.roots(maxprec=8 * ctx.prec), key=lambda root: root.imag.mid()).mid()
+    except ValueError:
+        return acb(arb.nan())
+    slope = polynomial.derivative()
+    for _ in range(ctx.prec.bit_length() + 1):
+        guess = (guess - exact(guess) / slope(guess).mid()).mid()
+    # A polynomial of degree d has a root within d·|p/p′| of any point.
+    radius = polynomial.degree() * abs(polynomial(guess) / slope(guess))
+    error = between(-radius, radius)
+    return guess + acb(error, error) if guess.imag > radius else acb(arb.nan())

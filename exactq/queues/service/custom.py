@@ -1,0 +1,104 @@
+"""A service law of the user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Protocol, runtime_checkable
+
+from flint import arb, arb_series
+
+from exactq.core.arithmetic import Scalar, series_terms
+from exactq.core.errors import InputError
+from exactq.core.exact import Real, scalar
+from exactq.core.parameters import in_range
+from exactq.core.reading import is_infinity, read_number
+from exactq.queues.service.base import Service
+
+
+@runtime_checkable
+class ServiceLaw(Protocol):
+    """The law of a service time S, as exactq needs it. Its results are as true as these are.
+
+    The two formulas get a FLINT power series, and must use only its arithmetic and methods. That
+    lets exactq differentiate them, and bound them over an interval.
+    """
+
+    @property
+    def breakpoints(self) -> Sequence[object]:
+        """The times, in increasing order, at which the formula of `excess` changes."""
+
+    def moment(self, n: int, /) -> object:
+        """E[Sⁿ], for n ≥ 1: a number, a formula or `math.inf`; from n = 2 on, also an `arb`."""
+
+    def excess(self, t: arb_series, piece: int, /) -> arb_series:
+        """E[max(S − t, 0)], for a t that is past exactly `piece` breakpoints."""
+
+    def transform(self, s: arb_series, /) -> arb_series:
+        """E[exp(−sS)], for s > 0."""
+
+
+class Custom(Service):
+    """A `ServiceLaw`, with what it returns checked."""
+
+    arguments = ()
+
+    def __init__(self, law: ServiceLaw) -> None:
+        self.law, self.name = law, type(law).__name__
+        self.breakpoints = tuple(
+            in_range("a breakpoint", read_number(point, "a breakpoint"), above=0)
+            for point in law.breakpoints
+        )
+        if any(later <= earlier for earlier, later in pairwise(self.breakpoints)):
+            raise InputError(f"the breakpoints of {self.name} must increase")
+
+    def key(self) -> Hashable:
+        return id(self.law)
+
+    def has_moment(self, order: int) -> bool:
+        return not is_infinity(self.law.moment(order))
+
+    @cached_property
+    def mean(self) -> Real:
+        name, given = f"the mean of {self.name}", self.law.moment(1)
+        if isinstance(given, arb):
+            raise InputError(f"{name} must be exact: a number or a formula, not a ball")
+        return in_range(name, read_number(given, name), above=0)
+
+    def moments(self, order: int) -> list[Scalar]:
+        given = [1, *map(self.law.moment, range(1, order + 1))]
+        name = f"a moment of {self.name}"
+        return [m if isinstance(m, arb) else scalar(read_number(m, name)) for m in given]
+
+    def weights(self, s: Scalar, terms: int) -> list[Scalar]:
+        return transform_weights(self.law.transform, s, terms)
+
+    def excess(self, t: arb_series, piece: int) -> arb_series:
+        return _checked(lambda x: self.law.excess(x, piece), t)
+
+
+def transform_weights(
+    transform: Callable[[arb_series], object], s: Scalar, terms: int
+) -> list[Scalar]:
+    """The Taylor coefficients of x ↦ transform(s − x)."""
+    series = _checked(transform, arb_series([arb(s), -1], prec=terms))
+    return [series[k] for k in range(terms)]
+
+
+def _checked(formula: Callable[[arb_series], object], argument: arb_series) -> arb_series:
+    """A user's formula, with as many terms as its argument. A lost term would read as zero."""
+    terms = argument.prec
+    with series_terms(terms):
+        try:
+            result = formula(argument)
+        except (ValueError, ZeroDivisionError) as error:
+            if "denominator" not in str(error) and "division" not in str(error):
+                raise
+            return arb_series([arb.nan()] * terms, prec=terms)  # a pole may be in the ball
+    if isinstance(result, int):
+        return arb_series([result], prec=terms)
+    if not isinstance(result, arb_series):
+        raise InputError(f"a formula must return an arb_series, not {type(result).__name__}")
+    known = [result[k] if k < result.prec else arb.nan() for k in range(terms)]
+    return arb_series(known, prec=terms)
