@@ -1,60 +1,182 @@
 """`prove` and `verify`."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from flint import fmpq_mpoly_ctx
-
+from exactq.core import limits
+from exactq.core.arithmetic import rough
+from exactq.core.errors import InputError, quoted, unknown_name
+from exactq.core.exact import scalar
+from exactq.core.parameters import in_range
+from exactq.core.reading import read_number
+from exactq.symbolic.checker.certificate import FORMAT, Proof, check, statement_of
+from exactq.symbolic.checker.goals import Goal, goals_of
 from exactq.symbolic.checker.statement import Statement, read_statement
-from exactq.symbolic.checker.terms import Term, Unproved
+from exactq.symbolic.checker.terms import Unproved
 from exactq.symbolic.claim import Claim
+from exactq.symbolic.identities import IDENTITIES
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.refutation import Counterexample, Refuter, described
+from exactq.symbolic.search.sampling import points
+from exactq.symbolic.search.strategy import new_search
 
-__all__ = ["Claim", "prove", "verify"]
+__all__ = ["Claim", "prove", "recheck", "verify"]
+
+DEFAULT_SECONDS = 30
+_SECONDS_TO_GLANCE = 1.0  # at a few points, before a proof is sought
+_SECONDS_TO_REFUTE = 8.0  # after no proof was found
+_SHARE_TO_PROVE = 0.85
+
+# The name of a proof's method is that of the first of these rules that it uses.
+_METHODS = {
+    "swap": "exchange of sums",
+    "integrate_terms": "termwise integration",
+    "differentiate": "induction on the order of the derivative",
+    "known": "reduction to a known series or integral",
+    "induction": "recurrence and initial values",
+    "telescope": "telescoping",
+    "constant": "vanishing derivative",
+}
 
 
 def prove(
-    statement: str, assume: str | Iterable[str] = (), *, time_limit: float | None = 30
+    statement: str, assume: str | Iterable[str] = (), *, time_limit: object = DEFAULT_SECONDS
 ) -> Claim:
-    """Prove or refute an identity (or an inequality), or the catalogue's identity of this name.
+    """Prove or refute an identity or an inequality, or the catalogue's identity of this name.
 
-    Both sides must be defined and real for all values allowed, so a divisor that can vanish
-    needs an assumption such as `lambda != mu`.
+    `assume` holds conditions such as `n >= 1` or `x real`. Both sides must have real values
+    wherever they allow. The verdict is `undecided` after `time_limit` seconds, unless that is None.
     """
-    read = read_statement(statement, [assume] if isinstance(assume, str) else assume)
-    if not _holds(read):
-        return Claim(None, statement, read.assumptions, "undecided", reason="no proof was found")
-    certificate = {"format": 1, "statement": statement, "assumptions": read.assumptions}
-    return Claim(
-        None, statement, read.assumptions, "proved", "algebra", _witness=json.dumps(certificate)
+    if not isinstance(statement, str):
+        raise InputError(f"a statement is text such as 'x + x = 2*x', not {quoted(statement)}")
+    if not isinstance(assume, Iterable):
+        raise InputError(f"an assumption is text such as 'n >= 1', not {quoted(assume)}")
+    assumptions = [assume] if isinstance(assume, str) else list(assume)
+    claim = Claim(None, statement.strip(), (), "undecided")
+    if not any(sign in statement for sign in "=<>≤≥≠"):
+        name, text, own, source, note = _catalogued(claim.statement)
+        claim = Claim(name, text, (), "undecided", source=source, note=note)
+        assumptions = [*own, *assumptions]
+    read = read_statement(claim.statement, assumptions)
+    claim = replace(claim, assumptions=read.assumptions)
+    try:
+        with limits.time_limit(_seconds(time_limit)):
+            return _decided(claim, read)
+    except (limits.TimeLimitError, Unproved) as stop:
+        return replace(claim, reason=str(stop))
+    except RecursionError:
+        return replace(claim, reason="the formulas are nested too deeply")
+
+
+def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> bool:
+    """Whether the certificate proves the statement in it, under the assumptions in it."""
+    seconds = _seconds(time_limit)
+    with suppress(InputError):
+        return bool(recheck(certificate, time_limit=seconds))
+    return False
+
+
+def recheck(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> Claim:
+    """The certificate's claim: proved, or else undecided, with the reason why it was rejected."""
+    assumptions = statement_of(certificate).assumptions
+    claim = Claim(None, certificate["statement"], assumptions, "undecided")
+    try:
+        with limits.time_limit(_seconds(time_limit)):
+            return _certified(claim, certificate)
+    except limits.TimeLimitError as stop:
+        return replace(claim, reason=str(stop))
+    except Unproved as fault:
+        return replace(claim, method="rejected certificate", reason=str(fault))
+
+
+def _seconds(time_limit: object) -> float | None:
+    if time_limit is None:
+        return None
+    return rough(scalar(in_range("time_limit", read_number(time_limit, "time_limit"), above=0)))
+
+
+def _catalogued(name: str) -> tuple[str, str, tuple[str, ...], str, str | None]:
+    if name in IDENTITIES:
+        return IDENTITIES[name]
+    if not name or not all(word.isalnum() for word in name.replace("-", "_").split("_")):
+        raise InputError(f"{quoted(name)} is not a statement such as 'x + x = 2*x'")
+    error = unknown_name("identity", name, IDENTITIES)
+    raise (
+        InputError(str(error).partition("choose from")[0] + "see 'exactq prove --list'")
+        if ("choose from" in str(error))
+        else error
     )
 
 
-def verify(certificate: Mapping[str, Any]) -> bool:
-    """Whether the certificate proves the statement in it, under the assumptions in it."""
-    return _holds(read_statement(certificate["statement"], certificate["assumptions"]))
-
-
-def _holds(statement: Statement) -> bool:
-    ring = fmpq_mpoly_ctx.get(("x", len(statement.names) + 1))
-
-    def fraction(term: Term) -> tuple[Any, Any]:
-        if term.number is not None:
-            return ring.constant(term.number), ring.constant(1)
-        if term.op == "variable":
-            return ring.gen(statement.names.index(term.name)), ring.constant(1)
-        if term.op == "power" and (n := term.args[1].whole) is not None and abs(n) < 100:
-            top, bottom = fraction(term.args[0])[:: 1 if n >= 0 else -1]
-            return top ** abs(n), bottom ** abs(n)
-        if term.op not in ("add", "multiply"):
-            raise Unproved
-        top, bottom = fraction(term.args[0])
-        for p, q in map(fraction, term.args[1:]):
-            top, bottom = top * q + p * bottom if term.op == "add" else top * p, bottom * q
-        return top, bottom
-
+def _decided(claim: Claim, statement: Statement) -> Claim:
+    goals = goals_of(statement)
+    if goals[0].context.is_empty:
+        raise InputError(f"no values satisfy the assumptions {'; '.join(claim.assumptions)}")
+    refuter, search = Refuter(statement, goals[0]), new_search()
+    with suppress(limits.TimeLimitError), limits.time_limit(_part(_SECONDS_TO_GLANCE, 0.2)):
+        if found := refuter.first(refuter.sampled(4), thorough=False):
+            return _refuted(claim, found)
     try:
-        values = [(link.relation, *fraction(link.term)) for link in statement.links]
-    except Unproved:
-        return False
-    return all(relation == "=" and top == 0 and bottom != 0 for relation, top, bottom in values)
+        with limits.time_limit(_part(None, _SHARE_TO_PROVE)):
+            proofs = [Attempt(search, goal).finish() for goal in goals]
+        return _proved(claim, proofs, goals[0])
+    except (limits.TimeLimitError, Unproved, RecursionError) as stop:
+        reason = "the formulas are nested too deeply" if type(stop) is RecursionError else str(stop)
+    with suppress(limits.TimeLimitError), limits.time_limit(_SECONDS_TO_REFUTE):
+        if found := refuter.first(refuter.wider(search.suspects), thorough=True):
+            return _refuted(claim, found)
+    if count := len(refuter.agreeing):
+        reason += f"; it is not contradicted at {count} sampled point(s), which is no proof"
+    return replace(claim, reason=reason)
+
+
+def _part(most: float | None, share: float) -> float | None:
+    """A share of the time that is left, but at most `most` seconds."""
+    left = limits.seconds_left()
+    return most if left is None else min(left * share, left if most is None else most)
+
+
+def _proved(claim: Claim, proofs: list[Proof], goal: Goal) -> Claim:
+    if next(points(goal.context, 40), None) is None:
+        raise Unproved("no rational values were found that satisfy the assumptions")
+    certificate = {
+        "format": FORMAT,
+        "statement": claim.statement,
+        "assumptions": list(claim.assumptions),
+        "proofs": proofs,
+    }
+    return _certified(claim, json.loads(json.dumps(certificate)))
+
+
+def _certified(claim: Claim, certificate: Mapping[str, Any]) -> Claim:
+    """The only place where a claim becomes proved."""
+    check(certificate)
+    rules = set(_rules(certificate["proofs"]))
+    method = next((name for rule, name in _METHODS.items() if rule in rules), "algebra")
+    if "induction" in rules and "telescope" in rules and method == _METHODS["induction"]:
+        method = "creative telescoping"
+    return replace(claim, verdict="proved", method=method, _witness=json.dumps(dict(certificate)))
+
+
+def _rules(proofs: list[Proof]) -> Iterator[str]:
+    for step in (step for proof in proofs for step in proof):
+        yield step["rule"]
+        yield from _rules(step.get("proofs", []))
+
+
+def _refuted(claim: Claim, found: Counterexample) -> Claim:
+    record = described(found)
+    sides = [str(record[side]) for side in ("left", "right")]
+    method = "disjoint enclosures" if any("[" in side for side in sides) else "exact values"
+    left, right = (side if len(side) <= 70 else f"{side[:40]}…{side[-25:]}" for side in sides)
+    where = ", ".join(f"{name} = {number}" for name, number in found.point.items())
+    return replace(
+        claim,
+        verdict="refuted",
+        method="divergence" if "divergent" in sides else method,
+        reason=f"{f'at {where} ' * bool(where)}the left side is {left} and the right is {right}",
+        _witness=json.dumps(record),
+    )

@@ -8,6 +8,7 @@ from exactq.core.errors import InputError, unknown_name
 from exactq.symbolic.checker.terms import (
     HALF,
     INFINITY,
+    MAX_SIZE,
     PI,
     Condition,
     Term,
@@ -22,8 +23,8 @@ from exactq.symbolic.checker.terms import (
     power,
     variable,
 )
+from exactq.symbolic.checker.values import MAX_FACTORIAL
 
-MAX_FACTORIAL = 50_000
 _CONSTANTS = {"pi": PI, "E": call("exp", 1)}
 _ALIASES = {
     "lamda": "lambda",
@@ -64,6 +65,13 @@ def _harmonic(n: Term, order: Term | int = 1) -> Term:
     return binder("Sum", power(variable(index), -as_term(order)), index, 1, n)
 
 
+def _bessel(sign: int, order: Term, x: Term) -> Term:
+    name = fresh_name("m", order.free | x.free)
+    m = variable(name)
+    body = (x / 2) ** (2 * m + order) / factorial(m) / factorial(m + order)
+    return binder("Sum", body if sign > 0 else power(-1, m) * body, name, 0, INFINITY)
+
+
 def _binet(n: Term, sign: int) -> Term:
     root = power(5, HALF)
     return ((1 + root) / 2) ** n + sign * ((1 - root) / 2) ** n
@@ -72,10 +80,9 @@ def _binet(n: Term, sign: int) -> Term:
 _PRIMITIVE = ("exp", "log", "sin", "cos", "atan", "asin", "gamma", "floor", "Abs")
 FUNCTIONS: dict[tuple[str, int], Callable[..., Term]] = {
     **{(name, 1): partial(call, name) for name in _PRIMITIVE},
-    **{
-        (name, 2): partial(call, name)
-        for name in ("binomial", "Max", "KroneckerDelta", "besseli", "besselj")
-    },
+    **{(name, 2): partial(call, name) for name in ("binomial", "Max", "KroneckerDelta")},
+    ("besseli", 2): partial(_bessel, 1),
+    ("besselj", 2): partial(_bessel, -1),
     ("sqrt", 1): lambda x: x**HALF,
     ("cbrt", 1): lambda x: x ** (as_term(1) / 3),
     ("Rational", 2): lambda p, q: p / q,
@@ -102,9 +109,16 @@ _BINDING = ("Sum", "Integral", "Derivative", "Subs")
 
 def read_term(formula: syntax.Formula) -> Term:
     try:
-        return _term(formula)
+        term = _term(formula)
     except TooLarge as error:
         raise InputError(f"the formula is too large: {error}") from None
+    if term.size > MAX_SIZE:
+        raise InputError(f"the formula is too large: it has more than {MAX_SIZE:,} parts")
+    return term
+
+
+def read_text(text: str) -> Term:
+    return read_term(syntax.parse(text))
 
 
 def read_conditions(relation: syntax.Relation) -> list[Condition]:

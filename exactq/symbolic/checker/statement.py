@@ -8,7 +8,7 @@ from exactq.core import formula as syntax
 from exactq.core.errors import InputError, quoted
 from exactq.core.limits import MAX_FORMULA_LENGTH
 from exactq.symbolic.checker.reading import read_conditions, read_term, variable_name
-from exactq.symbolic.checker.terms import Condition, Term, variable
+from exactq.symbolic.checker.terms import Condition, Term, call, offset, scaled, variable
 
 COUNTING_LETTERS = frozenset("hijklmnr")
 MAX_NAMES = 40
@@ -16,7 +16,7 @@ MAX_ASSUMPTIONS = 100
 
 _SIGNS = {"positive": (1, ">"), "nonnegative": (1, ">="), "negative": (-1, ">")}
 _SIGNS |= {"nonpositive": (-1, ">="), "nonzero": (1, "!=")}
-_WORD = "|".join([*_SIGNS, "real", "integer"])
+_WORD = "|".join([*_SIGNS, "real", "integer", "any"])
 _NAMES = r"\w+(?:\s*,\s*\w+)*"
 _DECLARATION = re.compile(rf"({_NAMES})(?:\s+(?:is|are))?(?:\s+an?)?((?:\s+(?:{_WORD})s?)+)")
 
@@ -58,7 +58,8 @@ def read_statement(text: str, assume: Iterable[str]) -> Statement:
     signs = [
         Condition(_SIGNS[word][0] * variable(name), _SIGNS[word][1])
         for name, kind in kinds.items()
-        for word in kind[:-1]
+        for word in kind
+        if word in _SIGNS
     ]
     declared = [
         f"{', '.join(name for name in names if kinds[name] == kind)} {' '.join(kind)}"
@@ -88,30 +89,28 @@ def _clauses(text: str) -> list[str]:
 
 
 def _kind(name: str, said: set[str], conditions: list[Condition]) -> tuple[str, ...]:
-    """Words for a name's sign, if it has one, then `integer` or `real`."""
-    whole = "integer" in said or (name in COUNTING_LETTERS and "real" not in said)
+    """Words for a name's sign, then `integer` or `real`."""
+    counts = name in COUNTING_LETTERS
+    whole = "integer" in said or (counts and "real" not in said)
     signs = [word for word in _SIGNS if word in said]
-    keeps_default = not said - {"nonzero"} and not any(_frees(name, each) for each in conditions)
-    if keeps_default:
-        signs.insert(0, "nonnegative" if whole else "positive")
+    if said <= {"nonzero", "integer"} and not any(_frees(name, each) for each in conditions):
+        signs.insert(0, "nonnegative" if counts else "positive")
+    if set(signs) <= {"nonzero"} and whole:
+        signs.insert(0, "any")
     return (*signs, "integer" if whole else "real")
 
 
 def _frees(name: str, condition: Condition) -> bool:
     """Whether a bound such as `x >= 0`, `x < 0` or `Abs(x) < 1` replaces the default sign."""
-    parts = condition.term.args if condition.term.op == "add" else (condition.term,)
-    if condition.relation == "!=" or condition.term.free != {name}:
-        return False
     x = variable(name)
-    if -Term("Abs", (x,)) in parts:
-        return True
-    offset = condition.term.at(name, 0).number
-    if offset is None or len(parts) > 2 or not (x in parts or -x in parts):
+    rest, constant = offset(condition.term)
+    slope, rest = scaled(rest)
+    if condition.relation == "!=" or rest.free != {name}:
         return False
-    bound = -offset if x in parts else offset
-    return bool(bound <= 0) and not (name in COUNTING_LETTERS and bound == 0 and _keeps(condition))
-
-
-def _keeps(condition: Condition) -> bool:
-    """Whether a comparison of a counting letter with 0 agrees with its being non-negative."""
-    return condition.term.op == "variable" or condition.relation != ">"
+    if rest == call("Abs", x) and slope < 0:
+        return name not in COUNTING_LETTERS
+    if rest != x or not slope:
+        return False
+    if constant == 0 and name in COUNTING_LETTERS:
+        return bool(slope < 0) and condition.relation == ">"
+    return bool(constant / slope >= 0)

@@ -6,17 +6,24 @@ where it is undefined.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 from flint import fmpq, fmpz
 
 from exactq.core.limits import MAX_NUMBER_BITS, checkpoint
 
+MAX_SIZE = 200_000
+
 
 class Unproved(Exception):
     """A step could not be justified. This says nothing about the truth of the claim."""
+
+
+class Undefined(Unproved):
+    """A formula has no real value."""
 
 
 class TooLarge(Unproved):
@@ -30,7 +37,7 @@ class Term:
     These three are binders: `name` is their variable, which is bound in the body alone.
     """
 
-    __slots__ = ("_hash", "args", "free", "name", "number", "op")
+    __slots__ = ("_hash", "_text", "args", "depth", "free", "name", "number", "op", "size")
 
     def __init__(
         self, op: str, args: tuple[Term, ...] = (), name: str = "", number: fmpq | None = None
@@ -38,6 +45,9 @@ class Term:
         self.op, self.args, self.name, self.number = op, args, name, number
         digest = None if number is None else (hash(number.p), hash(number.q))
         self._hash = hash((op, args, name, digest))
+        self._text = ""
+        self.depth: int = 1 + max((argument.depth for argument in args), default=0)
+        self.size: int = 1 + sum(argument.size for argument in args)
         names = [argument.free for argument in args]
         if op in BINDERS:
             names[0] -= {name}
@@ -85,7 +95,10 @@ class Term:
         return power(self, exponent)
 
     def __repr__(self) -> str:
-        return _printed(self, _SUM)
+        if self.size > MAX_SIZE:
+            raise TooLarge(f"a formula has more parts than the limit of {MAX_SIZE:,}")
+        self._text = self._text or _printed(self, _SUM)
+        return self._text
 
     def at(self, name: str, value: Operand) -> Term:
         return substitute(self, {name: as_term(value)})
@@ -202,44 +215,90 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
 
 def substitute(term: Term, values: Mapping[str, Term]) -> Term:
     """Put terms for free variables, renaming bound variables that would capture them."""
-    if term.free.isdisjoint(values):
-        return term
-    checkpoint()
-    if term.op == "variable":
-        return values[term.name]
-    if term.op not in BINDERS:
-        return rebuilt(term, [substitute(argument, values) for argument in term.args])
-    body, first, second = term.args
-    inner = {name: values[name] for name in body.free - {term.name} if name in values}
-    taken = (body.free - {term.name}).union(*(value.free for value in inner.values()))
-    name = fresh_name(term.name, taken)
-    if name != term.name:
-        inner[term.name] = variable(name)
-    ends = substitute(first, values), substitute(second, values)
-    return binder(term.op, substitute(body, inner), name, *ends)
+
+    @cache
+    def visit(part: Term) -> Term:
+        if part.free.isdisjoint(values):
+            return part
+        checkpoint()
+        if part.op == "variable":
+            return values[part.name]
+        if part.op not in BINDERS:
+            return rebuilt(part, [visit(argument) for argument in part.args])
+        body, first, second = part.args
+        inner = {name: values[name] for name in body.free - {part.name} if name in values}
+        taken = (body.free - {part.name}).union(*(value.free for value in inner.values()))
+        name = fresh_name(part.name, taken)
+        if name != part.name:
+            inner[part.name] = variable(name)
+        return binder(part.op, substitute(body, inner), name, visit(first), visit(second))
+
+    return visit(term)
 
 
-def subterms(term: Term) -> Iterator[Term]:
-    checkpoint()
-    yield term
-    for argument in term.args:
-        yield from subterms(argument)
+def subterms(term: Term, *, bound: bool = True) -> list[Term]:
+    """Each subterm once, from the left; those inside binders only if `bound`."""
+    found: dict[Term, None] = {}
+    waiting = [term]
+    while waiting:
+        checkpoint()
+        if (part := waiting.pop()) not in found:
+            found[part] = None
+            waiting += part.args[::-1] if bound or part.op not in BINDERS else ()
+    return list(found)
 
 
 def targets(term: Term) -> list[Term]:
-    """The outermost binders and Bessel functions, once each, from the left. Steps act on these."""
-    if term.op in (*BINDERS, "besseli", "besselj"):
-        return [term]
-    return list(dict.fromkeys(found for argument in term.args for found in targets(argument)))
+    """The outermost binders, once each, from the left. A proof's steps name them by position."""
+    return [part for part in subterms(term, bound=False) if part.op in BINDERS]
 
 
 def replace(term: Term, changes: Mapping[Term, Term]) -> Term:
     """Put terms for subterms, outside every binder."""
-    if term in changes:
-        return changes[term]
-    if term.op in BINDERS or not term.args:
-        return term
-    return rebuilt(term, [replace(argument, changes) for argument in term.args])
+
+    @cache
+    def visit(part: Term) -> Term:
+        if part in changes:
+            return changes[part]
+        if part.op in BINDERS or not part.args:
+            return part
+        arguments = [visit(argument) for argument in part.args]
+        # Not through `power`, which would give 1/Γ a value where the new base has none.
+        return Term("power", tuple(arguments)) if part.op == "power" else rebuilt(part, arguments)
+
+    return visit(term)
+
+
+def operands(term: Term, op: str) -> tuple[Term, ...]:
+    """The terms of a sum or the factors of a product; anything else is its own only operand."""
+    return term.args if term.op == op else (term,)
+
+
+def scaled(term: Term) -> tuple[fmpq, Term]:
+    """The rational coefficient of a product, and the rest."""
+    first, *rest = operands(term, "multiply")
+    return (fmpq(1), term) if first.number is None else (first.number, multiply(*rest))
+
+
+def offset(term: Term) -> tuple[Term, fmpq]:
+    """A sum without its rational constant, and that constant."""
+    *rest, last = operands(term, "add")
+    return (term, fmpq(0)) if last.number is None else (add(*rest), last.number)
+
+
+def linear_coefficient(term: Term, target: Term, others: Collection[Term] = ()) -> Term:
+    """The c in `term` = c·`target` + rest, where c holds neither `target` nor `others`."""
+    if term == target:
+        return ONE
+    holders = [part for part in term.args if target in targets(part)]
+    if term.op in BINDERS or not holders:
+        return ZERO
+    if term.op == "add":
+        return add(*(linear_coefficient(part, target, others) for part in holders))
+    rest = multiply(*(part for part in term.args if part not in holders))
+    if term.op != "multiply" or len(holders) > 1 or any(t in others for t in targets(rest)):
+        raise Unproved("the formula is not linear in its sums")
+    return rest * linear_coefficient(holders[0], target, others)
 
 
 @dataclass(frozen=True, slots=True)
@@ -258,7 +317,7 @@ class Condition:
         return Condition(substitute(self.term, values), self.relation)
 
     def __str__(self) -> str:
-        parts = self.term.args if self.term.op == "add" else (self.term,)
+        parts = operands(self.term, "add")
         left = add(*(part for part in parts if not _is_negated(part)))
         right = add(*(-part for part in parts if _is_negated(part)))
         if left.number is not None and right.number is None:
@@ -274,14 +333,6 @@ class Unsettled(Unproved):
 
     def __str__(self) -> str:
         return f"the assumptions do not settle whether {self.condition}"
-
-
-class UnknownResidue(Unproved):
-    """The step depends on the remainder of `term` on division by `modulus`."""
-
-    def __init__(self, term: Term, modulus: int) -> None:
-        super().__init__(f"the remainder of {term} modulo {modulus} is not known")
-        self.term, self.modulus = term, modulus
 
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -317,6 +368,8 @@ def _spelling(term: Term) -> tuple[str, int]:
             text = _printed(args[0], _PRODUCT) + "".join(map(_as_factor, args[1:]))
             return text, _PRODUCT
         case "power":
+            if args[0].op == "rgamma" and (args[1].whole or 0) < 0:
+                return _spelling(power(call("gamma", *args[0].args), -args[1]))
             return f"{_printed(args[0], _ATOM)}^{_printed(args[1], _ATOM)}", _POWER
         case "rgamma":
             return f"1/gamma({args[0]})", _PRODUCT
@@ -331,6 +384,6 @@ def _spelling(term: Term) -> tuple[str, int]:
 def _as_factor(term: Term) -> str:
     if term.op == "rgamma":
         return f"/gamma({term.args[0]})"
-    if term.op == "power" and term.args[1].whole == -1:
+    if term.op == "power" and term.args[1].whole == -1 and term.args[0].op != "rgamma":
         return "/" + _printed(term.args[0], _POWER)
     return "*" + _printed(term, _POWER)

@@ -1,0 +1,317 @@
+"""The values that the variables may take, and what follows from that."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar, cast
+
+from flint import fmpq
+
+from exactq.core.limits import checkpoint
+from exactq.symbolic.checker import domain, linear, normal, signs
+from exactq.symbolic.checker.polynomials import Field, Quotient, from_monomials, is_arithmetic
+from exactq.symbolic.checker.signs import ALLOWED, Signs
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ONE,
+    Condition,
+    Term,
+    Unproved,
+    Unsettled,
+    fresh_name,
+    multiply,
+    number_power,
+    offset,
+    operands,
+    scaled,
+    variable,
+)
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _remembered(method: _Method) -> _Method:
+    @wraps(method)
+    def remembering(self: Context, *arguments: Any) -> Any:
+        key = (method, arguments)
+        if key not in self._memory:
+            checkpoint()
+            try:
+                self._memory[key] = method(self, *arguments)
+            except Unproved as failure:
+                self._memory[key] = failure
+        if isinstance(result := self._memory[key], Unproved):
+            raise result.with_traceback(None)
+        return result
+
+    return cast(_Method, remembering)
+
+
+class Fact(NamedTuple):
+    """An inequality between polynomials. If linear in its highest atom, it is slope·atom + rest."""
+
+    row: linear.Row
+    atom: Term | None
+    slope: Term
+    rest: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """A set of points. Each answer about a term holds at all of them where the term is defined.
+
+    The variables in `generic` satisfy no polynomial equation whose coefficients come from the
+    others. The variable `large` is as large as needed, given the others.
+    """
+
+    names: frozenset[str] = frozenset()
+    integers: frozenset[str] = frozenset()
+    generic: frozenset[str] = frozenset()
+    large: str | None = None
+    conditions: tuple[Condition, ...] = ()
+    facts: tuple[Fact, ...] = ()
+    nonzero: frozenset[Term] = frozenset()
+    is_empty: bool = False
+    _memory: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def assuming(self, *conditions: Condition) -> Context:
+        for condition in conditions:
+            self = self._assuming(condition)
+        return self
+
+    @_remembered
+    def _assuming(self, condition: Condition) -> Context:
+        facts, nonzero, empty = list(self.facts), set(self.nonzero), self.is_empty
+        for consequence in _consequences(condition):
+            allowed = ALLOWED[consequence.relation] & self.signs(consequence.term)
+            empty = empty or not allowed
+            with suppress(Unproved):  # a fact that is left out only weakens later answers
+                for fact in self._polynomial_facts(consequence.term, allowed):
+                    if fact.relation == "!=":
+                        nonzero.add(fact.term)
+                    else:
+                        facts += [self.fact(fact), *signs.facts_about(fact.term, self)]
+        return dataclasses.replace(
+            self,
+            conditions=(*self.conditions, condition),
+            facts=tuple(facts),
+            nonzero=frozenset(nonzero),
+            is_empty=empty,
+        )
+
+    def _polynomial_facts(self, term: Term, allowed: Signs) -> Iterator[Condition]:
+        """What the sign of a term says about its factors."""
+        sign, factors = self.factors(term)
+        strict, unknown = 0 not in allowed, []
+        for factor, count in factors:
+            possible = self.signs(factor)
+            if strict or count < 0:
+                possible -= {0}
+                yield Condition(factor, "!=")
+            if possible in ({1}, {-1}):
+                sign *= min(possible) ** (count % 2)
+                if 0 in self.signs(factor):
+                    yield Condition(factor * min(possible), ">")
+            elif count % 2 or 0 in possible:
+                unknown += [factor] * (1 if count % 2 or allowed == {0} else 2)
+        for direction in (1, -1):
+            if unknown and -direction not in allowed:
+                yield Condition(multiply(direction * sign, *unknown), ">" if strict else ">=")
+
+    @_remembered
+    def fact(self, condition: Condition) -> Fact:
+        row = linear.as_row(self.monomials(condition.term), strict=condition.relation == ">")
+        field, (top, bottom) = self.quotient(condition.term)
+        for atom in field.atoms_of(top)[: bottom.is_one()]:
+            if len(coefficients := field.coefficients(top, atom)) == 2:
+                return Fact(row, atom, field.term(coefficients[1]), field.term(coefficients[0]))
+        return Fact(row, None, ONE, ONE)
+
+    def with_variable(self, wanted: str, *, integer: bool) -> tuple[Context, Term]:
+        """This context with one more variable, which is free of any condition."""
+        name = fresh_name(wanted, self.names)
+        wider = dataclasses.replace(
+            self,
+            names=self.names | {name},
+            integers=self.integers | {name} if integer else self.integers,
+            generic=self.generic if integer else frozenset(),
+            large=None,
+        )
+        return wider, variable(name)
+
+    @_remembered
+    def inside(self, bound: Term, closed: bool = False) -> tuple[Context, Term]:
+        """The range of a sum, or of an integral (without its ends unless `closed`)."""
+        inner, x = self.with_variable(bound.name, integer=bound.op == "Sum")
+        _, low, high = bound.args
+        relation = ">=" if closed or bound.op == "Sum" else ">"
+        gaps = [x - low] if high == INFINITY else [x - low, high - x]
+        return inner.assuming(*(Condition(gap, relation) for gap in gaps)), x
+
+    def eventually(self, wanted: str, *, integer: bool = True) -> tuple[Context, Term]:
+        """This context with one more variable, which tends to infinity."""
+        inner, x = self.with_variable(wanted, integer=integer)
+        return dataclasses.replace(inner.assuming(Condition(x, ">")), large=x.name), x
+
+    @_remembered
+    def simplified(self, term: Term) -> Term:
+        return normal.simplified(term, self)
+
+    def quotients(self, terms: list[Term]) -> tuple[Field, list[Quotient]]:
+        """The terms as rational functions of the same atoms."""
+        terms = normal.with_halved_arguments([self.simplified(term) for term in terms], self)
+        field = Field(terms)
+        return field, [field.quotient(term) for term in terms]
+
+    @_remembered
+    def quotient(self, term: Term) -> tuple[Field, Quotient]:
+        field, (quotient,) = self.quotients([term])
+        return field, quotient
+
+    @_remembered
+    def monomials(self, term: Term) -> dict[Term, fmpq]:
+        """The term as a sum of rational multiples of products. The caller must not change it."""
+        if term.number is not None or term.op == "variable":
+            number, rest = scaled(term)
+            return {rest: number} if number else {}
+        field, (top, bottom) = self.quotient(term)
+        if len(bottom) == 1:
+            return field.monomials(top, bottom)
+        whole, rest = divmod(top, bottom)
+        divisor = field.term(bottom)
+        fractions = {monomial / divisor: c for monomial, c in field.monomials(rest).items()}
+        return field.monomials(whole) | fractions
+
+    def expanded(self, term: Term) -> Term:
+        return from_monomials(self.monomials(term))
+
+    @_remembered
+    def factors(self, term: Term) -> tuple[fmpq, list[tuple[Term, int]]]:
+        """A rational number, and polynomials with their multiplicities, which may be negative."""
+        content, found = fmpq(1), []
+        if term.op == "multiply" or (term.op == "power" and is_arithmetic(term)):
+            times = 1 if term.op == "multiply" else int(term.args[1].whole or 0)
+            for part in term.args if term.op == "multiply" else term.args[: abs(times)][:1]:
+                number, factors = self.factors(part)
+                if times < 0 and not number:
+                    raise Unproved("there is a division by zero")
+                content *= number_power(number, times)
+                found += [(factor, count * times) for factor, count in factors]
+            return content, found
+        field, quotient = self.quotient(term)
+        for polynomial, times in zip(quotient, (1, -1), strict=True):
+            number, polynomials = field.factors(polynomial)
+            content *= number**times
+            found += [(field.term(factor), count * times) for factor, count in polynomials]
+        return content, found
+
+    def coefficients(self, term: Term, x: Term) -> list[Term]:
+        """The coefficients of a polynomial in the variable x, from the constant upward."""
+        field, (top, bottom) = self.quotient(term)
+        divisor = field.term(bottom)
+        found = [field.term(part) / divisor for part in field.coefficients(top, x)]
+        if any(x.name in coefficient.free for coefficient in found):
+            raise Unproved(f"{term} is not a polynomial in {x}")
+        return found
+
+    def is_zero(self, term: Term) -> bool:
+        """Whether the term is 0 as a rational function of its atoms."""
+        return bool(self.quotient(term)[1].top.is_zero())
+
+    @_remembered
+    def is_integer(self, term: Term) -> bool:
+        if term.number is not None:
+            return bool(term.number.q == 1)
+        if term.op == "variable":
+            return term.name in self.integers
+        if term.op in ("floor", "KroneckerDelta"):
+            return True
+        plain = term.op in ("add", "multiply", "power", "Abs", "Max", "binomial", "gamma")
+        if plain and all(map(self.is_integer, term.args)):
+            if term.op != "power" or term.args[0].whole == -1:
+                return True
+            return self.holds_that(term.args[1], ">=")
+        if term.op in ("add", "multiply"):
+            with suppress(Unproved):
+                expanded = self.expanded(term)
+                parts = [operands(part, "multiply") for part in operands(expanded, "add")]
+                return all(self.is_integer(factor) for part in parts for factor in part)
+        return False
+
+    def is_fraction(self, term: Term) -> bool:
+        """Whether the term is certainly not an integer."""
+        rest, constant = offset(self.expanded(term))
+        if constant.q != 1 and self.is_integer(rest):
+            return True
+        if signs.is_transcendental(rest, self):
+            return True
+        low, high = self.interval(term)
+        if not low or not high or (low.value.q == 1 and not low.strict):
+            return False
+        return bool((high.value, not high.strict) < (low.value.floor() + 1, True))
+
+    @_remembered
+    def signs(self, term: Term) -> Signs:
+        return signs.signs(term, self)
+
+    @_remembered
+    def interval(self, term: Term) -> linear.Interval:
+        """Rational bounds on the term, from the linear facts about its monomials."""
+        rest, constant = offset(self.expanded(term))
+        if rest != term:
+            low, high = (
+                end and linear.End(end.value + constant, end.strict) for end in self._interval(rest)
+            )
+            return low, high
+        return self._interval(term)
+
+    @_remembered
+    def _interval(self, term: Term) -> linear.Interval:
+        rows = [fact.row for fact in (*self.facts, *signs.facts_about(term, self))]
+        form = linear.as_row(self.monomials(term), strict=False)
+        # Where nothing is allowed, every bound holds.
+        nowhere = linear.End(fmpq(0), True), linear.End(fmpq(0), True)
+        return linear.interval(form, rows, self.is_integer) or nowhere
+
+    def holds(self, condition: Condition) -> bool:
+        return self.signs(condition.term) <= ALLOWED[condition.relation]
+
+    def holds_that(self, term: Term, relation: str = ">") -> bool:
+        return self.holds(Condition(term, relation))
+
+    def decides(self, condition: Condition) -> bool:
+        """Whether the condition holds everywhere or nowhere. Anything else is `Unsettled`."""
+        if self.holds(condition) or self.holds(condition.negated()):
+            return self.holds(condition)
+        self.simplified(condition.term)  # an unsettled part of it is the better thing to report
+        raise Unsettled(condition)
+
+    def weak_sign(self, term: Term) -> int:
+        """1 if the term is never negative, or else −1 if it is never positive."""
+        if self.holds_that(term, ">=") or not self.holds_that(-term, ">="):
+            return 1 if self.decides(Condition(term, ">=")) else -1
+        return -1
+
+    def require(self, term: Term, relation: str = ">") -> None:
+        if not self.decides(condition := Condition(term, relation)):
+            raise Unproved(f"it is false that {condition}")
+
+    @_remembered
+    def require_defined(self, term: Term) -> None:
+        domain.require_defined(term, self)
+
+
+def _consequences(condition: Condition) -> list[Condition]:
+    """Splits a bound on Abs or Max from above into two bounds."""
+    parts = operands(condition.term, "add")
+    for index, (number, part) in enumerate(map(scaled, parts)):
+        if condition.relation in (">", ">=") and number < 0 and part.op in ("Abs", "Max"):
+            rest = sum(parts[:index] + parts[index + 1 :], start=0 * ONE)
+            choices = part.args if part.op == "Max" else (part.args[0], -part.args[0])
+            weaker = [Condition(rest + number * choice, condition.relation) for choice in choices]
+            return [each for link in weaker for each in _consequences(link)]
+    return [condition]

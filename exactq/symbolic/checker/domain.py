@@ -1,0 +1,92 @@
+"""Whether a term has a real value at every allowed point."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exactq.symbolic.checker import calculus, growth
+from exactq.symbolic.checker.terms import BINDERS, INFINITY, Condition, Term, Undefined, Unproved
+
+if TYPE_CHECKING:
+    from exactq.symbolic.checker.context import Context
+
+
+def require_defined(term: Term, context: Context) -> None:
+    for argument in term.args[1:] if term.op in BINDERS else term.args:
+        context.require_defined(argument)
+    match term.op, term.args:
+        case "variable", _ if term.name not in context.names:
+            raise Unproved(f"{term.name} is not one of the variables")
+        case "power", (base, exponent):
+            _require_power(base, exponent, context)
+        case "log", (x,):
+            _require(Condition(x, ">"), term, context)
+        case "asin", (x,):
+            _require(Condition(1 - x * x, ">="), term, context)
+        case "gamma", (x,) if not context.holds_that(x) and not context.is_fraction(x):
+            _require(Condition(x, ">"), term, context)
+        case "binomial", (a, b) if not context.is_integer(b) and not context.is_fraction(a):
+            _require(Condition(a + 1, ">"), term, context)
+        case "Sum", (_, _, high):
+            require_whole_limits(term, context)
+            inner, k = context.inside(term)
+            if not inner.is_empty:
+                _require_terms(term, k, inner, context)
+            if high == INFINITY:
+                growth.require_convergent(term, context)
+        case "Integral", (_, low, high):
+            if high == INFINITY:
+                raise Unproved("an improper integral is not known to converge")
+            context.require(high - low, ">=")
+            inner, t = context.inside(term, True)
+            inner.require_defined(term.body_at(t))
+            calculus.require_continuous(term.body_at(t), t.free, inner)
+        case "Derivative", (body, order, point):
+            require_order(order, context)
+            calculus.require_analytic(body, {term.name: point}, context)
+
+
+def _require(condition: Condition, term: Term, context: Context) -> None:
+    if not context.decides(condition):
+        raise Undefined(f"{term} has no real value unless {condition}")
+
+
+def _require_terms(series: Term, k: Term, inner: Context, context: Context) -> None:
+    """A few terms are checked one by one, if they cannot be checked all at once."""
+    _, low, high = series.args
+    try:
+        inner.require_defined(series.body_at(k))
+    except Unproved:
+        length = None if high == INFINITY else context.expanded(high - low).whole
+        if length is None or length > 1_000:
+            raise
+        for step in range(length + 1):
+            context.require_defined(series.body_at(low + step))
+
+
+def require_whole_limits(series: Term, context: Context) -> None:
+    for end in series.args[1:]:
+        context.require_defined(end)
+        if end != INFINITY and not context.is_integer(end):
+            raise Unproved(f"{end}, a limit of a sum, is not known to be an integer")
+
+
+def require_order(order: Term, context: Context) -> None:
+    context.require_defined(order)
+    if not context.is_integer(order):
+        raise Unproved(f"{order}, the order of a derivative, is not known to be an integer")
+    context.require(order, ">=")
+
+
+def _require_power(base: Term, exponent: Term, context: Context) -> None:
+    """A negative base needs a whole exponent, and the base 0 needs one that is not negative."""
+    term = Term("power", (base, exponent))
+    if not context.is_integer(exponent):
+        _require(Condition(base, ">="), term, context)
+    if context.holds_that(exponent, ">=") or context.holds_that(base, "!="):
+        return
+    if context.holds_that(base, "="):
+        if not context.decides(Condition(exponent, ">=")):
+            raise Undefined("there is a division by zero")
+    else:
+        _require(Condition(base, "!="), term, context)

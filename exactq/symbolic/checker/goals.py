@@ -1,0 +1,174 @@
+"""What remains to be proved, and the fields of one step of a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from exactq.core import formula as syntax
+from exactq.core.errors import InputError, quoted
+from exactq.symbolic.checker import linear, terms
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.reading import read_conditions, read_text
+from exactq.symbolic.checker.statement import Statement
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    Condition,
+    Term,
+    Unproved,
+    substitute,
+    targets,
+    variable,
+)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """At every point of the context, `term` is defined and stands in `relation` to 0.
+
+    `origin` gives the statement's variables in terms of the context's.
+    """
+
+    term: Term
+    relation: str
+    context: Context
+    origin: Mapping[str, Term]
+
+    def becomes(self, term: Term) -> Goal:
+        return replace(self, term=term)
+
+    def replacing(self, target: Term, value: Term) -> Goal:
+        return self.becomes(terms.replace(self.term, {target: value}))
+
+    def equation(self, term: Term, context: Context | None = None) -> Goal:
+        """The side goal that `term` is 0."""
+        return Goal(term, "=", context or self.context, self.origin)
+
+    def assuming(self, condition: Condition) -> Goal:
+        """The goal where the condition holds. An equation that can be solved is substituted."""
+        context = self.context.assuming(condition)
+        goal = replace(self, context=context)
+        if condition.relation == "=" and not context.is_empty:
+            with suppress(Unproved):
+                for name, value in _solutions(condition.term, self.context):
+                    return goal.substituting(name, value, context.names - {name})
+        return goal
+
+    def substituting(self, name: str, value: Term, names: frozenset[str]) -> Goal:
+        old, change = self.context, {name: value}
+        conditions = [condition.substituted(change) for condition in old.conditions]
+        context = context_of(names, old.integers & names, conditions, old.generic & names)
+        origin = {key: substitute(term, change) for key, term in self.origin.items()}
+        return Goal(substitute(self.term, change), self.relation, context, origin)
+
+    def require_closed(self) -> None:
+        """Checks that algebra alone settles the goal."""
+        if self.context.is_empty:
+            return
+        self.context.require_defined(self.term)
+        if self.relation == "=" and self.context.is_zero(self.term):
+            return
+        if not self.context.holds_that(self.term, self.relation):
+            raise Unproved("the two sides do not reduce to the same form")
+
+
+Outcome: TypeAlias = tuple[Goal, list[Goal]]
+"""What a step leaves: the goal that the next step takes up, and side goals."""
+
+
+def _solutions(term: Term, context: Context) -> Iterable[tuple[str, Term]]:
+    """Values that the equation term = 0 forces on a variable, real variables first."""
+    field, (top, _) = context.quotient(term)
+    top /= linear.content(top.coeffs() or [terms.HALF])
+    for name in sorted(term.free, key=lambda name: (name not in context.integers, name))[::-1]:
+        if len(coefficients := field.coefficients(top, variable(name))) == 2:
+            rest, slope = map(field.term, coefficients)
+            value = -rest / slope
+            solvable = name not in value.free and context.holds_that(slope, "!=")
+            if solvable and (name not in context.integers or context.is_integer(value)):
+                yield name, value
+
+
+def context_of(
+    names: frozenset[str],
+    integers: frozenset[str],
+    conditions: Iterable[Condition],
+    generic: frozenset[str] = frozenset(),
+) -> Context:
+    """Simple conditions come first, since they help to read the others."""
+    context = Context(names, integers, generic)
+    for condition in sorted(conditions, key=lambda each: (len(each.term.free), each.term.size)):
+        if condition.relation != "=" or not context.holds(condition):
+            context = context.assuming(condition)
+    return context
+
+
+def goals_of(statement: Statement) -> list[Goal]:
+    """One goal for each link of the statement."""
+    names = frozenset(statement.names)
+    inequalities = [each for each in statement.conditions if each.relation != "="]
+    context = context_of(names, statement.integers, inequalities)
+    whole = Goal(terms.ZERO, "=", context, {name: variable(name) for name in statement.names})
+    for equation in (each for each in statement.conditions if each.relation == "="):
+        whole = whole.assuming(equation.substituted(whole.origin))
+    return [
+        replace(whole, term=substitute(link.term, whole.origin), relation=link.relation)
+        for link in statement.links
+    ]
+
+
+class Step:
+    """The fields of a step. Whatever is missing, malformed or never read makes the step fail."""
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self.fields, self.unread = fields, set(fields) - {"proofs"}
+
+    def get(self, key: str, kind: type) -> Any:
+        self.unread.discard(key)
+        return _checked(self.fields.get(key), kind, key)
+
+    def term(self, key: str) -> Term:
+        return _read(self.get(key, str), key)
+
+    def terms(self, key: str) -> list[Term]:
+        return [_read(text, key) for text in self.get(key, list)]
+
+    def conditions(self, key: str) -> list[Condition]:
+        texts = [_checked(text, str, key) for text in self.get(key, list)]
+        try:
+            return [each for text in texts for each in read_conditions(syntax.parse_relation(text))]
+        except InputError as error:
+            raise Unproved(str(error)) from None
+
+    def name(self, key: str, among: frozenset[str]) -> str:
+        if (name := self.get(key, str)) not in among:
+            raise Unproved(f"{quoted(name)} is not a variable that this step can use")
+        return str(name)
+
+    def target(self, goal: Goal, *ops: str) -> Term:
+        return target_at(goal, self.get("target", int), *ops)
+
+
+def target_at(goal: Goal, position: object, *ops: str) -> Term:
+    found = targets(goal.term)
+    if not 0 <= (index := _checked(position, int, "target")) < len(found):
+        raise Unproved(f"the goal has no sum, integral or derivative at position {index}")
+    target: Term = found[index]
+    if target.op not in ops:
+        raise Unproved(f"the step does not apply to {target.op}")
+    return target
+
+
+def _checked(value: Any, kind: type, key: str) -> Any:
+    if type(value) is not kind:
+        raise Unproved(f"a step's {key!r} is missing or is not of type {kind.__name__}")
+    return value
+
+
+def _read(text: object, key: str) -> Term:
+    try:
+        return INFINITY if text == "oo" and key == "high" else read_text(_checked(text, str, key))
+    except InputError as error:
+        raise Unproved(str(error)) from None

@@ -1,0 +1,208 @@
+"""How a term behaves as one variable tends to infinity: convergence and limits."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from flint import fmpq
+
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Term,
+    Unproved,
+    Unsettled,
+    as_term,
+    call,
+    multiply,
+    operands,
+    power,
+    rebuilt,
+)
+
+if TYPE_CHECKING:
+    from exactq.symbolic.checker.context import Context
+
+
+class Growth(NamedTuple):
+    """O(k!^factorials · |base|^k · k^exponent).
+
+    If `regular`, the ratio of successive terms is k^factorials·base·(1 + exponent/k + O(1/k²)).
+    """
+
+    factorials: int = 0
+    base: Term = ONE
+    exponent: Term = ZERO
+    regular: bool = True
+
+    def times(self, other: Growth, count: int = 1) -> Growth:
+        if count < 0 and not other.regular:
+            raise Unproved("a divisor is not known to stay away from 0")
+        return Growth(
+            self.factorials + count * other.factorials,
+            self.base * power(other.base, count),
+            self.exponent + count * other.exponent,
+            self.regular and other.regular,
+        )
+
+
+def growths(term: Term, k: Term, far: Context) -> list[Growth]:
+    """One bound for each of the dissimilar parts whose sum is the term. In `far`, k is large."""
+    far.require_defined(term)
+    field, (top, bottom) = far.quotient(term)
+    moving = [atom for atom in field.atoms if k.name in atom.free and atom != k]
+    below = field.grouped(bottom, moving)
+    if len(below) != 1:
+        raise Unproved("a denominator is not a single product")
+    ((divisor, polynomial),) = below.items()
+    *lower, leading = field.coefficients(polynomial, k)
+    far.require(field.term(leading), "!=")
+    found = []
+    for monomial, coefficient in field.grouped(top, moving).items():
+        total = Growth(exponent=as_term(len(field.coefficients(coefficient, k)) - 1 - len(lower)))
+        for product, sign in ((monomial, 1), (divisor, -1)):
+            for factor in operands(product, "multiply") if product != ONE else ():
+                count = factor.args[1].whole if factor.op == "power" else None
+                atom = factor if count is None else factor.args[0]
+                total = total.times(_of_atom(atom, k, far), sign * (count or 1))
+        found.append(total)
+    return found
+
+
+def _of_atom(atom: Term, k: Term, far: Context) -> Growth:
+    x = atom.args[0]
+    if atom.op in ("sin", "cos", "atan"):
+        return Growth(regular=False)
+    if atom.op == "Sum" and k.name not in x.free - {atom.name}:
+        return _of_partial_sum(atom, k, far)
+    if atom.op == "power" and k.name not in atom.args[1].free:
+        *lower, leading = far.coefficients(x, k)
+        far.require(leading)
+        return Growth(exponent=len(lower) * atom.args[1])
+    if atom.op in ("exp", "rgamma") or (atom.op == "power" and k.name not in x.free):
+        constant, slope, *higher = far.coefficients(atom.args[-1], k)
+        if atom.op != "rgamma" and not higher:
+            return Growth(base=rebuilt(atom, [*atom.args[:-1], slope]))
+        a = slope.whole
+        if a and not higher and far.is_integer(k):
+            # Γ(a·k + a + b)/Γ(a·k + b) = (a·k)^a·(1 + (b + (a − 1)/2)/k + O(1/k²))
+            return Growth(-a, power(a, -a), -constant - fmpq(a - 1, 2))
+    raise Unproved(f"the growth of {atom} is not known")
+
+
+def _of_partial_sum(atom: Term, k: Term, far: Context) -> Growth:
+    """A sum whose terms are free of k, and whose range moves up as k does."""
+    _, low, high = atom.args
+    inner, j = far.eventually(atom.name)
+    if k.name in low.free:
+        far.require(low, ">=")
+    parts = growths(atom.body_at(j), j, inner)
+    with suppress(Unproved):
+        for part in parts:
+            require_summable(part, inner)
+        return Growth(regular=False)
+    # Otherwise it has O(k) terms, each O(1).
+    far.require_defined(high)
+    if (
+        high == INFINITY
+        or len(far.coefficients(high.args[0] if high.op == "floor" else high, k)) > 2
+    ):
+        raise Unproved(f"the growth of {atom} is not known")
+    for part in parts:
+        _require_decay(part, inner, fmpq(1, 2))
+    return Growth(exponent=ONE * 3 / 2, regular=False)
+
+
+def _require_decay(bound: Growth, far: Context, below: fmpq | int) -> None:
+    """Checks that the bound is O(k^s) for some s < `below`."""
+    if bound.factorials > 0:
+        raise Unproved("the terms grow like a factorial")
+    if bound.factorials == 0:
+        gaps = 1 - bound.base, 1 + bound.base
+        if not all(far.holds_that(gap) for gap in gaps):
+            slow = far.holds_that(below - bound.exponent)
+            if not slow and any(far.holds_that(gap, "=") for gap in gaps):
+                far.require(below - bound.exponent)
+            for gap in gaps:
+                far.require(gap, ">=" if slow else ">")
+
+
+def require_summable(bound: Growth, far: Context, *, absolutely: bool = False) -> None:
+    if bound.regular and not absolutely and far.holds_that(1 - bound.base):
+        # At base −1 the terms are (−1)^k·C·k^s·(1 + O(1/k)), which sum if s < 0 (Leibniz).
+        _require_decay(bound, far, 0)
+    else:
+        _require_decay(bound, far, -1)
+
+
+def require_convergent(series: Term, context: Context, *, absolutely: bool = False) -> None:
+    far, k = context.eventually(series.name)
+    for bound in growths(series.body_at(k), k, far):
+        require_summable(bound, far, absolutely=absolutely)
+
+
+def require_geometric_decay(term: Term, name: str, context: Context) -> None:
+    far, k = context.eventually(name)
+    for bound in growths(term.at(name, k), k, far):
+        if bound.factorials >= 0:
+            _require_decay(bound, far, 0)
+            far.require(1 - bound.base * bound.base)
+
+
+def diverges(series: Term, context: Context) -> bool:
+    """Whether the terms are one regular product, never 0, that is too large to sum."""
+    far, k = context.eventually(series.name)
+    body = series.body_at(k)
+    bound, *others = growths(body, k, far) or [Growth(-1)]
+    if others or not bound.regular or not far.holds_that(body, "!=") or series.free:
+        return False
+    if bound.factorials or far.holds_that(bound.base * bound.base - 1, "!="):
+        return bound.factorials > 0 or (
+            bound.factorials == 0 and far.holds_that(bound.base * bound.base - 1)
+        )
+    return any(
+        far.holds_that(bound.base - base, "=") and far.holds_that(bound.exponent - least, ">=")
+        for base, least in ((1, -1), (-1, 0))
+    )
+
+
+def limit(term: Term, x: Term, far: Context) -> Term:
+    """The finite limit of a term as x, which is large in `far`, tends to infinity."""
+    if x.name not in term.free:
+        return term
+    try:
+        return _limit_of_quotient(term, x, far)
+    except Unproved as failure:
+        first = failure
+    if term.op == "atan":
+        *lower, leading = far.coefficients(term.args[0], x)
+        if lower:
+            far.require(leading, "!=")
+            return 2 * far.weak_sign(leading) * call("atan", 1)
+    # Each of these is continuous wherever it is defined, and the caller checks that it is.
+    if term.op in ("add", "multiply", "exp", "log") or (
+        term.op == "power" and x.name not in term.args[1].free
+    ):
+        try:
+            result = Term(term.op, tuple(limit(argument, x, far) for argument in term.args))
+            far.require_defined(result)
+        except Unproved as failure:
+            raise (first if isinstance(first, Unsettled) else failure) from None
+        return result
+    raise first
+
+
+def _limit_of_quotient(term: Term, x: Term, far: Context) -> Term:
+    far.require_defined(term)
+    field, quotient = far.quotient(term)
+    constant = ZERO
+    if all(atom == x or x.name not in atom.free for atom in field.atoms):
+        tops, bottoms = (field.coefficients(polynomial, x) for polynomial in quotient)
+        if len(tops) == len(bottoms):
+            far.require(field.term(bottoms[-1]), "!=")
+            constant = multiply(field.term(tops[-1]), 1 / field.term(bottoms[-1]))
+    for bound in growths(term - constant, x, far):
+        _require_decay(bound, far, 0)
+    return constant

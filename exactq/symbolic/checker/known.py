@@ -1,0 +1,63 @@
+"""The textbook series and integrals to which others are reduced."""
+
+from typing import NamedTuple
+
+
+class Known(NamedTuple):
+    """`statement` holds where the conditions do, its value is defined, and a series converges.
+
+    On the circle of convergence this is Abel's theorem, as each value is continuous.
+    """
+
+    statement: str
+    conditions: tuple[str, ...] = ()
+
+
+def _series(term: str, value: str, *conditions: str) -> Known:
+    return Known(f"Sum({term}, (k, 0, oo)) = {value}", conditions)
+
+
+def _integral(term: str, end: str, value: str, *conditions: str) -> Known:
+    return Known(f"Integral({term}, (t, 0, {end})) = {value}", conditions)
+
+
+_DISC, _RIGHT_HALF = "-1 <= x <= 1", "0 < x <= 1"
+
+KNOWN = {
+    "exponential": _series("x^k/k!", "exp(x)"),
+    "binomial": _series("binomial(a, k)*x^k", "(1 + x)^a", _DISC),
+    "negative binomial": _series("gamma(a + k)*x^k/k!", "gamma(a)*(1 - x)^(-a)", _DISC),
+    "log": _series("x^k/(k + 1)", "-log(1 - x)/x", _DISC),
+    "atanh": _series("x^k/(2*k + 1)", "atanh(sqrt(x))/sqrt(x)", _RIGHT_HALF),
+    "atan": _series("(-x)^k/(2*k + 1)", "atan(sqrt(x))/sqrt(x)", _RIGHT_HALF),
+    "cosh": _series("x^k/(2*k)!", "cosh(sqrt(x))", "x > 0"),
+    "sinh": _series("x^k/(2*k + 1)!", "sinh(sqrt(x))/sqrt(x)", "x > 0"),
+    "cos": _series("(-x)^k/(2*k)!", "cos(sqrt(x))", "x > 0"),
+    "sin": _series("(-x)^k/(2*k + 1)!", "sin(sqrt(x))/sqrt(x)", "x > 0"),
+    "asin": _series("binomial(2*k, k)*(x/4)^k/(2*k + 1)", "asin(sqrt(x))/sqrt(x)", _RIGHT_HALF),
+    "asin over root": _series(
+        "k!^2*(4*x)^k/(2*k + 1)!", "asin(sqrt(x))/sqrt(x*(1 - x))", _RIGHT_HALF
+    ),
+    "asin squared": _series("k!^2*(4*x)^k/((2*k + 1)!*(k + 1))", "asin(sqrt(x))^2/x", _RIGHT_HALF),
+    "Gauss": _series(
+        "gamma(a + k)*gamma(b + k)/(gamma(c + k)*k!)",
+        "gamma(a)*gamma(b)*gamma(c - a - b)/(gamma(c - a)*gamma(c - b))",
+        "c > a + b",
+    ),
+    "zeta(2)": _series("1/(k + 1)^2", "pi^2/6"),
+    "zeta(4)": _series("1/(k + 1)^4", "pi^4/90"),
+    "alternating squares": _series("(-1)^k/(k + 1)^2", "pi^2/12"),
+    "odd squares": _series("1/(2*k + 1)^2", "pi^2/8"),
+    "gamma": _integral("t^(a - 1)*exp(-x*t)", "oo", "gamma(a)/x^a", "a > 0", "x > 0"),
+    "Gaussian": _integral(
+        "t^(a - 1)*exp(-x*t^2)", "oo", "gamma(a/2)/(2*x^(a/2))", "a > 0", "x > 0"
+    ),
+    "beta": _integral(
+        "t^(a - 1)*(x - t)^(b - 1)",
+        "x",
+        "x^(a + b - 1)*gamma(a)*gamma(b)/gamma(a + b)",
+        "a > 0",
+        "b > 0",
+        "x > 0",
+    ),
+}

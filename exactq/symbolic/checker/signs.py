@@ -1,0 +1,346 @@
+"""The signs that a term can take. Each test may say too many, and none says too few."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import reduce
+from typing import TYPE_CHECKING, TypeAlias
+
+from flint import arb, fmpq, fmpq_poly
+
+from exactq.core.arithmetic import working_precision
+from exactq.symbolic.checker import linear, values
+from exactq.symbolic.checker.polynomials import is_arithmetic, is_root, leaves
+from exactq.symbolic.checker.terms import (
+    HALF,
+    INFINITY,
+    ONE,
+    ZERO,
+    Condition,
+    Term,
+    Unproved,
+    add,
+    as_term,
+    call,
+    multiply,
+    power,
+)
+
+if TYPE_CHECKING:
+    from exactq.symbolic.checker.context import Context, Fact
+
+Signs: TypeAlias = frozenset[int]
+Bound: TypeAlias = tuple[Term, bool]  # a value, and whether the inequality is strict
+
+ANY, POSITIVE, NONNEGATIVE = frozenset({-1, 0, 1}), frozenset({1}), frozenset({0, 1})
+NONZERO, NOUGHT = frozenset({-1, 1}), frozenset({0})
+ALLOWED = {">": POSITIVE, ">=": NONNEGATIVE, "=": NOUGHT, "!=": NONZERO}
+_MAX_SHIFTED_DEGREE = 24
+_MAX_SHIFTED_TERMS = 400
+
+
+def of_number(number: fmpq) -> Signs:
+    return frozenset({(number > 0) - (number < 0)})
+
+
+def of_product(factors: Iterable[Signs]) -> Signs:
+    return reduce(lambda a, b: frozenset(x * y for x in a for y in b), factors, POSITIVE)
+
+
+def of_sum(terms: Iterable[Signs]) -> Signs:
+    def plus(a: Signs, b: Signs) -> Signs:
+        return frozenset(z for x in a for y in b for z in (ANY if x * y < 0 else (x or y,)))
+
+    return reduce(plus, terms, NOUGHT)
+
+
+def of_power(base: Signs, exponent: int) -> Signs:
+    if exponent == 0:
+        return POSITIVE
+    return frozenset(x if exponent % 2 else x * x for x in base if x or exponent > 0)
+
+
+def signs(term: Term, context: Context) -> Signs:
+    if term.number is not None:
+        return of_number(term.number)
+    possible = ANY
+    for test in (_by_shape, _by_factors):
+        if len(possible) > 1:
+            with suppress(Unproved):
+                possible &= test(term, context)
+    return possible
+
+
+def _by_shape(term: Term, context: Context) -> Signs:
+    match term.op, term.args:
+        case "multiply", factors:
+            return of_product(map(context.signs, factors))
+        case "add", parts if term.depth > 3:
+            return of_sum(map(context.signs, parts))
+        case "power", (base, exponent):
+            possible = context.signs(base)
+            if exponent.whole is not None:
+                return of_power(possible, exponent.whole)
+            return ((ANY if -1 in possible else NONNEGATIVE) - {0}) | (possible & {0})
+        case (("exp" | "pi"), _):
+            return POSITIVE
+        case "Abs", (x,):
+            return of_power(context.signs(x), 2)
+        case "Max", (x, y):
+            return frozenset(max(a, b) for a in context.signs(x) for b in context.signs(y))
+        case "KroneckerDelta", _:
+            return NONNEGATIVE
+        case "log", (x,):
+            return context.signs(x - 1)
+        case (("atan" | "asin"), (x,)):
+            return context.signs(x)
+        case (("gamma" | "rgamma"), (x,)):
+            if context.holds_that(x):
+                return POSITIVE
+            return (
+                NONNEGATIVE if context.is_integer(x) else ANY - {0 if context.is_fraction(x) else 2}
+            )
+        case "Sum", (_, low, high):
+            inner, k = context.inside(term)
+            each = inner.signs(term.body_at(k))
+            may_be_empty = high != INFINITY and not context.holds_that(high - low, ">=")
+            return of_sum([each, each]) | (NOUGHT if may_be_empty else frozenset())
+    return ANY
+
+
+def _by_factors(term: Term, context: Context) -> Signs:
+    if context.is_zero(term):
+        return NOUGHT
+    if not term.free:
+        with suppress(Unproved):
+            return of_number(values.estimate(term, nonzero=True))
+    content, factors = context.factors(term)
+    if content == 1 and factors == [(term, 1)]:
+        return _of_irreducible(term, context)
+    powers = (of_power(context.signs(factor), count) for factor, count in factors)
+    possible = of_product([of_number(content), *powers])
+    if len(possible) > 1 and len(factors) > 1:  # an assumption may be about the whole product
+        possible &= _by_interval(term, context)
+    return possible
+
+
+def _of_irreducible(term: Term, context: Context) -> Signs:
+    possible = NONZERO if term in context.nonzero else ANY
+    for test in _TESTS if is_arithmetic(term) else (_by_interval, _by_arithmetic):
+        if len(possible) > 1:
+            with suppress(Unproved):
+                possible &= test(term, context)
+    return possible
+
+
+def facts_about(term: Term, context: Context) -> list[Fact]:
+    """Inequalities that hold for the atoms and monomials of a polynomial by their nature."""
+    conditions = []
+    for monomial in context.monomials(term):
+        atoms = leaves([monomial])
+        conditions += [each for atom in atoms for each in _atom_bounds(atom, context)]
+        if monomial != ONE and monomial.op != "variable":
+            possible = _by_shape(monomial, context)
+            relation = ">=" if 0 in possible else ">"
+            conditions += [Condition(monomial * s, relation) for s in (1, -1) if -s not in possible]
+    return [context.fact(condition) for condition in dict.fromkeys(conditions)]
+
+
+def _atom_bounds(atom: Term, context: Context) -> Iterator[Condition]:
+    if not atom.free:
+        with suppress(Unproved):
+            low, high = values.rational_bounds(atom)
+            yield from (Condition(atom - low, ">="), Condition(high - atom, ">="))
+    elif atom.op == "floor":
+        yield from (Condition(atom.args[0] - atom, ">="), Condition(atom + 1 - atom.args[0], ">"))
+    elif atom.op in ("sin", "cos") or (atom.op == "power" and atom.args[0].whole == -1):
+        yield from (Condition(atom + 1, ">="), Condition(1 - atom, ">="))
+    elif atom.op == "exp" or (atom.op == "power" and context.holds_that(atom.args[0])):
+        factors = [atom.args[0]] if atom.op == "exp" else [atom.args[0] - 1, atom.args[1]]
+        logarithm = of_product(map(context.signs, factors))
+        relation = ">=" if 0 in logarithm else ">"
+        yield from (Condition((atom - 1) * s, relation) for s in (1, -1) if -s not in logarithm)
+        yield Condition(atom, ">")
+        if atom.op == "exp":
+            yield Condition(atom - 1 - atom.args[0], relation)
+
+
+def _by_interval(term: Term, context: Context) -> Signs:
+    low, high = context.interval(term)
+    possible = set(ANY)
+    for end, sign in ((low, 1), (high, -1)):
+        if end and end.value * sign >= 0:
+            possible -= {-sign, 0} if end.value or end.strict else {-sign}
+    return frozenset(possible)
+
+
+def is_transcendental(term: Term, context: Context) -> bool:
+    """Whether the term is a rational function that really depends on a generic variable."""
+    if term.free.isdisjoint(context.generic):
+        return False
+    field, (top, bottom) = context.quotient(term)
+    atoms = field.atoms_of(top * bottom)
+    if any(atom.op != "variable" for atom in atoms):
+        return False
+    # The quotient would be a number c only if top − c·bottom had no generic part.
+    generic = [atom for atom in atoms if atom.name in context.generic]
+    tops, bottoms = field.grouped(top, generic), field.grouped(bottom, generic)
+    return any(
+        key not in bottoms and context.holds_that(field.term(coefficient), "!=")
+        for key, coefficient in tops.items()
+    )
+
+
+def _by_arithmetic(term: Term, context: Context) -> Signs:
+    """A polynomial has no zero in generic variables, or by divisibility, or as it grows."""
+    field, (top, _) = context.quotient(term)
+    atoms = field.atoms_of(top)
+    if context.large in term.free:
+        x = Term("variable", name=context.large or "")
+        leading = context.signs(context.coefficients(term, x)[-1])
+        return ANY if 0 in leading else leading
+    if all(map(context.is_integer, atoms)):
+        row = linear.as_row(field.monomials(top), strict=False)
+        if (row.constant / linear.content(row.coefficients.values())).q != 1:
+            return NONZERO
+        # An irreducible polynomial of degree 2 or more has no rational root.
+        return NONZERO if len(atoms) == 1 and top.total_degree() > 1 else ANY
+    return NONZERO if is_transcendental(term, context) else ANY
+
+
+def _by_logarithms(term: Term, context: Context) -> Signs:
+    """For a difference of two positive products, whose ratio is b^e: the sign of e·(b − 1)."""
+    monomials = context.monomials(term)
+    if len(monomials) != 2 or all(atom.op == "variable" for atom in leaves([term])):
+        return ANY
+    (first, a), (second, b) = monomials.items()
+    if a * b > 0 or not all(context.holds_that(atom) for atom in leaves([term])):
+        return ANY
+    logarithm = call("log", first) - call("log", second) + call("log", -a / b)
+    content, factors = context.factors(logarithm)
+    found = [of_number(a * content)]
+    for factor, count in factors:
+        parts = context.monomials(factor)
+        if all(part.op == "log" and c.q == 1 for part, c in parts.items()):
+            factor = multiply(*(power(part.args[0], c) for part, c in parts.items())) - 1
+            if factor.size >= term.size and len(factors) == 1:
+                return ANY
+        elif len(parts) > 1 and any(atom.op == "log" for atom in leaves([factor])):
+            return ANY
+        found.append(of_power(context.signs(factor), count))
+    return of_product(found)
+
+
+def _by_squaring(term: Term, context: Context) -> Signs:
+    """a + b·√d has the sign of a, or of b, as a² − b²·d is positive or negative."""
+    field, (top, _) = context.quotient(term)
+    for root in field.atoms_of(top):
+        if is_root(root) and root.args[1].number == HALF:
+            a, b = map(field.term, field.coefficients(top, root))
+            pairs = [(x, y) for x in context.signs(a) for y in context.signs(b * root)]
+            possible = {x or y for x, y in pairs if x * y >= 0}
+            if opposed := [x for x, y in pairs if x * y < 0]:
+                excess = context.signs(a * a - b * b * root.args[0])
+                possible |= {x * sign for x in opposed for sign in excess}
+            return frozenset(possible)
+    return ANY
+
+
+def _by_roots(term: Term, context: Context) -> Signs:
+    """A polynomial in one atom keeps its sign on an interval that holds none of its roots."""
+    field, (top, _) = context.quotient(term)
+    atom, *others = field.atoms_of(top)
+    if others or not 1 < top.total_degree() <= 4 * _MAX_SHIFTED_DEGREE:
+        return ANY
+    numbers = [field.term(part).number for part in field.coefficients(top, atom)]
+    polynomial = fmpq_poly([number or 0 for number in numbers])
+    low, high = context.interval(atom)
+    with working_precision(128):
+        for root, _ in polynomial.complex_roots():
+            outside = (low and root.real < arb(low.value)) or (high and root.real > arb(high.value))
+            if root.imag.contains(0) and not outside:
+                return ANY
+    end = low or high
+    return of_number(polynomial(end.value if end else 0))
+
+
+def _by_discriminant(term: Term, context: Context) -> Signs:
+    """4a·(a·x² + b·x + c) = (2a·x + b)² + 4a·c − b²."""
+    field, (top, _) = context.quotient(term)
+    possible = ANY
+    for atom in field.atoms_of(top) if len(top) <= _MAX_SHIFTED_TERMS // 10 else ():
+        if len(possible) > 1 and len(coefficients := field.coefficients(top, atom)) == 3:
+            c, b, a = map(field.term, coefficients)
+            if context.holds_that(a, "!="):
+                square = of_sum([NONNEGATIVE, context.signs(4 * a * c - b * b)])
+                possible &= of_product([context.signs(a), square])
+    return possible
+
+
+def _by_shifting(term: Term, context: Context) -> Signs:
+    """Expands about the bounds on the highest atom, and reads the signs of the coefficients."""
+    field, (top, _) = context.quotient(term)
+    atom = field.atoms_of(top)[0]
+    if not 1 < top.total_degree() <= _MAX_SHIFTED_DEGREE or len(top) > _MAX_SHIFTED_TERMS:
+        return ANY
+    c = [field.term(part) for part in field.coefficients(top, atom)]
+    lows, highs = _bounds(atom, context)
+    possible = ANY
+    for low, high in [(low, high) for high in (None, *highs) for low in (None, *lows)]:
+        if len(possible) > 1 and (low or high):
+            possible &= _between(c, low, high, context)
+    return possible
+
+
+def _bounds(atom: Term, context: Context) -> tuple[list[Bound], list[Bound]]:
+    """Lower and upper bounds on an atom, in terms of lower atoms."""
+    lows, highs = (
+        [(as_term(end.value), end.strict)] if end else [] for end in context.interval(atom)
+    )
+    for fact in (*context.facts, *facts_about(atom, context)):
+        if fact.atom == atom and (fact.slope.free or fact.rest.free):
+            slope = context.signs(fact.slope)
+            if slope in ({1}, {-1}):
+                (lows if 1 in slope else highs).append((-fact.rest / fact.slope, fact.row.strict))
+    return list(dict.fromkeys(lows))[:4], list(dict.fromkeys(highs))[:4]
+
+
+def _between(c: list[Term], low: Bound | None, high: Bound | None, context: Context) -> Signs:
+    """The signs of Σ c[i]·x^i between the bounds, as a sum with weights that are not negative.
+
+    With one bound the weights are d^j, where x = bound ± d. With two they are t^j·(1 − t)^(n − j),
+    where x = low + t·(high − low).
+    """
+    n = len(c) - 1
+    start, strict = low or high or (ZERO, False)
+    step = high[0] - start if low and high else ONE if low else -ONE
+    shifted = [
+        add(*(c[i] * math.comb(i, j) * power(start, i - j) for i in range(j, n + 1))) * step**j
+        for j in range(n + 1)
+    ]
+    open_end = True
+    if low and high:
+        open_end = high[1]
+        shifted = [
+            add(*(shifted[i] * math.comb(n - i, j - i) for i in range(j + 1))) for j in range(n + 1)
+        ]
+    found: list[Signs] = []
+    for coefficient in shifted:
+        found.append(context.signs(context.expanded(coefficient)))
+        if of_sum(found) == ANY:
+            return ANY
+    inside = of_sum(found)
+    return inside.union(() if strict else found[0], () if open_end else found[-1])
+
+
+_TESTS = (
+    _by_interval,
+    _by_arithmetic,
+    _by_roots,
+    _by_squaring,
+    _by_logarithms,
+    _by_shifting,
+    _by_discriminant,
+)

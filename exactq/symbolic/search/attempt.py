@@ -1,0 +1,160 @@
+"""A proof under construction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+from flint import fmpq
+
+from exactq.symbolic.checker.certificate import Proof, apply
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.goals import Goal
+from exactq.symbolic.checker.terms import Condition, Term, Unproved, Unsettled, targets
+
+Point: TypeAlias = dict[str, fmpq]
+Tactic: TypeAlias = Callable[["Attempt"], bool]
+"""Adds steps and says whether it did. If it raises `Unproved`, its steps are discarded."""
+
+MAX_STEPS = 120
+MAX_DEPTH = 24
+
+
+class Refuted(Unproved):
+    """A goal is false or undefined somewhere, so that no other tactic is worth trying on it."""
+
+
+@dataclass
+class Search:
+    """What the attempts on one statement share."""
+
+    rewriting: tuple[Tactic, ...]  # these keep the goal's value
+    reasoning: tuple[Tactic, ...]
+    suspects: list[Point] = field(default_factory=list)  # points where some goal failed
+
+
+@dataclass
+class Attempt:
+    search: Search
+    goal: Goal
+    depth: int = 0
+    used: tuple[str, ...] = ()  # the rules on the way here, so that they are not used for ever
+    steps: Proof = field(default_factory=list)
+
+    @property
+    def context(self) -> Context:
+        return self.goal.context
+
+    def targets(self, *ops: str) -> list[Term]:
+        return [target for target in targets(self.goal.term) if not ops or target.op in ops]
+
+    def apply(self, rule: str, **fields: Any) -> None:
+        """Adds a step, with proofs of its side goals."""
+        if "target" in fields:
+            fields["target"] = self._position(fields["target"])
+        if "targets" in fields:
+            fields["targets"] = [self._position(target) for target in fields["targets"]]
+        step = {"rule": rule, **_written(fields)}
+        goal, sides = apply(step, self.goal)
+        self.used = (*self.used, rule)
+        if sides:
+            step["proofs"] = [self._proof_of(side, rule) for side in sides]
+        self.goal, self.steps = goal, [*self.steps, step]
+
+    def _position(self, target: Term) -> int:
+        if target not in self.targets():
+            raise Unproved("a sum has merged with another")
+        return self.targets().index(target)
+
+    def _proof_of(self, side: Goal, rule: str) -> Proof:
+        try:
+            return Attempt(self.search, side, self.depth + 1, self.used).finish()
+        except Refuted as failure:
+            # Only a special case of the goal can show that the goal itself is false.
+            special = rule in ("cases", "residues", "induction")
+            raise (failure if special else Unproved(str(failure))) from None
+
+    def trying(self, tactic: Tactic) -> bool:
+        """Runs a tactic on a copy, and keeps its steps only if it succeeds."""
+        copy = replace(self)
+        if not tactic(copy):
+            return False
+        self.goal, self.used, self.steps, self.depth = copy.goal, copy.used, copy.steps, copy.depth
+        return True
+
+    def finish(self) -> Proof:
+        """All the steps of the proof."""
+        if self.depth > MAX_DEPTH:
+            raise Unproved("the proof needs too many cases")
+        for _ in range(MAX_STEPS):
+            if self._is_closed():
+                return self.steps
+            self._advance()
+        raise Unproved("the proof needs too many steps")
+
+    def _is_closed(self) -> bool:
+        with suppress(Unproved):
+            # Asking for the sign of a formula that is still full of sums would be wasted work.
+            hopeless = self.goal.relation == "=" and self.targets() and not self.context.is_empty
+            if not hopeless or self.context.is_zero(self.goal.term):
+                self.goal.require_closed()
+                return True
+        return False
+
+    def _advance(self) -> None:
+        failures: list[Unproved] = []
+        first, *last = self.search.reasoning
+        for tactic in (first, *self.search.rewriting, *last):
+            try:
+                if self.trying(tactic):
+                    return
+            except Unsettled as open_question:
+                if self._can_split(open_question.condition):
+                    self.apply("cases", conditions=[open_question.condition.negated()])
+                    self.depth += 1
+                    return
+                failures.append(Unproved(str(open_question)))
+            except Refuted:
+                raise
+            except Unproved as failure:
+                failures.append(failure)
+        raise failures[0] if failures else Unproved("no method applies")
+
+    def _can_split(self, condition: Condition) -> bool:
+        context = self.context
+        if self.depth >= MAX_DEPTH or not condition.term.free <= context.names:
+            return False
+        with suppress(Unproved):
+            context.require_defined(condition.term)
+            sides = condition, condition.negated()
+            asked = any(
+                old.relation == new.relation and context.is_zero(old.term - new.term)
+                for old in context.conditions
+                for new in sides
+            )
+            return bool(condition.term.free) and not asked and not any(map(context.holds, sides))
+        return False
+
+    def evaluated(self, term: Term, context: Context) -> Attempt:
+        """An attempt whose goal is the term, with as few sums and integrals as can be managed."""
+        goal = Goal(term, ">=", context, self.goal.origin)
+        attempt = Attempt(self.search, goal, self.depth + 1, self.used)
+        for _ in range(MAX_STEPS if self.depth < MAX_DEPTH else 0):
+            if not attempt.targets() or not any(map(attempt._succeeds, self.search.rewriting)):
+                break
+        return attempt
+
+    def _succeeds(self, tactic: Tactic) -> bool:
+        with suppress(Unproved):
+            return self.trying(tactic)
+        return False
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _written(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_written(item) for item in value]
+    return str(value) if isinstance(value, Term | Condition) else value

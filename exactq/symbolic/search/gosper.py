@@ -1,0 +1,107 @@
+"""Gosper's algorithm with undetermined multipliers, which is the heart of Zeilberger's."""
+
+from typing import NamedTuple, TypeAlias
+
+from exactq.symbolic.checker.polynomials import Field, Polynomial, Quotient
+from exactq.symbolic.checker.terms import Term, TooLarge
+
+Vector: TypeAlias = dict[int, Polynomial]
+
+_MAX_DISPERSION = 300
+
+
+def dependency(vectors: list[Vector], field: Field) -> Vector | None:
+    """Multipliers that make the vectors sum to 0, the last one's not being 0."""
+    pivots: dict[int, Vector] = {}
+    for index, vector in enumerate(vectors):
+        # The multipliers ride along under negative keys.
+        row = {key: entry for key, entry in vector.items() if len(entry)} | {-1 - index: field.one}
+        while (lead := max(row)) in pivots:
+            row = _without(row, pivots[lead], lead, field)
+        if lead >= 0:
+            pivots[lead] = row
+    return {-1 - key: entry for key, entry in row.items()} if lead < 0 else None
+
+
+def _without(row: Vector, pivot: Vector, lead: int, field: Field) -> Vector:
+    common = row[lead].gcd(pivot[lead])
+    a, b = pivot[lead] / common, row[lead] / common
+    result = {key: field.times(a, entry) for key, entry in row.items()}
+    for key, entry in pivot.items():
+        result[key] = result.get(key, 0) - field.times(b, entry)
+    result = {key: entry for key, entry in result.items() if len(entry)}
+    content, *others = sorted(result.values(), key=len)
+    for entry in others:
+        content = content if content.is_constant() else content.gcd(entry)
+    return {key: entry / content for key, entry in result.items()}
+
+
+class Telescoper(NamedTuple):
+    """Σ multipliers[j]·ratios[j]·H(k) = G(k + 1) − G(k), where G = certificate·H."""
+
+    multipliers: list[Polynomial]
+    certificate: Quotient
+
+
+def telescoper(field: Field, k: Term, step: Quotient, ratios: list[Quotient]) -> Telescoper | None:
+    """For a term H with H(k + 1)/H(k) = `step`. The last multiplier is not 0."""
+    common = field.one
+    for ratio in ratios:
+        common = field.times(common, ratio.bottom / common.gcd(ratio.bottom))
+    tops = [field.times(ratio.top, common / ratio.bottom) for ratio in ratios]
+    step = field.product(step, Quotient(common, _shifted(common, 1, k, field)))
+    a, b, c = _gosper_form(step, k, field)
+    b = _shifted(b, -1, k, field)
+    # Solve a(k)·x(k + 1) − b(k)·x(k) = c(k)·Σ multiplier·top for a polynomial x.
+    sides = [field.times(c, top) for top in tops]
+    degree = _degree_bound(a, b, max(len(field.coefficients(s, k)) for s in sides) - 1, k, field)
+    x = field.quotient(k).top
+    images = [field.times(b, x**i) - field.times(a, (x + 1) ** i) for i in range(degree + 1)]
+    vectors = [dict(enumerate(field.coefficients(each, k))) for each in (*images, *sides)]
+    if (solution := dependency(vectors, field)) is None:
+        return None
+    zero = field.one * 0
+    found = sum((solution.get(i, zero) * x**i for i in range(len(images))), zero)
+    multipliers = [solution.get(len(images) + j, zero) for j in range(len(sides))]
+    return Telescoper(multipliers, field.divided(field.times(b, found), field.times(c, common)))
+
+
+def _shifted(polynomial: Polynomial, by: int, k: Term, field: Field) -> Polynomial:
+    generators = list(field.ring.gens())
+    generators[field.atoms.index(k)] += by
+    return polynomial.compose(*generators)
+
+
+def _gosper_form(step: Quotient, k: Term, field: Field) -> tuple[Polynomial, ...]:
+    """a, b, c with step = a(k)/b(k)·c(k + 1)/c(k), where a(k) is coprime to b(k + h), h ≥ 0."""
+    a, b, c = step.top, step.bottom, field.one
+    above, below = (
+        [field.coefficients(factor, k) for factor, _ in field.factors(part)[1]] for part in step
+    )
+    distances = set()
+    for p, q in ((p, q) for p in above for q in below if len(p) == len(q) > 1):
+        gap = field.divided(p[-2] * q[-1] - q[-2] * p[-1], p[-1] * q[-1] * (len(p) - 1))
+        if (h := _natural(gap, field)) is not None:
+            distances.add(h)
+    for h in sorted(distances):
+        common = a.gcd(_shifted(b, h, k, field))
+        a, b = a / common, b / _shifted(common, -h, k, field)
+        for back in range(1, h + 1):
+            c = field.times(c, _shifted(common, -back, k, field))
+    return a, b, c
+
+
+def _natural(number: Quotient, field: Field) -> int | None:
+    constant = number.top.is_constant() and number.bottom.is_one()
+    value = field.term(number.top).whole if constant else None
+    if value is not None and value > _MAX_DISPERSION:
+        raise TooLarge(f"factors of a term are more than {_MAX_DISPERSION} steps apart")
+    return value if value is not None and value >= 0 else None
+
+
+def _degree_bound(a: Polynomial, b: Polynomial, degree: int, k: Term, field: Field) -> int:
+    p, q = field.coefficients(a, k), field.coefficients(b, k)
+    if len(p) != len(q) or p[-1] != q[-1]:
+        return degree - max(len(p), len(q)) + 1
+    special = _natural(field.divided(q[-2] - p[-2], p[-1]), field) if len(p) > 1 else 0
+    return max(degree - len(p) + 2, special or 0)

@@ -1,0 +1,234 @@
+"""Tactics for integrals and derivatives."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from exactq.symbolic.checker import growth
+from exactq.symbolic.checker.calculus import derivative, open_conditions
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.ranges import instance
+from exactq.symbolic.checker.terms import (
+    HALF,
+    INFINITY,
+    ONE,
+    ZERO,
+    Condition,
+    Term,
+    Unproved,
+    add,
+    call,
+    factorial,
+    linear_coefficient,
+    multiply,
+    replace,
+    substitute,
+    subterms,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.gosper import dependency
+
+_MAX_CANDIDATES = 200
+
+
+def _plain_integrals(attempt: Attempt) -> Iterator[tuple[Term, Context, Term]]:
+    for target in attempt.targets("Integral"):
+        inner, t = attempt.context.inside(target)
+        if not shapes.inner_binders(target.body_at(t), t):
+            yield target, inner, t
+
+
+def known_integral(attempt: Attempt) -> bool:
+    """Writes an integral as gamma and beta integrals."""
+    for target, inner, t in _plain_integrals(attempt):
+        body, low, high = target.body_at(t), *target.args[1:]
+        if model := _model(body, t, low, high, inner):
+            name, parameters = model
+            scale = shapes.tidied(body / instance(name, parameters)[0].body_at(t - low), inner)
+            if t.name not in scale.free:
+                fields = {"name": name, "parameters": parameters, "scale": scale, "offset": -low}
+                attempt.apply("known", target=target, **fields)
+                return True
+        parts = shapes.dissimilar_parts(body, t, inner, powers=True)
+        if len(parts) > 1 and all(_model(part, t, low, high, inner) for part in parts):
+            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            return True
+    return False
+
+
+def _model(
+    body: Term, t: Term, low: Term, high: Term, inner: Context
+) -> tuple[str, dict[str, Term]] | None:
+    """The known integral with the same logarithmic derivative, if it may converge."""
+    found = None
+    with suppress(Unproved):
+        weight = t - low if high == INFINITY else (t - low) * (high - t)
+        slope = shapes.tidied(weight * derivative(body, t.name) / body, inner).at(t.name, t + low)
+        c = [shapes.tidied(each, inner) for each in inner.coefficients(slope, t)] + [ZERO] * 2
+        if high != INFINITY and len(c) <= 4:
+            a = c[0] / (high - low) + 1
+            found = "beta", {"a": a, "b": 2 - a - c[1], "x": high - low}
+        elif high == INFINITY and len(c) == 4:
+            found = "gamma", {"a": c[0] + 1, "x": -c[1]}
+        elif high == INFINITY and len(c) == 5 and c[1] == ZERO:
+            found = "Gaussian", {"a": c[0] + 1, "x": -c[2] / 2}
+    if found is None or any(inner.holds_that(-each, ">=") for each in found[1].values()):
+        return None
+    return found[0], {name: inner.expanded(each) for name, each in found[1].items()}
+
+
+def antiderivative(attempt: Attempt) -> bool:
+    """Looks for a primitive among combinations of likely terms, and then on the other side."""
+    for target, inner, t in _plain_integrals(attempt):
+        primitive = _primitive(target.body_at(t), t, inner, target.args[2] == INFINITY)
+        for end, sign in ((target.args[2], 1), (target.args[1], -1)):
+            if primitive is None and end.op == "variable" and attempt.goal.relation == "=":
+                primitive = sign * _solved_for(attempt, target).at(end.name, t)
+        if primitive is not None:
+            attempt.apply("telescope", target=target, primitive=primitive, remainders=[])
+            return True
+    return False
+
+
+def _solved_for(attempt: Attempt, target: Term) -> Term:
+    term = attempt.goal.term
+    return -replace(term, {target: ZERO}) / linear_coefficient(term, target)
+
+
+def _primitive(body: Term, t: Term, inner: Context, endless: bool) -> Term | None:
+    candidates = list(dict.fromkeys(_candidates(body, t, inner, endless)))
+    if len(candidates) > _MAX_CANDIDATES:
+        return None
+    field, slopes = inner.quotients([*(derivative(each, t.name) for each in candidates), -body])
+    common, moving = field.one, [*shapes.moving_atoms(field, t), t]
+    for slope in slopes:
+        common = field.times(common, slope.bottom / common.gcd(slope.bottom))
+    keys: dict[Term, int] = {}
+    groups = [field.grouped(field.times(top, common / bottom), moving) for top, bottom in slopes]
+    vectors = [{keys.setdefault(key, len(keys)): c for key, c in each.items()} for each in groups]
+    if (solution := dependency(vectors, field)) is None:
+        return None
+    divisor = field.term(solution.pop(len(candidates)))
+    multipliers = {index: field.term(each) / divisor for index, each in sorted(solution.items())}
+    return add(*(shapes.tidied(c, inner) * candidates[i] for i, c in multipliers.items()))
+
+
+def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:
+    field, (top, bottom) = inner.quotient(body)
+    moving, divisors = shapes.moving_atoms(field, t), []
+    for polynomial, count in field.factors(bottom)[1]:
+        if t.name in (factor := field.term(polynomial)).free:
+            divisors.append(factor ** -(count - (factor not in moving)))
+            if factor not in moving:
+                yield from _logarithms(factor, t, inner, endless)
+    degree = len(field.coefficients(top, t)) + len(field.coefficients(bottom, t))
+    monomials = [*field.grouped(top, moving), *field.grouped(bottom, moving)]
+    for atom in moving:
+        if atom.op in ("sin", "cos", "log"):
+            other = (
+                ONE if atom.op == "log" else call("cos" if atom.op == "sin" else "sin", *atom.args)
+            )
+            for monomial in monomials:  # grows while it is read, to reach every power
+                relative = shapes.tidied(monomial * other / atom, inner)
+                is_new = relative not in monomials and len(monomials) < _MAX_CANDIDATES
+                if is_new and atom in subterms(monomial, bound=False):
+                    monomials.append(relative)
+    yield t
+    for monomial in monomials:
+        for exponent in range(degree):
+            yield shapes.tidied(multiply(monomial, t**exponent, *divisors), inner)
+
+
+def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:
+    """What a simple pole integrates to. Toward infinity, each logarithm is made to have a limit."""
+    positive = factor * inner.weak_sign(factor)
+    choices = [ONE]
+    with suppress(Unproved):
+        c = inner.coefficients(factor, t)
+        if len(c) == 3 and inner.holds_that(square := 4 * c[0] * c[2] - c[1] * c[1]):
+            yield call("atan", shapes.tidied((2 * c[2] * t + c[1]) / square**HALF, inner))
+        choices = [(t * t + 1) ** ((len(c) - 1) * HALF)]
+    field, (top, _) = inner.quotient(factor)
+    far = inner.eventually("far", integer=False)
+    for divisor in (
+        [*choices, *field.grouped(top, shapes.moving_atoms(field, t))] if endless else ()
+    ):
+        with suppress(Unproved):
+            argument = inner.expanded(positive / divisor)
+            if choices != [ONE]:
+                argument = shapes.tidied((positive / divisor) ** 2, inner)
+            growth.limit(call("log", argument).at(t.name, far[1]), far[1], far[0])
+            yield call("log", argument)
+            return
+    yield call("log", positive)
+
+
+def general_derivative(attempt: Attempt) -> bool:
+    """Finds the derivative of every order, for an exponential or a power, or on the other side."""
+    for target in attempt.targets("Derivative"):
+        context, (_, order, point) = attempt.context, target.args
+        context.require_defined(target)
+        near, y = context.with_variable(target.name, integer=False)
+        body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
+        conditions = _neighbourhood(body, y, point, context)
+        formula = _nth_derivative(body, y, j, near.assuming(*conditions))
+        if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
+            formula = substitute(_solved_for(attempt, target), {order.name: j, point.name: y})
+        if formula is not None:
+            attempt.apply("differentiate", target=target, formula=formula, conditions=conditions)
+            return True
+    return False
+
+
+def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[Condition]:
+    """Strict inequalities on y that hold at the point, and keep the body analytic."""
+    found = []
+    if point.op == "variable":
+        strict = (each for each in context.conditions if each.relation in (">", "!="))
+        found = [
+            each.substituted({point.name: y}) for each in strict if point.name in each.term.free
+        ]
+    for part in sorted(subterms(body, bound=False), key=lambda part: part.depth):
+        with suppress(Unproved):
+            for needed in open_conditions(part, {y.name: point}, context) if part.args else ():
+                if y.name in needed.term.free:
+                    sign = context.weak_sign(needed.term.at(y.name, point))
+                    found.append(Condition(sign * needed.term, ">"))
+    return list(dict.fromkeys(found))
+
+
+def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
+    formulas = []
+    for part in shapes.dissimilar_parts(body, y, near):
+        rate = shapes.tidied(derivative(part, y.name) / part, near)
+        if y.name not in rate.free:
+            formulas.append(rate**j * part)
+            continue
+        exponent = shapes.tidied(1 / derivative(1 / rate, y.name), near)
+        if y.name in exponent.free:
+            return None
+        ratio = shapes.tidied(rate / exponent, near)
+        formulas.append(factorial(j) * call("binomial", exponent, j) * ratio**j * part)
+    return add(*formulas)
+
+
+def constant(attempt: Attempt) -> bool:
+    """Shows that a formula with inverse trigonometric functions does not depend on a variable."""
+    context = attempt.context
+    arcs = [part for part in subterms(attempt.goal.term) if part.op in ("atan", "asin")]
+    for name in sorted({name for arc in arcs for name in arc.free} & context.names):
+        for start in (ZERO, ONE, -ONE):
+            with suppress(Unproved):
+                context.require_defined(attempt.goal.term.at(name, start))
+                return attempt.trying(partial(_constant_from, name, start))
+    return False
+
+
+def _constant_from(name: str, start: Term, attempt: Attempt) -> bool:
+    x = Term("variable", name=name)
+    if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
+        attempt.apply("cases", conditions=[Condition(x - start, ">=")])
+    attempt.apply("constant", variable=name, start=start)
+    attempt.finish()
+    return True

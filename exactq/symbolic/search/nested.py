@@ -1,0 +1,133 @@
+"""Tactics for a sum or an integral whose body holds another."""
+
+from contextlib import suppress
+from functools import partial, reduce
+
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.ranges import inner_sum
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ZERO,
+    Term,
+    Unproved,
+    call,
+    offset,
+    operands,
+    scaled,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.sums import aligned, companions, limits
+
+
+def _nested(attempt: Attempt, *ops: str) -> list[Term]:
+    context = attempt.context
+    inside = ((target, context.inside(target)[1]) for target in attempt.targets(*ops))
+    return [target for target, x in inside if shapes.inner_binders(target.body_at(x), x)]
+
+
+def evaluate_inside(attempt: Attempt) -> bool:
+    """Evaluates what a body holds, after joining nested sums over one range if that helps."""
+    sums = _nested(attempt, "Sum")
+    for target in sums:
+        with suppress(Unproved):
+            group = companions(target, sums, attempt.context)
+            if len(group) > 1 and group[0] == target and attempt.trying(partial(_joined, group)):
+                return True
+    return any(_improved(attempt, target) for target in _nested(attempt, "Sum", "Integral"))
+
+
+def _joined(group: list[Term], attempt: Attempt) -> bool:
+    attempt.apply("collect", targets=aligned(attempt, group))
+    return _improved(attempt, attempt.targets()[0], fewer_sums=True)
+
+
+def _improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bool:
+    inner, x = attempt.context.inside(target)
+    body = target.body_at(x)
+    better = attempt.evaluated(body, inner).goal.term
+    before, after = shapes.burden(body), shapes.burden(better)
+    if after >= before or (fewer_sums and sum(after) >= sum(before)):
+        return False
+    attempt.apply("telescope", target=target, primitive=ZERO, remainders=[better])
+    return True
+
+
+def integrate_terms(attempt: Attempt) -> bool:
+    """Moves an integral inside a sum, after separating the sums in its body."""
+    for target in _nested(attempt, "Integral"):
+        inner, t = attempt.context.inside(target)
+        if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
+            try:
+                inner_sum(target, attempt.context)
+            except Unproved:
+                parts = _multiplied_out(target.body_at(t), t)
+                if len(parts) == 1:
+                    raise
+                attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            else:
+                attempt.apply("integrate_terms", target=target)
+            return True
+    return False
+
+
+def _multiplied_out(term: Term, x: Term) -> list[Term]:
+    """Products that add up to the term, with no bracket left around an inner sum."""
+    if term.op not in ("add", "multiply") or not shapes.inner_binders(term, x):
+        return [term]
+    pieces = [_multiplied_out(argument, x) for argument in term.args]
+    if term.op == "add":
+        return [piece for group in pieces for piece in group]
+    return reduce(lambda a, b: [p * q for p in a for q in b], pieces)
+
+
+def swap(attempt: Attempt) -> bool:
+    """Exchanges the order of two sums, if the proof can then be finished."""
+    failure = None
+    for target in _nested(attempt, "Sum") if "swap" not in attempt.used else ():
+        try:
+            return attempt.trying(partial(_swapped, target))
+        except Unproved as problem:
+            failure = failure or Unproved(str(problem))
+    if failure:
+        raise failure
+    return False
+
+
+def _swapped(target: Term, attempt: Attempt) -> bool:
+    context = attempt.context
+    inner, k, _, series = inner_sum(target, context)
+    pairs, r = inner.inside(series)
+    low, high = limits(target, context)
+    lows, highs = [low], [] if high == INFINITY else [high]
+    outer = {"low": series.args[1], "high": series.args[2]}
+    for side, sign in (("low", -1), ("high", 1)):
+        if k.name in outer[side].free:
+            # The limit is sign·(slope·k + rest − r) ≥ 0, as r is whole.
+            rest, slope = pairs.coefficients(_unfloored(outer[side], sign), k)
+            root, rising = (r - rest) / slope, pairs.holds_that(slope * sign)
+            bound = -call("floor", -root) if rising else call("floor", root)
+            (lows if rising else highs).append(pairs.expanded(bound))
+            extreme = high if rising else low
+            outer[side] = extreme if extreme == INFINITY else outer[side].at(k.name, extreme)
+    middle = context.inside(Term("Sum", (ZERO, outer["low"], outer["high"]), r.name))[0]
+    ends = {"low": _extreme(lows, 1, middle), "high": _extreme(highs, -1, middle)}
+    attempt.apply("swap", target=target, outer=outer, inner=ends)
+    attempt.finish()
+    return True
+
+
+def _unfloored(limit: Term, sign: int) -> Term:
+    rest, constant = offset(limit)
+    number, floor = scaled(rest)
+    if floor.op == "floor" and number == sign and len(operands(rest, "add")) == 1:
+        return sign * floor.args[0] + constant
+    return limit
+
+
+def _extreme(ends: list[Term], sign: int, context: Context) -> Term:
+    """The largest of the limits, or the smallest if `sign` is −1."""
+    for end in ends:
+        if all(context.holds_that(sign * (end - other), ">=") for other in ends):
+            return end
+    return sign * call("Max", sign * ends[0], sign * ends[1]) if ends else INFINITY

@@ -1,0 +1,177 @@
+"""Zeilberger's creative telescoping, and induction on the recurrences that it finds."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.logic import is_bounded_below
+from exactq.symbolic.checker.polynomials import Quotient
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ONE,
+    Condition,
+    Term,
+    Unproved,
+    call,
+    linear_coefficient,
+    multiply,
+    variable,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt, Refuted
+from exactq.symbolic.search.gosper import telescoper
+from exactq.symbolic.search.sampling import failing_point
+from exactq.symbolic.search.series import term_ratio
+from exactq.symbolic.search.sums import companions, plain_sums
+
+MAX_ORDER = 6
+_MAX_NESTED = 5
+_MAX_TRIED = 3
+
+
+class Recurrence(NamedTuple):
+    """Σ coefficients[j]·S(n − j) is simpler than S(n)."""
+
+    n: Term
+    coefficients: list[Term]
+
+
+def _room(n: Term, order: int, context: Context) -> list[Condition]:
+    """The conditions under which n − 1, …, n − order are allowed values too."""
+    needed: list[Condition] = []
+    for back in range(order, 0, -1):
+        for condition in context.conditions:
+            earlier = condition.substituted({n.name: n - back})
+            if n.name in condition.term.free and not context.assuming(*needed).holds(earlier):
+                needed.append(earlier)
+    return needed
+
+
+def recurrence(
+    target: Term, factor: Term, n: Term, order: int, context: Context
+) -> Recurrence | None:
+    """A recurrence of this order for factor·target, up to terms from the ends of the range."""
+    context = context.assuming(*_room(n, order, context))
+    earlier = [target.at(n.name, n - back) for back in range(order + 1)]
+    if context.is_empty or len(companions(target, earlier[:2], context)) < 2:
+        return None
+    k = context.inside(target)[1]
+    deep = shapes.interior(context, k, [target, earlier[-1]])
+    body, *bodies = (
+        factor.at(n.name, n - back) * each.body_at(k) for back, each in enumerate(earlier)
+    )
+    field, ratios = shapes.ratios(bodies, body, k, deep)
+    if all(k not in field.atoms_of(part) for part in ratios[0]):
+        multipliers = [ratios[0].top, -ratios[0].bottom]
+    else:
+        field, (step, *ratios) = shapes.ratios([body.at(k.name, k + 1), *bodies], body, k, deep)
+        found = telescoper(field, k, step, [*ratios[::-1], Quotient(field.one, field.one)])
+        if found is None:
+            return None
+        multipliers = found.multipliers[::-1]
+    common = multipliers[0]
+    for multiplier in multipliers:
+        common = common.gcd(multiplier)
+    quotients = (Quotient(multiplier / common, field.one) for multiplier in multipliers)
+    return Recurrence(n, [shapes.factored(field, each, context) for each in quotients])
+
+
+def _variables(term: Term, context: Context) -> list[Term]:
+    """Those on which induction is possible, the ones in a sum's upper limit first."""
+    names = [
+        name for name in sorted(term.free & context.integers) if is_bounded_below(name, context)
+    ]
+    if term.op == "Sum":
+        names.sort(key=lambda name: (name not in term.args[2].free, name in term.args[1].free))
+    return [variable(name) for name in names]
+
+
+def _recurrences(attempt: Attempt) -> Iterator[Recurrence]:
+    """Each removes one sum from the goal, or one product if there is no sum. Low orders first."""
+    context, term = attempt.context, attempt.goal.term
+    pairs = [(target, n) for target in attempt.targets("Sum") for n in _variables(target, context)]
+    for order in range(1, MAX_ORDER + 1):
+        for target, n in list(pairs):
+            try:
+                found = recurrence(target, linear_coefficient(term, target), n, order, context)
+                if found is None:
+                    continue
+                yield found
+            except Unproved:
+                pass
+            pairs.remove((target, n))
+    for n in _variables(term, context) if not attempt.targets() else ():
+        with suppress(Unproved):
+            parts = shapes.dissimilar_parts(term, n, context)
+            roomy = context.assuming(*_room(n, 1, context))
+            field, (ratio,) = shapes.ratios([parts[0].at(n.name, n - 1)], parts[0], n, roomy)
+            if len(parts) > 1:
+                yield Recurrence(n, [field.term(ratio.top), -field.term(ratio.bottom)])
+
+
+def induction(attempt: Attempt) -> bool:
+    if attempt.goal.relation != "=" or attempt.used.count("induction") >= _MAX_NESTED:
+        return False
+    failure = None
+    for found, _ in zip(_recurrences(attempt), range(_MAX_TRIED), strict=False):
+        try:
+            return attempt.trying(partial(_by_induction, found))
+        except Refuted:
+            raise
+        except Unproved as problem:
+            failure = failure or Unproved(str(problem))
+    if failure:
+        raise failure
+    return False
+
+
+def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
+    n, coefficients = found
+    conditions = _room(n, len(coefficients) - 1, attempt.context)
+    context = attempt.context.assuming(*conditions)
+    for factor, _ in context.factors(coefficients[0])[1]:
+        if not context.holds_that(factor, "!="):
+            conditions.append(Condition(factor, "!="))
+    attempt.apply("induction", variable=n.name, coefficients=coefficients, conditions=conditions)
+    attempt.finish()
+    return True
+
+
+def closed_form(attempt: Attempt) -> bool:
+    """Guesses a product for a sum with a recurrence of first order, where induction cannot reach."""
+    context = attempt.context
+    for target in plain_sums(attempt):
+        with suppress(Unproved):
+            if attempt.goal.relation == "=" and _stands_alone(attempt, target):
+                continue
+        for n in _variables(target, context) if target.args[2] != INFINITY else ():
+            with suppress(Unproved):
+                guess = _guess(attempt, target, n)
+                if failing_point(attempt.goal.equation(target - guess), count=4) is None:
+                    attempt.apply("rewrite", target=target, value=guess)
+                    return True
+    return False
+
+
+def _stands_alone(attempt: Attempt, target: Term) -> bool:
+    return bool(linear_coefficient(attempt.goal.term, target, attempt.targets()))
+
+
+def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
+    context = attempt.context
+    found, least = recurrence(target, ONE, n, 1, context), context.interval(n)[0]
+    if found is None or least is None:
+        raise Unproved("the sum has no recurrence of first order")
+    now, before = (each.at(n.name, n + 1) for each in found.coefficients)
+    lead, above, below = term_ratio(-before / now, n, context)
+    product = multiply(
+        lead**n,
+        *(call("gamma", n + a) for a in above),
+        *(call("rgamma", n + b) for b in below),
+    )
+    first = attempt.evaluated(target.at(n.name, least.value), context).goal.term
+    if shapes.burden(first) != (0, 0):
+        raise Unproved("the sum's first value is not known")
+    return shapes.tidied(first * product / product.at(n.name, least.value), context)

@@ -1,0 +1,141 @@
+"""Looks for a point at which a statement is false."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from exactq.core.arithmetic import Scalar
+from exactq.core.limits import TimeLimitError, time_limit
+from exactq.symbolic.checker.certificate import Proof
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.counterexample import Comparison
+from exactq.symbolic.checker.goals import Goal
+from exactq.symbolic.checker.statement import Statement
+from exactq.symbolic.checker.terms import Term, Unproved, subterms
+from exactq.symbolic.search.attempt import Attempt, Point
+from exactq.symbolic.search.sampling import is_allowed, original, points
+from exactq.symbolic.search.strategy import new_search
+
+_FAR_VALUES = (33, 130, 1_009)
+_MAX_BITS = 400_000
+_SECONDS_TO_SHRINK = 2.0
+
+
+class Counterexample(NamedTuple):
+    point: Point
+    left: Scalar | None  # None for a divergent series
+    right: Scalar | None
+
+
+class Refuter:
+    """Tries points, each once, and counts those at which the statement seems to hold."""
+
+    def __init__(self, statement: Statement, goal: Goal) -> None:
+        self.statement, self.goal = statement, goal
+        self.agreeing: list[Point] = []
+        parts = (part for side in statement.sides for part in subterms(side))
+        self.literals = list(dict.fromkeys(p.number for p in parts if p.number is not None))
+        # A small change to a true statement shows at about twice the length of its numbers.
+        longest = max((number.height_bits() for number in self.literals), default=0)
+        self.precisions = (128, min(_MAX_BITS, 2_400 + 2 * longest))
+
+    def _propose(self, bound: Term) -> Proof:
+        return Attempt(new_search(), self.goal).evaluated(bound, Context()).steps
+
+    def at(self, point: Point, *, thorough: bool) -> Counterexample | None:
+        with suppress(Unproved, RecursionError):
+            comparison = Comparison(self.statement, point, self._propose)
+            if (sides := comparison.divergence(128)) is not None:
+                return Counterexample(point, *sides)
+            for bits in self.precisions[: 1 + thorough]:
+                if (found := comparison.difference(bits)) is not None:
+                    return Counterexample(point, *found)
+                if point not in self.agreeing:
+                    self.agreeing.append(point)
+        return None
+
+    def first(self, candidates: Iterable[Point], *, thorough: bool) -> Counterexample | None:
+        for point in candidates:
+            if found := self.at(point, thorough=thorough):
+                return self._smaller(found)
+        return None
+
+    def _smaller(self, found: Counterexample) -> Counterexample:
+        """Moves each integer toward 0 by bisection, while the statement stays false."""
+        with suppress(TimeLimitError), time_limit(_SECONDS_TO_SHRINK):
+            for name in sorted(self.statement.integers):
+                low = fmpq(-1)
+                while found.point[name] - low > 1:
+                    middle = fmpq(((found.point[name] + low) / 2).floor())
+                    if smaller := self.at({**found.point, name: middle}, thorough=True):
+                        found = smaller
+                    else:
+                        low = middle
+        return found
+
+    def sampled(self, count: int, reach: int = 6, seed: int = 0) -> Iterator[Point]:
+        return self._original(points(self.goal.context, count, reach=reach, seed=seed))
+
+    def _original(self, candidates: Iterable[Point]) -> Iterator[Point]:
+        found = (original(point, self.goal) for point in candidates)
+        return (point for point in found if point is not None)
+
+    def wider(self, suspects: list[Point]) -> Iterator[Point]:
+        """Near where the proof failed, at more samples, and at the statement's own numbers."""
+        for suspect in suspects[:20]:
+            yield suspect
+            for name in sorted(self.statement.integers):
+                yield from ({**suspect, name: suspect[name] + step} for step in (-1, 1, -2, 2))
+        yield from self.sampled(24, 12, seed=1)
+        context = self.goal.context
+        special = [number + step for number in self.literals[:12] for step in (0, 1)]
+        special += [2 * abs(number) + 1 for number in self.literals[:12]]
+        for base in points(context, 1, seed=2):
+            for number in dict.fromkeys([*special, *map(fmpq, _FAR_VALUES)]):
+                for sign in (1, -1):
+                    moved = ({**base, name: sign * number} for name in sorted(context.names))
+                    yield from self._original(each for each in moved if is_allowed(each, context))
+
+
+def described(found: Counterexample) -> dict[str, object]:
+    """The JSON record: each side is a fraction, or an interval with enough digits to differ."""
+    digits = 15
+    while digits < _MAX_BITS and _overlap(*(_ends(side, digits) for side in found[1:])):
+        digits += digits // 2
+    left, right = (_written(side, digits) for side in found[1:])
+    return {"at": {name: str(x) for name, x in found.point.items()}, "left": left, "right": right}
+
+
+def _ends(side: Scalar | None, digits: int) -> tuple[fmpq, fmpq] | None:
+    if not isinstance(side, arb):
+        return None if side is None else (side, side)
+    middle, radius, exponent = side.mid_rad_10exp(digits)
+    if abs(exponent) > _MAX_BITS:
+        return None
+    unit = fmpq(10) ** int(exponent)
+    return (middle - radius) * unit, (middle + radius) * unit
+
+
+def _overlap(a: tuple[fmpq, fmpq] | None, b: tuple[fmpq, fmpq] | None) -> bool:
+    if a is None or b is None or (a[0] == a[1] and b[0] == b[1]):
+        return False
+    return bool(a[0] <= b[1] and b[0] <= a[1])
+
+
+def _written(side: Scalar | None, digits: int) -> str:
+    if not isinstance(side, arb):
+        return "divergent" if side is None else str(side)
+    middle, radius, exponent = side.mid_rad_10exp(digits)
+    ends = (_decimal(str(end), int(exponent)) for end in (middle - radius, middle + radius))
+    return f"[{', '.join(ends)}]"
+
+
+def _decimal(integer: str, exponent: int) -> str:
+    """The text of integer·10^exponent."""
+    sign, digits = "-" * integer.startswith("-"), integer.lstrip("-")
+    point = len(digits) + exponent
+    if exponent < 0 and -5 < point <= 20:
+        return f"{sign}{digits[: max(point, 0)] or 0}.{'0' * -point}{digits[max(point, 0) :]}"
+    return f"{sign}{digits[0]}.{digits[1:] or 0}e{point - 1}"

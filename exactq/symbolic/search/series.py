@@ -1,0 +1,128 @@
+"""Reduces a hypergeometric series to known ones, by a recurrence between their terms."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.ranges import instance
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, Unsettled, offset
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.sums import plain_sums, reduce_to
+
+# The known series in x alone, by the degree in k of their term ratio, each with x over that
+# ratio's leading coefficient.
+_POWER_SERIES = {
+    0: {"log": 1, "atanh": 1, "atan": -1, "asin": 1, "asin over root": 1, "asin squared": 1},
+    -1: {"exponential": 1},
+    -2: {"cosh": 4, "sinh": 4, "cos": -4, "sin": -4},
+}
+_CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares")
+
+
+class TermRatio(NamedTuple):
+    """lead·Π(k + a)/Π(k + b) for a in `above` and b in `below`, up to factors that are not linear."""
+
+    lead: Term
+    above: list[Term]
+    below: list[Term]
+
+
+class Model(NamedTuple):
+    name: str
+    parameters: dict[str, Term]
+    offset: Term
+
+
+def term_ratio(ratio: Term, k: Term, context: Context) -> TermRatio:
+    content, factors = context.factors(context.simplified(shapes.tidied(ratio, context)))
+    lead, above, below = ZERO + content, list[Term](), list[Term]()
+    for factor, count in factors:
+        coefficients = context.coefficients(factor, k)
+        lead *= coefficients[-1] ** count
+        if len(coefficients) == 2:
+            root = context.expanded(coefficients[0] / coefficients[1])
+            (above if count > 0 else below).extend([root] * abs(count))
+    return TermRatio(shapes.tidied(lead, context), above, below)
+
+
+def known_series(attempt: Attempt) -> bool:
+    context = attempt.context
+    for target in plain_sums(attempt):
+        if target.args[2] != INFINITY:
+            continue
+        k = context.inside(target)[1]
+        body, deep = target.body_at(k), shapes.interior(context, k, [target])
+        if not shapes.are_similar(target.body_at(k + 1), body, k, deep):
+            continue
+        ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
+        for start in _offsets(ratio, target.args[1], context):
+            models = [Model(*each, start) for each in _candidates(ratio, start, context)]
+            bodies = {
+                index: instance(model.name, model.parameters)[0].body_at(k + start)
+                for index, model in enumerate(models)
+                if _is_usable(model, context)
+            }
+            bodies = {
+                i: each for i, each in bodies.items() if shapes.are_similar(each, body, k, deep)
+            }
+            found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
+            if found is not None:
+                for index, (scale, left) in zip(bodies, found, strict=True):
+                    if left != ZERO:
+                        attempt.apply("known", target=left, scale=scale, **models[index]._asdict())
+                return True
+    return False
+
+
+def _offsets(ratio: TermRatio, low: Term, context: Context) -> list[Term]:
+    """Shifts that may turn one of the term's factorials into k!, and keep k from being negative."""
+    shifts = [b - 1 for b in ratio.below if context.is_integer(b)]
+    shifts += [offset(context.expanded(shift))[0] for shift in shifts] + [ZERO, -low]
+    usable = (context.expanded(shift) for shift in shifts if context.holds_that(low + shift, ">="))
+    by_kind: dict[Term, Term] = {}
+    for shift in usable:
+        by_kind.setdefault(offset(shift)[0], shift)
+    return list(by_kind.values())
+
+
+def _candidates(
+    ratio: TermRatio, start: Term, context: Context
+) -> Iterator[tuple[str, dict[str, Term]]]:
+    z = ratio.lead
+    above = [context.expanded(a - start) for a in ratio.above]
+    below = [context.expanded(b - start) for b in ratio.below]
+    degree = len(above) - len(below)
+    for a in list(above):
+        twin = next((b for b in below if context.expanded(a - b).whole is not None), None)
+        if twin is not None:
+            above.remove(a)
+            below.remove(twin)
+    if degree == 0 and len(above) == 1:
+        # Between −1 and 0, the series converges on all its circle.
+        a = above[0] if above[0].number is None else above[0] - above[0].number.ceil()
+        yield "negative binomial", {"a": a, "x": z}
+        yield "binomial", {"a": -a, "x": -z}
+    if degree == 0 and len(above) == 2 and z.whole == 1:
+        c = next(
+            (b for b in below if b.whole is None), below[0] if below[1].whole == 1 else below[1]
+        )
+        yield "Gauss", {"a": above[0], "b": above[1], "c": c}
+    for name, multiplier in _POWER_SERIES.get(degree, {}).items():
+        yield name, {"x": z * multiplier}
+    if degree == 0 and not z.free:
+        yield from ((name, {}) for name in _CONSTANTS)
+
+
+def _is_usable(model: Model, context: Context) -> bool:
+    """Whether a known series may hold. If that is unsettled, its step will ask for cases."""
+    series, value, conditions = instance(model.name, model.parameters)
+    try:
+        if any(context.holds(condition.negated()) for condition in conditions):
+            return False
+        context.require_defined(series - value)
+    except Unsettled:
+        return True
+    except Unproved:
+        return False
+    return True

@@ -1,0 +1,158 @@
+"""The order in which tactics are tried, and the tactics that consider cases."""
+
+from contextlib import suppress
+from functools import partial
+
+from exactq.symbolic.checker.polynomials import from_monomials, leaves
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    Condition,
+    Undefined,
+    Unproved,
+    Unsettled,
+    subterms,
+    variable,
+)
+from exactq.symbolic.search import integrals, nested, recurrences, series, sums
+from exactq.symbolic.search.attempt import Attempt, Point, Refuted, Search
+from exactq.symbolic.search.sampling import failing_point, original, points
+
+_MAX_ENUMERATED = 12
+
+
+def new_search() -> Search:
+    rewriting = (
+        sums.write_out,
+        integrals.general_derivative,
+        nested.evaluate_inside,
+        nested.integrate_terms,
+        sums.settle_terms,
+        integrals.known_integral,
+        integrals.antiderivative,
+        sums.collect_similar,
+        sums.gosper,
+        series.known_series,
+        recurrences.closed_form,
+    )
+    reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
+    return Search(rewriting, (*reasoning, integrals.constant, _enumerate_any))
+
+
+def _prepare(attempt: Attempt) -> bool:
+    """What comes before any work on sums: the domain, short ranges, floors and continuity."""
+    if _enumerate(attempt, _MAX_ENUMERATED):
+        return True
+    try:
+        attempt.context.require_defined(attempt.goal.term)
+    except Undefined as failure:
+        raise _refuted(attempt, next(points(attempt.context, 1), None), str(failure)) from None
+    except Unsettled as question:
+        if question.condition.term.free <= attempt.context.names:
+            raise
+    except Unproved:
+        if not sums.split_by_remainder(attempt):
+            raise
+        return True
+    return sums.split_by_remainder(attempt) or _generic(attempt)
+
+
+def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
+    if point is None:
+        return Unproved(reason)
+    if (suspect := original(point, attempt.goal)) is not None:
+        attempt.search.suspects.append(suspect)
+        where = ", ".join(f"{name} = {number}" for name, number in suspect.items())
+        reason = f"{reason}, as at {where}" if where else reason
+    return Refuted(reason)
+
+
+def _enumerate(attempt: Attempt, most: int) -> bool:
+    """Takes the values of a form one by one, if the assumptions leave it only a few."""
+    context, free = attempt.context, attempt.goal.term.free
+    forms = [variable(name) for name in sorted(free & context.names)]
+    forms += [from_monomials(fact.row.coefficients) for fact in context.facts]
+    for form in dict.fromkeys(forms):
+        linear = all(monomial.op == "variable" for monomial in context.monomials(form))
+        low, high = context.interval(form) if linear and form.free & free else (None, None)
+        if low and high and high.value - low.value <= (most if context.is_integer(form) else 0):
+            equation = Condition(form - low.value, "=")
+            if len(attempt.goal.assuming(equation).context.names) < len(context.names):
+                attempt.apply("cases", conditions=[equation])
+                return True
+    return False
+
+
+_enumerate_any = partial(_enumerate, most=100)
+
+
+def _generic(attempt: Attempt) -> bool:
+    """Lets the parameters of finite sums be generic reals, so that no special value needs a case."""
+    context, term = attempt.context, attempt.goal.term
+    kinds = {part.op for part in subterms(term) if part.op != "Sum" or part.args[2] != INFINITY}
+    if "generic" in attempt.used or "induction" in attempt.used or not kinds & {"Sum", "binomial"}:
+        return False
+    reals = sorted(term.free - context.integers)
+    names: list[str] = []
+    for name in [*reals, *(sorted(term.free & context.integers) if "Sum" in kinds else ())]:
+        try:
+            if _stays_true(attempt, [*names, name]):
+                names.append(name)
+        except Unsettled as question:
+            if name in reals and question.condition.term.free <= context.names - context.integers:
+                raise
+        except Unproved:
+            continue
+    if len(names) > len(reals):  # a stronger claim, which may be harder after all
+        with suppress(Unproved):
+            return attempt.trying(partial(_finished_as_generic, names))
+    if names := [name for name in names if name in reals]:
+        attempt.apply("generic", variables=names)
+    return bool(names)
+
+
+def _stays_true(attempt: Attempt, names: list[str]) -> bool:
+    trial = Attempt(attempt.search, attempt.goal)
+    trial.apply("generic", variables=names)
+    return attempt.context.integers.isdisjoint(names) or failing_point(trial.goal, 6) is None
+
+
+def _finished_as_generic(names: list[str], attempt: Attempt) -> bool:
+    attempt.apply("generic", variables=names)
+    attempt.finish()
+    return True
+
+
+def _doubt(attempt: Attempt) -> bool:
+    """Gives up on a goal that is false at a sampled point, and remembers the point."""
+    goal = attempt.goal
+    point = failing_point(goal)
+    if point is None and not attempt.targets():
+        point = failing_point(goal, 12, bits=4_000) or _far_failing_point(attempt)
+    if point is not None:
+        raise _refuted(attempt, point, "a step of the proof fails")
+    attempt.context.quotient(goal.term)  # raises whatever is unsettled
+    return False
+
+
+def _far_failing_point(attempt: Attempt) -> Point | None:
+    """Looks past the roots of the factors of what is left, where small values show nothing."""
+    goal, context = attempt.goal, attempt.context
+    with suppress(Unproved):
+        field, (top, _) = context.quotient(goal.term)
+        reach = 20 + int(top.total_degree())
+        for name in sorted(goal.term.free & context.integers):
+            far = goal.assuming(Condition(variable(name) - reach, ">"))
+            if (point := failing_point(far, 4)) is not None:
+                return point
+    return None
+
+
+def _vanishing_factors(attempt: Attempt) -> bool:
+    """Asks where 1/Γ is 0, which it is at each integer that is not positive."""
+    context = attempt.context
+    if not attempt.targets():
+        field, (top, _) = context.quotient(attempt.goal.term)
+        for leaf in leaves(field.atoms_of(top)):
+            if leaf.op == "rgamma" and context.is_integer(leaf.args[0]):
+                context.decides(Condition(leaf.args[0], ">"))
+    return False

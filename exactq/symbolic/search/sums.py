@@ -1,0 +1,267 @@
+"""Tactics that put sums in order, and sum them by Gosper's algorithm."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.polynomials import Quotient, leaves
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ZERO,
+    Condition,
+    Term,
+    Unproved,
+    Unsettled,
+    binder,
+    call,
+    linear_coefficient,
+    subterms,
+    targets,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.gosper import telescoper
+
+_INSETS = sorted(((low, high) for low in range(5) for high in range(5)), key=sum)
+
+
+def limits(target: Term, context: Context) -> tuple[Term, Term]:
+    _, low, high = target.args
+    return context.expanded(low), high if high == INFINITY else context.expanded(high)
+
+
+def plain_sums(attempt: Attempt) -> list[Term]:
+    """The sums whose terms hold no other sum, integral or derivative that moves with them."""
+    return [
+        target
+        for target in attempt.targets("Sum")
+        if not any(target.name in inner.free for inner in targets(target.args[0]))
+    ]
+
+
+def write_out(attempt: Attempt) -> bool:
+    """Expands short sums and derivatives of fixed order, and drops whatever cancels."""
+    context, present = attempt.context, attempt.targets()
+    standard = [context.simplified(target) for target in present]
+    if all(new.op == old.op for new, old in zip(standard, present, strict=True)):
+        if attempt.used[-1:] == ("simplify",) or not present:
+            return False
+        field, quotient = context.quotient(attempt.goal.term)
+        surviving = {atom for part in quotient for atom in field.atoms_of(part)}
+        remaining = {target for atom in surviving for target in targets(atom)}
+        if len(remaining) >= len(present):
+            return False
+    attempt.apply("simplify")
+    return True
+
+
+def settle_terms(attempt: Attempt) -> bool:
+    """Cuts a range until its terms have one formula, and separates dissimilar parts."""
+    context = attempt.context
+    for target in [*plain_sums(attempt), *attempt.targets("Integral")]:
+        low, high = limits(target, context)
+        if high != INFINITY:
+            context.require(high - low + int(target.op == "Sum"), ">=")
+        inner, k = context.inside(target)
+        body = target.body_at(k)
+        try:
+            parts = shapes.dissimilar_parts(body, k, inner)
+            if target.op == "Sum" and high == INFINITY:
+                _require_endless(body, k, inner)
+        except Unsettled as question:
+            return cut(attempt, target, question.condition)
+        if not parts or (len(parts) > 1 and target.op == "Sum"):
+            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            return True
+    return False
+
+
+def _require_endless(body: Term, k: Term, inner: Context) -> None:
+    """Raises the question of where a series' terms become 0, if they do."""
+    for leaf in leaves([inner.simplified(body)]):
+        x = leaf.args[0] if leaf.op == "rgamma" else ZERO
+        if (
+            k.name in x.free
+            and inner.is_integer(x)
+            and inner.holds_that(-inner.coefficients(x, k)[1])
+        ):
+            raise Unsettled(Condition(x, ">"))
+
+
+def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
+    """Cuts a range where a condition that is linear in its variable starts or stops holding."""
+    context = attempt.context
+    inner, k = context.inside(target)
+    if k.name not in condition.term.free:
+        raise Unsettled(condition)
+    rest, slope, *higher = inner.coefficients(condition.term, k)
+    if higher:
+        raise Unproved(str(Unsettled(condition)))
+    context.require(slope, "!=")
+    low, high = limits(target, context)
+    root = place = context.expanded(-rest / slope)
+    if target.op == "Sum":
+        # The first integer at or past the root, or strictly past it.
+        past = (condition.relation == ">") == context.holds_that(slope)
+        if condition.relation in ("=", "!="):
+            past = inner.holds_that(k - root, ">=")
+        place = context.expanded(call("floor", root) + 1 if past else -call("floor", -root))
+    context.require(place - low)
+    if high != INFINITY:
+        context.require(high - place, ">=" if target.op == "Sum" else ">")
+    attempt.apply("range", target=target, low=place, high=high)
+    return True
+
+
+def companions(target: Term, others: Sequence[Term], context: Context) -> list[Term]:
+    """The sums whose limits differ from the target's by constants."""
+    ends = limits(target, context)
+    return [
+        other
+        for other in others
+        if all(
+            a == b or (INFINITY not in (a, b) and context.expanded(a - b).whole is not None)
+            for a, b in zip(limits(other, context), ends, strict=True)
+        )
+    ]
+
+
+def narrowed(attempt: Attempt, target: Term, low: Term, high: Term) -> Term:
+    """Moves a sum's limits, and returns the new sum."""
+    if limits(target, attempt.context) == (low, high):
+        return target
+    before = attempt.targets()
+    attempt.apply("range", target=target, low=low, high=high)
+    same = [each for each in attempt.targets("Sum") if each.args[0] == target.args[0]]
+    same.sort(key=lambda each: each in before)
+    return next(each for each in same if limits(each, attempt.context) == (low, high))
+
+
+def aligned(attempt: Attempt, group: list[Term]) -> list[Term]:
+    """The sums, after they have been cut to the range that they share."""
+    context = attempt.context
+    lows, highs = zip(*(limits(target, context) for target in group), strict=True)
+    low = max(lows, key=lambda end: context.expanded(end - lows[0]).whole or 0)
+    high = highs[0]
+    if high != INFINITY:
+        high = min(highs, key=lambda end: context.expanded(end - highs[0]).whole or 0)
+    moved = [narrowed(attempt, target, low, high) for target in group]
+    return [target for target in dict.fromkeys(moved) if target in attempt.targets()]
+
+
+def collect_similar(attempt: Attempt) -> bool:
+    """Joins sums whose terms are rational multiples of each other."""
+    context, sums = attempt.context, plain_sums(attempt)
+    for index, target in enumerate(sums):
+        near = companions(target, sums[index + 1 :], context)
+        k = context.inside(target)[1]
+        group = [target]
+        for other in near:
+            inner = shapes.interior(context, k, [target, other], 0)
+            if shapes.are_similar(other.body_at(k), target.body_at(k), k, inner):
+                group.append(other)
+        if len(group) > 1 and _is_linear(attempt, group):
+            attempt.apply("collect", targets=aligned(attempt, group))
+            return True
+        if len(group) > 1 and attempt.trying(lambda copy, g=group: _as_multiples(copy, g)):  # type: ignore[misc]
+            return True
+    return False
+
+
+def _is_linear(attempt: Attempt, group: list[Term]) -> bool:
+    with suppress(Unproved):
+        return all(linear_coefficient(attempt.goal.term, target, group) for target in group)
+    return False
+
+
+def _as_multiples(attempt: Attempt, group: list[Term]) -> bool:
+    """Writes one sum as a multiple of another, which helps wherever the two stand."""
+    first, *others = aligned(attempt, group)
+    inner, k = attempt.context.inside(first)
+    for other in others:
+        ratio = shapes.tidied(other.body_at(k) / first.body_at(k), inner)
+        if k.name not in ratio.free:
+            attempt.apply("rewrite", target=other, value=ratio * first)
+            return True
+    return len(others) + 1 < len(group)
+
+
+def gosper(attempt: Attempt) -> bool:
+    return any(reduce_to(attempt, target, []) is not None for target in plain_sums(attempt))
+
+
+def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[Term, Term]] | None:
+    """Telescopes a sum, leaving sums of multiples of the models: each multiplier, and its sum."""
+    context = attempt.context
+    inner, k = context.inside(target)
+    body = target.body_at(k)
+    deep = shapes.interior(context, k, [target])
+    try:
+        field, (step, *ratios) = shapes.ratios([target.body_at(k + 1), *models], body, k, deep)
+    except Unproved:
+        return None
+    found = telescoper(field, k, step, [*ratios, Quotient(field.one, field.one)])
+    if found is None:
+        return None
+    *multipliers, divisor = map(field.term, found.multipliers)
+    certificate = field.term(found.certificate.top) / field.term(found.certificate.bottom)
+    primitive = shapes.tidied(certificate * body / divisor, deep)
+    scales = [shapes.tidied(-multiplier / divisor, context) for multiplier in multipliers]
+    for scale in scales:
+        context.require_defined(scale)
+    try:
+        target = narrowed(attempt, target, *_range_without_poles(primitive, target, k, context))
+    except Unsettled as question:
+        if models or not cut(attempt, target, question.condition):
+            raise
+        return []
+    remainders = [
+        scale * model for scale, model in zip(scales, models, strict=True) if scale != ZERO
+    ]
+    before = attempt.targets()
+    attempt.apply("telescope", target=target, primitive=primitive, remainders=remainders)
+    left = iter(each for each in attempt.targets("Sum") if each not in before)
+    return [(scale, ZERO if scale == ZERO else next(left, ZERO)) for scale in scales]
+
+
+def _range_without_poles(
+    primitive: Term, target: Term, k: Term, context: Context
+) -> tuple[Term, Term]:
+    """The range, less a few terms at each end if the primitive is not defined there."""
+    low, high = limits(target, context)
+    for above, below in _INSETS:
+        if below and high == INFINITY:
+            continue
+        ends = low + above, high if high == INFINITY else high - below
+        reach = binder("Sum", ZERO, k.name, ends[0], high if high == INFINITY else ends[1] + 1)
+        try:
+            context.inside(reach)[0].require_defined(primitive)
+        except Unproved as problem:
+            failure = problem
+            if isinstance(problem, Unsettled) and k.name not in problem.condition.term.free:
+                raise
+        else:
+            return limits(binder("Sum", ZERO, k.name, *ends), context)
+    raise failure
+
+
+def split_by_remainder(attempt: Attempt) -> bool:
+    """Considers each remainder of a variable, to be rid of a floor or a fractional limit."""
+    context = attempt.context
+    for part in subterms(attempt.goal.term):
+        whole = part.op == "power" and part.args[0].number is not None and part.args[0].number < 0
+        suspects = part.args[1:] if part.op == "Sum" or whole else ()
+        for term in part.args if part.op == "floor" else suspects:
+            if term == INFINITY or not term.free <= context.names:
+                continue
+            for monomial, number in context.monomials(term).items():
+                names = sorted(monomial.free)
+                settled = part.op == "floor" and not any(
+                    leaf.op == "floor" for leaf in leaves([context.simplified(part)])
+                )
+                if number.q > 1 and names and context.is_integer(monomial) and not settled:
+                    if attempt.used.count("residues") > 5:
+                        return False
+                    attempt.apply("residues", variable=names[0], modulus=int(number.q))
+                    return True
+    return False
