@@ -61,7 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     with terminal.prepared():
         try:
-            status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+            # Not list(): importing the command `list` rebinds that name here.
+            status = _dispatch([*(sys.argv[1:] if argv is None else argv)])
             sys.stdout.flush()
         except BrokenPipeError:
             terminal.discard_output()
