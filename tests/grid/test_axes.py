@@ -49,7 +49,10 @@ def exactly(text):
         (0.1, ["0.1"]),
         (float("inf"), ["inf"]),
         (range(10, 0, -4), ["10", "6", "2"]),
-        ([1, Fraction(1, 3), Decimal("0.50"), mpmath.mpf(0.25), "pi"], "1 1/3 0.5 0.25 pi".split()),
+        (
+            [1, Fraction(1, 3), Decimal("0.50"), mpmath.mpf(0.25), "pi"],
+            ["1", "1/3", "0.5", "0.25", "pi"],
+        ),
         (numpy.array([[0.1], [2]], dtype=numpy.float32), ["0.1", "2"]),
         ((n * n for n in range(3)), ["0", "1", "4"]),
     ],

@@ -148,6 +148,7 @@ def _read_axes(
 def _try_some_points(request: Request, axes: Sequence[Axis]) -> None:
     """Raise the error of a bad value among the first and the last of each axis."""
     first = tuple(axis[0] for axis in axes)
+    request.questions(first)
     for place, axis in enumerate(axes):
-        for text in axis.sample(_TRIED_VALUES)[place > 0 :]:
+        for text in axis.sample(_TRIED_VALUES)[1:]:
             request.questions((*first[:place], text, *first[place + 1 :]))
