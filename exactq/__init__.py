@@ -3,29 +3,67 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from exactq.api.general import (
+    MD1,
+    MG1,
+    MS1,
+    Deterministic,
+    EkM1,
+    Erlang,
+    Exponential,
+    Ferreira,
+    Gamma,
+    Hyperexponential,
+    MDInf,
+    MEk1,
+    MGInf,
+    MM1Feedback,
+    Pareto,
+    Power,
+    Uniform,
+)
 from exactq.api.markovian import MM1, MM1K, BirthDeath, ErlangA, MM1Balking, MMc, MMcc, MMcK, MMInf
 from exactq.catalog.evaluation import evaluate
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import ExactqError, InputError, PrecisionError, UndefinedError
 from exactq.core.version import VERSION as __version__
+from exactq.queues.service.custom import ServiceLaw
 
 __all__ = [
+    "MD1",
+    "MG1",
     "MM1",
     "MM1K",
+    "MS1",
     "BirthDeath",
     "Claim",
+    "Deterministic",
+    "EkM1",
     "Enclosure",
+    "Erlang",
     "ErlangA",
     "ExactqError",
+    "Exponential",
+    "Ferreira",
+    "Gamma",
+    "Hyperexponential",
     "InputError",
+    "MDInf",
+    "MEk1",
+    "MGInf",
     "MM1Balking",
+    "MM1Feedback",
     "MMInf",
     "MMc",
     "MMcK",
     "MMcc",
+    "Pareto",
+    "Power",
     "PrecisionError",
     "Report",
+    "ServiceLaw",
     "UndefinedError",
+    "Uniform",
     "__version__",
     "check",
     "evaluate",

@@ -64,7 +64,7 @@ def _rising_ratio(shape: fmpq, count: int) -> fmpq:
     factors = [shape.p + j * shape.q for j in range(count)] or [fmpz(1)]
     while len(factors) > 1:
         factors = [math.prod(factors[i : i + 2], start=fmpz(1)) for i in range(0, len(factors), 2)]
-    return fmpq(factors[0], shape.q**count * fmpz.fac_ui(count))
+    return fmpq(factors[0], shape.q**count * math.factorial(count))
 
 
 def gamma_tail_bound(shape: Scalar, x: Scalar) -> arb:

@@ -142,7 +142,9 @@ class ErlangServed(NumberServed):
 
         def bound(radius: arb) -> arb:
             walk = self._walk(exact=False)
-            majorant = walk._replace(c=[abs(c) for c in walk.c], d=[-abs(d) for d in walk.d])
+            majorant = walk._replace(
+                c=[abs(arb(c)) for c in walk.c], d=[-abs(arb(d)) for d in walk.d]
+            )
             z = radius * ((1 + walk.q * radius) / walk.p) ** self.k
             result: arb = majorant.at(z, walk.p / (1 - walk.q * radius))
             return result

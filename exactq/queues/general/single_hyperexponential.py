@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Iterator
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
@@ -53,55 +54,55 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
         def describe(goal: Goal, first: arb, span: int) -> Mixture:
             return _Spectrum(self, wanted, goal, first)
 
-        return [contour(t, describe, lambda: (wanted, self.rate, self.law.key(), self.start))]
+        def key() -> Hashable:
+            return wanted, self.rate, self.law.key(), self.start
+
+        return [contour(t, self.rate + self.law.fastest, describe, key)]
 
     def _uniformization(self, t: Real, *, density: bool) -> Method:
         """A service is a geometric number of stages at the fastest rate; walk the stages left."""
-        fastest = max(rate for _, rate in self.law.phases)
-        total_rate = self.rate + fastest
+        total_rate = self.rate + self.law.fastest
 
         def steps(bits: int) -> int:
             x = rough(scalar(total_rate * t))
-            return self.start + math.ceil(
-                x + math.sqrt(2 * x * bits) + bits / math.log(2 + 1 / (x + 1e-150))
-            )
+            late = math.sqrt(2 * x * bits) + bits / math.log(2 + 1 / (x + 1e-150))
+            return self.start + math.ceil(x + late)
 
         def run(goal: Goal) -> arb:
             x, count = ball(total_rate * t), steps(goal.bits + 8)
-            stages = [
-                sum(
-                    (
-                        ball(p * b / fastest) * ball(1 - b / fastest) ** m
-                        for p, b in self.law.phases
-                    ),
-                    arb(0),
-                )
-                for m in range(count)
-            ]
-            service = arb_poly([0, *stages])
-            left = arb_poly([1])
-            for _ in range(self.start):
-                checkpoint()
-                left = (left * service).truncate(count + 1)
-            arrival, down = service * ball(self.rate / total_rate), ball(fastest / total_rate)
             weight, ended, total = (-x).exp(), arb(0), arb(0)
-            for step in range(1, count + 1):
-                checkpoint()
-                now = left[1] * down
-                # Work that cannot be done in the steps that remain is dropped.
-                left = ((left * arrival) + left.right_shift(2).left_shift(1) * down).truncate(
-                    count + 1 - step
-                )
+            for step, now in enumerate(self._endings(count), 1):
                 ended += now
                 total += weight * (now if density else ended * x / step)
                 weight *= x / step
+            # Each later term is at most its Poisson weight.
             total += between(fmpq(0), gamma_tails(fmpq(count), x)[0])
             return total * ball(total_rate) if density else total
 
         def cost(goal: Goal) -> float:
-            return products_cost(steps(goal.bits + 8) + self.start, steps(goal.bits + 8), goal.bits)
+            count = steps(goal.bits + 8)
+            return products_cost(count + self.start, count, goal.bits)
 
         return Method("uniformization", run, cost)
+
+    def _endings(self, count: int) -> Iterator[arb]:
+        """The probability that the last stage is done at step 1, 2, …, `count`."""
+        fastest = self.law.fastest
+        down = ball(fastest / (self.rate + fastest))
+        service = arb_poly([])
+        for share, rate in self.law.phases:
+            first, again = ball(share * rate / fastest), ball(1 - rate / fastest)
+            service += arb_poly([0, *(first * again**m for m in range(count))])
+        left = arb_poly([1])
+        for _ in range(self.start):
+            checkpoint()
+            left = (left * service).truncate(count + 1)
+        arrival = service * ball(self.rate / (self.rate + fastest))
+        for remaining in range(count, 0, -1):
+            checkpoint()
+            yield left[1] * down
+            # Work that cannot be done in the steps that remain is dropped.
+            left = (left * arrival + left.right_shift(2).left_shift(1) * down).truncate(remaining)
 
 
 class _Spectrum(Mixture):
@@ -111,28 +112,25 @@ class _Spectrum(Mixture):
         self, period: HyperexponentialBusyPeriod, wanted: str, goal: Goal, time: arb
     ) -> None:
         self._period, self._density = period, wanted == "pdf"
-        rates = [ball(rate) for _, rate in period.law.phases]
-        fastest, slowest, start = max(rates), min(rates), period.start
+        law, start = period.law, period.start
+        fastest, slowest = ball(law.fastest), ball(law.slowest)
         spread = sum(abs(magnitude(x / slowest)) for x in (fastest, ball(period.rate), 1 / time))
         with working_precision(ctx.prec + 2 * spread):
             self._decay = self._decay_bound(spread + 20)
-        # Off the cut, |B|² ≤ fastest/λ. Each further customer is one more factor B.
-        further = (sum(rates, arb(0)) / ball(period.rate)).sqrt().max(arb(1)) ** (start - 1)
-        self.variation = further * (period.law.initial_density() if self._density else start)
-        size = (
-            (-self._decay * time).exp()
-            * slowest.min(arb(1)) ** self._density
-            / (1 + fastest * time) ** 2
-        )
-        self.tolerance = goal.tolerance(arb(1) if wanted == "cdf" else size)
+        # Off the cut, |B|² ≤ fastest/λ, and each further customer is one more factor B. The bound
+        # is then on the transform alone, whose inverse is at most √(2e/π) < 2 times as large.
+        further = (fastest / ball(period.rate)).sqrt().max(arb(1)) ** (start - 1)
+        self.variation = 2 * further * (law.initial_density() if self._density else start)
+        tail = (-self._decay * time).exp() / (1 + fastest * time) ** 2
+        sizes = {"cdf": arb(1), "sf": tail, "pdf": tail * slowest}
+        self.tolerance = goal.tolerance(sizes[wanted])
         self.side = 1 if self._density else -1
         self.guard_bits = 2 * spread + start.bit_length() + 16
-        self.node_operations = 300.0 * (len(rates) + 1) ** 2
+        self.node_operations = 300.0 * (len(law.phases) + 1) ** 2
 
     def _decay_bound(self, bits: int) -> arb:
         """−s(θ) at any θ right of the poles is a rate of decay; its greatest value is the best."""
-        rate = self._period.rate
-        slowest = min(b for _, b in self._period.law.phases)
+        rate, slowest = self._period.rate, self._period.law.slowest
         phases = [(ball(rate * p), ball(b), ball(b - slowest)) for p, b in self._period.law.phases]
 
         def slope(u: arb) -> arb:

@@ -78,6 +78,7 @@ class Hyperexponential(Service):
     def __init__(self, phases: Sequence[tuple[Real, Real]]) -> None:
         self.phases = tuple(phases)  # each a probability and a rate
         self.arguments = tuple(number for phase in phases for number in phase)
+        self.slowest, self.fastest = (pick(rate for _, rate in phases) for pick in (min, max))
 
     @property
     def mean(self) -> Real:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from flint import fmpq
 
@@ -10,7 +11,7 @@ from exactq.core.errors import InputError, quoted, unknown_name
 from exactq.core.exact import Real
 from exactq.core.formula import Call, Name, parse
 from exactq.core.parameters import in_range, shown, whole
-from exactq.core.reading import Scope, value_of
+from exactq.core.reading import Scope, as_formula, value_of
 from exactq.queues.service.base import Service
 from exactq.queues.service.bounded import Deterministic, Power, Uniform
 from exactq.queues.service.custom import Custom, ServiceLaw
@@ -19,6 +20,17 @@ from exactq.queues.service.gamma import Gamma, Hyperexponential
 from exactq.queues.service.pareto import Pareto
 
 _MAX_PHASES = 100
+
+
+@dataclass(frozen=True, repr=False)
+class NamedLaw:
+    """A law by its name and arguments. They are checked by the queue that it is given to."""
+
+    _name: str
+    _arguments: tuple[object, ...]
+
+    def __repr__(self) -> str:
+        return f"{self._name}({', '.join(map(str, self._arguments))})"
 
 
 def _positive(name: str, value: Real) -> Real:
@@ -81,12 +93,13 @@ LAWS: Mapping[str, tuple[Sequence[str] | None, Callable[..., Service]]] = {
 def read_service(scope: Scope) -> Service:
     """The law that the parameter `service` gives."""
     given = scope.raw("service")
-    if isinstance(given, Service):
-        return given
     if isinstance(given, ServiceLaw):
         return Custom(given)
     try:
-        call = parse(given) if isinstance(given, str) else given
+        if isinstance(given, NamedLaw):
+            call: object = Call(given._name, tuple(map(as_formula, given._arguments)))
+        else:
+            call = parse(given) if isinstance(given, str) else given
     except InputError as error:
         raise InputError(f"service: {error}") from None
     if isinstance(call, Name) and call.name.lower() in LAWS:
