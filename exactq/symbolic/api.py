@@ -117,7 +117,7 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
         raise InputError(f"no values satisfy the assumptions {'; '.join(claim.assumptions)}")
     refuter, search = Refuter(statement, goals[0]), new_search()
     with suppress(limits.TimeLimitError), limits.time_limit(_part(_SECONDS_TO_GLANCE, 0.2)):
-        if found := refuter.first(refuter.sampled(4), thorough=False):
+        if found := refuter.first(refuter.sampled(3), thorough=False):
             return _refuted(claim, found)
     try:
         with limits.time_limit(_part(None, _SHARE_TO_PROVE)):

@@ -125,6 +125,9 @@ class Context:
     @_remembered
     def fact(self, condition: Condition) -> Fact:
         row = linear.as_row(self.monomials(condition.term), strict=condition.relation == ">")
+        if row.coefficients and (form := linear.linear_form(condition.term)):
+            (atom, slope), *rest = form.items()
+            return Fact(row, atom, ONE * slope, from_monomials(dict(rest)))
         field, (top, bottom) = self.quotient(condition.term)
         for atom in field.atoms_of(top)[: bottom.is_one()]:
             if len(coefficients := field.coefficients(top, atom)) == 2:
@@ -175,9 +178,8 @@ class Context:
     @_remembered
     def monomials(self, term: Term) -> dict[Term, fmpq]:
         """The term as a sum of rational multiples of products. The caller must not change it."""
-        if term.number is not None or term.op == "variable":
-            number, rest = scaled(term)
-            return {rest: number} if number else {}
+        if (form := linear.linear_form(term)) is not None:
+            return form
         field, (top, bottom) = self.quotient(term)
         if len(bottom) == 1:
             return field.monomials(top, bottom)
@@ -186,6 +188,7 @@ class Context:
         fractions = {monomial / divisor: c for monomial, c in field.monomials(rest).items()}
         return field.monomials(whole) | fractions
 
+    @_remembered
     def expanded(self, term: Term) -> Term:
         return from_monomials(self.monomials(term))
 
@@ -193,6 +196,9 @@ class Context:
     def factors(self, term: Term) -> tuple[fmpq, list[tuple[Term, int]]]:
         """A rational number, and polynomials with their multiplicities, which may be negative."""
         content, found = fmpq(1), []
+        if term.free and (form := linear.linear_form(term)) and form.keys() != {ONE}:
+            content = linear.content(form.values()) * (1 if next(iter(form.values())) > 0 else -1)
+            return content, [(from_monomials({key: c / content for key, c in form.items()}), 1)]
         if term.op == "multiply" or (term.op == "power" and is_arithmetic(term)):
             times = 1 if term.op == "multiply" else int(term.args[1].whole or 0)
             for part in term.args if term.op == "multiply" else term.args[: abs(times)][:1]:
@@ -220,7 +226,8 @@ class Context:
 
     def is_zero(self, term: Term) -> bool:
         """Whether the term is 0 as a rational function of its atoms."""
-        return bool(self.quotient(term)[1].top.is_zero())
+        form = linear.linear_form(term)
+        return bool(self.quotient(term)[1].top.is_zero()) if form is None else not form
 
     @_remembered
     def is_integer(self, term: Term) -> bool:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
 from exactq.core.limits import checkpoint
-from exactq.symbolic.checker.terms import ONE, Term
+from exactq.symbolic.checker.terms import ONE, Term, scaled
 
 _MAX_ROWS = 120  # dropping the rest only weakens the bounds
 _FORM = Term("form")
@@ -32,6 +33,21 @@ Interval: TypeAlias = tuple[End | None, End | None]
 def as_row(monomials: dict[Term, fmpq], *, strict: bool) -> Row:
     unknowns = {monomial: number for monomial, number in monomials.items() if monomial != ONE}
     return Row(unknowns, monomials.get(ONE, fmpq(0)), strict)
+
+
+@lru_cache(maxsize=8192)
+def linear_form(term: Term) -> dict[Term, fmpq] | None:
+    """The monomials of a term that is plainly linear in variables: a shortcut for most questions."""
+    number, rest = scaled(term)
+    if rest == ONE or rest.op == "variable":
+        return {rest: number} if number else {}
+    total: dict[Term, fmpq] = {}
+    for part in rest.args if rest.op == "add" else ():
+        if (form := linear_form(part)) is None:
+            return None
+        total |= {key: total.get(key, 0) + number * value for key, value in form.items()}
+    order = sorted(total, key=lambda key: key.name, reverse=True)
+    return {key: total[key] for key in order if total[key]} if rest.op == "add" else None
 
 
 def content(numbers: Iterable[fmpq]) -> fmpq:

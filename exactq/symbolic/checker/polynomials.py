@@ -120,6 +120,8 @@ class Field:
 
     def times(self, a: Polynomial, b: Polynomial) -> Polynomial:
         checkpoint()
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
         if len(a) * len(b) > _MAX_PRODUCTS or a.total_degree() + b.total_degree() > MAX_DEGREE:
             raise TooLarge("a polynomial is past the limit on its size")
         product = a * b
@@ -135,6 +137,8 @@ class Field:
     def divided(self, top: Polynomial, bottom: Polynomial) -> Quotient:
         if bottom.is_zero():
             raise Undefined("there is a division by zero")
+        if bottom.is_one():
+            return Quotient(top, bottom)
         if not bottom.is_constant():
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
@@ -201,7 +205,7 @@ class Field:
         for degrees, coefficient in polynomial.terms():
             checkpoint()
             powers = zip(self.atoms, degrees, lowest, strict=False)
-            factors = [power(atom, int(high - low)) for atom, high, low in powers if high != low]
+            factors = [power(atom, high - low) for atom, high, low in powers if high != low]
             result[multiply(*factors)] = coefficient
         return result
 
@@ -250,7 +254,8 @@ class Field:
 
 
 def from_monomials(monomials: dict[Term, fmpq]) -> Term:
-    return add(ZERO, *(monomial * number for monomial, number in monomials.items() if number))
+    scaled_up = (key if c == 1 else key * c for key, c in monomials.items() if c)
+    return add(*scaled_up)
 
 
 def _generator(family: Term, numbers: list[fmpq]) -> tuple[Term, fmpq]:

@@ -26,6 +26,7 @@ from exactq.symbolic.checker.terms import (
     call,
     multiply,
     power,
+    variable,
 )
 
 if TYPE_CHECKING:
@@ -128,7 +129,8 @@ def _by_factors(term: Term, context: Context) -> Signs:
 
 def _of_irreducible(term: Term, context: Context) -> Signs:
     possible = NONZERO if term in context.nonzero else ANY
-    for test in _TESTS if is_arithmetic(term) else (_by_interval, _by_arithmetic):
+    simple = not is_arithmetic(term) or linear.linear_form(term) is not None
+    for test in _TESTS[: 2 if simple else None]:
         if len(possible) > 1:
             with suppress(Unproved):
                 possible &= test(term, context)
@@ -138,7 +140,7 @@ def _of_irreducible(term: Term, context: Context) -> Signs:
 def facts_about(term: Term, context: Context) -> list[Fact]:
     """Inequalities that hold for the atoms and monomials of a polynomial by their nature."""
     conditions = []
-    for monomial in context.monomials(term):
+    for monomial in context.monomials(term) if linear.linear_form(term) is None else ():
         atoms = leaves([monomial])
         conditions += [each for atom in atoms for each in _atom_bounds(atom, context)]
         if monomial != ONE and monomial.op != "variable":
@@ -180,6 +182,8 @@ def is_transcendental(term: Term, context: Context) -> bool:
     """Whether the term is a rational function that really depends on a generic variable."""
     if term.free.isdisjoint(context.generic):
         return False
+    if (form := linear.linear_form(term)) is not None:
+        return any(key.name in context.generic for key in form)
     field, (top, bottom) = context.quotient(term)
     atoms = field.atoms_of(top * bottom)
     if any(atom.op != "variable" for atom in atoms):
@@ -195,18 +199,16 @@ def is_transcendental(term: Term, context: Context) -> bool:
 
 def _by_arithmetic(term: Term, context: Context) -> Signs:
     """A polynomial has no zero in generic variables, or by divisibility, or as it grows."""
-    field, (top, _) = context.quotient(term)
-    atoms = field.atoms_of(top)
-    if context.large in term.free:
-        x = Term("variable", name=context.large or "")
-        leading = context.signs(context.coefficients(term, x)[-1])
+    if context.large and context.large in term.free:
+        leading = context.signs(context.coefficients(term, variable(context.large))[-1])
         return ANY if 0 in leading else leading
+    atoms = leaves([term])
     if all(map(context.is_integer, atoms)):
-        row = linear.as_row(field.monomials(top), strict=False)
+        row = linear.as_row(context.monomials(term), strict=False)
         if (row.constant / linear.content(row.coefficients.values())).q != 1:
             return NONZERO
         # An irreducible polynomial of degree 2 or more has no rational root.
-        return NONZERO if len(atoms) == 1 and top.total_degree() > 1 else ANY
+        return NONZERO if len(atoms) == 1 and list(row.coefficients) != atoms else ANY
     return NONZERO if is_transcendental(term, context) else ANY
 
 

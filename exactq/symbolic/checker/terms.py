@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 from flint import fmpq, fmpz
@@ -43,15 +43,19 @@ class Term:
         self, op: str, args: tuple[Term, ...] = (), name: str = "", number: fmpq | None = None
     ) -> None:
         self.op, self.args, self.name, self.number = op, args, name, number
-        digest = None if number is None else (hash(number.p), hash(number.q))
-        self._hash = hash((op, args, name, digest))
+        self._hash = hash((op, args, name) if number is None else (number.p, number.q))
         self._text = ""
-        self.depth: int = 1 + max((argument.depth for argument in args), default=0)
-        self.size: int = 1 + sum(argument.size for argument in args)
-        names = [argument.free for argument in args]
-        if op in BINDERS:
-            names[0] -= {name}
-        self.free: frozenset[str] = frozenset([name] if op == "variable" else ()).union(*names)
+        depth, size, free = 0, 1, frozenset([name] if op == "variable" else ())
+        for argument in args:
+            if op in BINDERS and size == 1:
+                free = argument.free - {name}
+            elif not argument.free <= free:
+                free |= argument.free
+            depth = depth if depth > argument.depth else argument.depth
+            size += argument.size
+        self.depth: int = depth + 1
+        self.size: int = size
+        self.free: frozenset[str] = free
 
     def __hash__(self) -> int:
         return self._hash
@@ -121,12 +125,19 @@ HALF = fmpq(1, 2)
 
 
 def as_term(value: Operand) -> Term:
-    return value if isinstance(value, Term) else Term("number", number=fmpq(value))
+    if isinstance(value, Term):
+        return value
+    number = fmpq(value)
+    if number.height_bits() < 7 and number.q == 1:
+        return _SMALL[int(number.p)]
+    return Term("number", number=number)
 
 
-ZERO, ONE = as_term(0), as_term(1)
+_SMALL = {value: Term("number", number=fmpq(value)) for value in range(-64, 65)}
+ZERO, ONE = _SMALL[0], _SMALL[1]
 
 
+@lru_cache(maxsize=1024)
 def variable(name: str) -> Term:
     return Term("variable", name=name)
 
@@ -143,25 +154,32 @@ def factorial(argument: Operand) -> Term:
     return call("gamma", add(argument, 1))
 
 
-def _flattened(op: str, operands: tuple[Operand, ...]) -> tuple[list[fmpq], list[Term]]:
-    terms = map(as_term, operands)
-    parts = [part for term in terms for part in (term.args if term.op == op else (term,))]
-    numbers = [part.number for part in parts if part.number is not None]
-    return numbers, [part for part in parts if part.number is None]
+def _flattened(op: str, given: tuple[Operand, ...]) -> tuple[list[fmpq], list[Term]]:
+    numbers, parts = [], []
+    for operand in given:
+        if not isinstance(operand, Term):
+            numbers.append(fmpq(operand))
+            continue
+        for part in operand.args if operand.op == op else (operand,):
+            if part.number is None:
+                parts.append(part)
+            else:
+                numbers.append(part.number)
+    return numbers, parts
 
 
-def add(*operands: Operand) -> Term:
-    numbers, parts = _flattened("add", operands)
-    constant = sum(numbers, fmpq(0))
+def add(*given: Operand) -> Term:
+    numbers, parts = _flattened("add", given)
+    constant = sum(numbers[1:], numbers[0]) if numbers else 0
     if constant or not parts:
         parts.append(as_term(constant))
     return parts[0] if len(parts) == 1 else Term("add", tuple(parts))
 
 
-def multiply(*operands: Operand) -> Term:
-    numbers, parts = _flattened("multiply", operands)
-    constant = fmpq(1)
-    for number in numbers:
+def multiply(*given: Operand) -> Term:
+    numbers, parts = _flattened("multiply", given)
+    constant = numbers[0] if numbers else 1
+    for number in numbers[1:]:
         constant = number_power(constant * number, 1)
     if constant != 1 or not parts:
         parts.insert(0, as_term(constant))

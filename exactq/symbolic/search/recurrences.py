@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.logic import is_bounded_below
-from exactq.symbolic.checker.polynomials import Quotient
+from exactq.symbolic.checker.polynomials import Quotient, from_monomials
 from exactq.symbolic.checker.terms import (
     INFINITY,
     ONE,
     Condition,
     Term,
     Unproved,
+    binder,
     call,
     linear_coefficient,
     multiply,
+    operands,
+    power,
     variable,
 )
 from exactq.symbolic.search import shapes
@@ -161,17 +164,38 @@ def _stands_alone(attempt: Attempt, target: Term) -> bool:
 
 def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
     context = attempt.context
-    found, least = recurrence(target, ONE, n, 1, context), context.interval(n)[0]
-    if found is None or least is None:
+    factors = operands(target.args[0], "multiply")
+    outside = multiply(*(factor for factor in factors if target.name not in factor.free))
+    inside = multiply(*(factor for factor in factors if target.name in factor.free))
+    target = binder("Sum", inside, target.name, *target.args[1:])
+    found = recurrence(target, ONE, n, 1, context)
+    if found is None:
         raise Unproved("the sum has no recurrence of first order")
     now, before = (each.at(n.name, n + 1) for each in found.coefficients)
     lead, above, below = term_ratio(-before / now, n, context)
     product = multiply(
         lead**n,
-        *(call("gamma", n + a) for a in above),
-        *(call("rgamma", n + b) for b in below),
+        *(_rising(n + a, n, context) for a in above),
+        *(1 / _rising(n + b, n, context) for b in below),
     )
-    first = attempt.evaluated(target.at(n.name, least.value), context).goal.term
+    least = _least(n, context)
+    first = attempt.evaluated(target.at(n.name, least), context).goal.term
     if shapes.burden(first) != (0, 0):
         raise Unproved("the sum's first value is not known")
-    return shapes.tidied(first * product / product.at(n.name, least.value), context)
+    return outside * shapes.tidied(first * product / product.at(n.name, least), context)
+
+
+def _rising(x: Term, n: Term, context: Context) -> Term:
+    """A function of n that is multiplied by x at each step, and has no pole."""
+    if context.holds_that(-x, ">="):
+        return power(-1, n) * call("rgamma", 1 - x)
+    return call("gamma", x)
+
+
+def _least(n: Term, context: Context) -> Term:
+    rows = (fact.row for fact in context.facts if fact.row.coefficients.get(n) == 1)
+    bounds = [context.expanded(n - from_monomials(row.coefficients) - row.constant) for row in rows]
+    for bound in bounds:
+        if all(context.holds_that(bound - other, ">=") for other in bounds):
+            return bound
+    raise Unproved(f"{n} has no least value")

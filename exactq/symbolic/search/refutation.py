@@ -46,7 +46,7 @@ class Refuter:
 
     def at(self, point: Point, *, thorough: bool) -> Counterexample | None:
         with suppress(Unproved, RecursionError):
-            comparison = Comparison(self.statement, point, self._propose)
+            comparison = Comparison(self.statement, point, self._propose if thorough else lambda _: [])
             if (sides := comparison.divergence(128)) is not None:
                 return Counterexample(point, *sides)
             for bits in self.precisions[: 1 + thorough]:

@@ -5,7 +5,6 @@ from functools import partial
 
 from exactq.symbolic.checker.polynomials import from_monomials, leaves
 from exactq.symbolic.checker.terms import (
-    INFINITY,
     Condition,
     Undefined,
     Unproved,
@@ -35,7 +34,7 @@ def new_search() -> Search:
         recurrences.closed_form,
     )
     reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
-    return Search(rewriting, (*reasoning, integrals.constant, _enumerate_any))
+    return Search(rewriting, (*reasoning, sums.trim, integrals.constant, _enumerate_any))
 
 
 def _prepare(attempt: Attempt) -> bool:
@@ -88,7 +87,9 @@ _enumerate_any = partial(_enumerate, most=100)
 def _generic(attempt: Attempt) -> bool:
     """Lets the parameters of finite sums be generic reals, so that no special value needs a case."""
     context, term = attempt.context, attempt.goal.term
-    kinds = {part.op for part in subterms(term) if part.op != "Sum" or part.args[2] != INFINITY}
+    kinds = {part.op for part in subterms(term)}
+    if not kinds.isdisjoint(("oo", "Integral", "Derivative")):
+        return False
     if "generic" in attempt.used or "induction" in attempt.used or not kinds & {"Sum", "binomial"}:
         return False
     reals = sorted(term.free - context.integers)

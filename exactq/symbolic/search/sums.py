@@ -67,7 +67,7 @@ def settle_terms(attempt: Attempt) -> bool:
         try:
             parts = shapes.dissimilar_parts(body, k, inner)
             if target.op == "Sum" and high == INFINITY:
-                _require_endless(body, k, inner)
+                _require_support(body, k, inner, falling=True)
         except Unsettled as question:
             return cut(attempt, target, question.condition)
         if not parts or (len(parts) > 1 and target.op == "Sum"):
@@ -76,16 +76,24 @@ def settle_terms(attempt: Attempt) -> bool:
     return False
 
 
-def _require_endless(body: Term, k: Term, inner: Context) -> None:
-    """Raises the question of where a series' terms become 0, if they do."""
+def _require_support(body: Term, k: Term, inner: Context, *, falling: bool) -> None:
+    """Raises the question of where the terms become 0, or with `falling` of where they end."""
     for leaf in leaves([inner.simplified(body)]):
         x = leaf.args[0] if leaf.op == "rgamma" else ZERO
-        if (
-            k.name in x.free
-            and inner.is_integer(x)
-            and inner.holds_that(-inner.coefficients(x, k)[1])
-        ):
-            raise Unsettled(Condition(x, ">"))
+        if k.name in x.free and inner.is_integer(x):
+            if not falling or inner.holds_that(-inner.coefficients(x, k)[1]):
+                inner.decides(Condition(x, ">"))
+
+
+def trim(attempt: Attempt) -> bool:
+    """Cuts off a part of a range where the terms are 0."""
+    for target in plain_sums(attempt):
+        inner, k = attempt.context.inside(target)
+        try:
+            _require_support(target.body_at(k), k, inner, falling=False)
+        except Unsettled as question:
+            return cut(attempt, target, question.condition)
+    return False
 
 
 def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
@@ -94,6 +102,10 @@ def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
     inner, k = context.inside(target)
     if k.name not in condition.term.free:
         raise Unsettled(condition)
+    factors = [factor for factor, _ in inner.factors(condition.term)[1] if k.name in factor.free]
+    if len(factors) > 1:
+        unknown = [factor for factor in factors if len(inner.signs(factor)) > 1]
+        condition = Condition((unknown or factors)[0], "=")
     rest, slope, *higher = inner.coefficients(condition.term, k)
     if higher:
         raise Unproved(str(Unsettled(condition)))
@@ -218,7 +230,7 @@ def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[
     remainders = [
         scale * model for scale, model in zip(scales, models, strict=True) if scale != ZERO
     ]
-    before = attempt.targets()
+    before = [each for each in attempt.targets() if each != target]
     attempt.apply("telescope", target=target, primitive=primitive, remainders=remainders)
     left = iter(each for each in attempt.targets("Sum") if each not in before)
     return [(scale, ZERO if scale == ZERO else next(left, ZERO)) for scale in scales]

@@ -1,0 +1,13 @@
+"""The catalogue of identities, with a file for each paper. An identity's name never changes."""
+
+from types import MappingProxyType
+
+from exactq.symbolic.identities import ferreira, haight, hlynka_yan, le_ny, leguesdron
+
+IDENTITIES = MappingProxyType(
+    {
+        identity.name: identity
+        for paper in (le_ny, leguesdron, hlynka_yan, ferreira, haight)
+        for identity in paper.IDENTITIES
+    }
+)

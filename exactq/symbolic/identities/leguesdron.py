@@ -1,0 +1,162 @@
+"""Leguesdron, Pellaumail, Rubino and Sericola (1993): transient probabilities of M/M/1."""
+
+from exactq.symbolic.identities.record import Identity
+
+_PAPER = "Leguesdron, Pellaumail, Rubino and Sericola (1993)"
+
+_WALK = ("p + q = 1",)
+_KERNEL = (*_WALK, "z < 1")
+_ETA = "((1 - sqrt(1 - 4*p*q*z^2))/(2*p*q*z^2))"
+_ALPHA, _BETA = f"(q*z*{_ETA})", f"(p*z*{_ETA})"
+
+
+def _y(i: str, j: str, alpha: str = _ALPHA, beta: str = _BETA) -> str:
+    """An entry of Y = Σ WᵏXVᵏ."""
+    return f"Sum({alpha}^({i} - k)*{beta}^({j} - k), (k, 0, Min({i}, {j})))"
+
+
+def _kernel(i: str, j: str) -> str:
+    """An entry of the right side of (9)."""
+    return f"{_ETA}*({_y(i, j)} + {_ALPHA}^({i} + 1)*{_BETA}^({j})/(1 - {_ALPHA}))"
+
+
+def _s(k: str, n: str) -> str:
+    return f"({k})*(2*{n} + {k} - 1)!/({n}!*({n} + {k})!)"
+
+
+def _from_empty(n: str, j: str) -> str:
+    """Theorem 3.2's (Pⁿ)₀ⱼ. The sum is empty for n < j."""
+    terms = f"{_s(f'{n} + 1 - 2*k', 'k')}*p^k*q^({n} - k)"
+    return f"(p/q)^({j})*Sum({terms}, (k, 0, floor(({n} - ({j}))/2)))"
+
+
+def _absorbing(n: str, i: str) -> str:
+    """(Qᵐ)ᵢⱼ for m = 2n + j − i."""
+    m = f"2*({n}) + j - ({i})"
+    paths = f"binomial({m}, {n}) - binomial({m}, {n} - ({i}) - 1)"
+    return f"p^({n} + j - ({i}))*q^({n})*({paths})"
+
+
+IDENTITIES = (
+    Identity(
+        "leguesdron-lemma-2-2",
+        f"a*{_y('i - 1', 'j', 'a', 'b')} + b*{_y('i + 1', 'j', 'a', 'b')}"
+        f" = (1 + a*b)*{_y('i', 'j', 'a', 'b')} - KroneckerDelta(i, j)",
+        ("a, b real",),
+        f"{_PAPER}, Lemma 2.2",
+        "Entry (i, j) of (αW + βV)Y = (1 + αβ)Y − I, for real α = a and β = b.",
+    ),
+    Identity(
+        "leguesdron-kernel-q",
+        f"{_ETA}*{_y('i', 'j')} = KroneckerDelta(i, j)"
+        f" + z*{_ETA}*(q*{_y('i - 1', 'j')} + p*{_y('i + 1', 'j')})",
+        _KERNEL,
+        f"{_PAPER}, proof of Theorem 2.3",
+        "ηY solves Φ = I + zQΦ in entry (i, j), so it is the potential kernel of Q.",
+    ),
+    Identity(
+        "leguesdron-theorem-2-3",
+        f"{_kernel('i', 'j')} = KroneckerDelta(i, j)"
+        f" + z*(q*{_kernel('Max(i - 1, 0)', 'j')} + p*{_kernel('i + 1', 'j')})",
+        _KERNEL,
+        f"{_PAPER}, Theorem 2.3",
+        "(9) solves Φ = I + zPΦ in entry (i, j), for 0 < z < 1; by (2) nothing else does.",
+    ),
+    Identity(
+        "leguesdron-kernel-00",
+        f"{_ETA}/(1 - {_ALPHA}) = (1 - {_BETA})/(1 - z)",
+        _KERNEL,
+        f"{_PAPER}, section 3.1",
+        "The two forms of the generating function of (Pⁿ)₀₀.",
+    ),
+    Identity(
+        "leguesdron-16",
+        f"{_kernel('i', 'j')} = {_ETA}*{_y('i', 'j')} + (q/p)^(i + 1)*{_kernel('0', 'i + j + 1')}",
+        _KERNEL,
+        f"{_PAPER}, (16)",
+        "The kernel of P, from that of Q and its own first row.",
+    ),
+    Identity(
+        "leguesdron-lemma-3-1",
+        f"((1 - sqrt(1 - 4*z))/(2*z))^k = Sum({_s('k', 'n')}*z^n, (n, 0, oo))",
+        ("k >= 1", "-1/4 <= z <= 1/4", "z != 0"),
+        f"{_PAPER}, Lemma 3.1",
+        "Every power of the Catalan series, for real z.",
+    ),
+    Identity(
+        "leguesdron-theorem-3-2-start",
+        f"{_from_empty('0', 'j')} = KroneckerDelta(j, 0)",
+        _WALK,
+        f"{_PAPER}, Theorem 3.2",
+        "The formula gives P⁰ = I. With the next two, induction on n proves the theorem.",
+    ),
+    Identity(
+        "leguesdron-theorem-3-2-empty",
+        f"{_from_empty('n + 1', '0')} = q*{_from_empty('n', '0')} + q*{_from_empty('n', '1')}",
+        _WALK,
+        f"{_PAPER}, Theorem 3.2",
+        "The formula obeys Pⁿ⁺¹ = PⁿP in column 0.",
+    ),
+    Identity(
+        "leguesdron-theorem-3-2",
+        f"{_from_empty('n + 1', 'j')}"
+        f" = p*{_from_empty('n', 'j - 1')} + q*{_from_empty('n', 'j + 1')}",
+        (*_WALK, "j >= 1"),
+        f"{_PAPER}, Theorem 3.2",
+        "The formula obeys Pⁿ⁺¹ = PⁿP in every other column.",
+    ),
+    Identity(
+        "leguesdron-13",
+        f"{_s('n + 1 - 2*k', 'k')} = (n + 1 - 2*k)/(n + 1)*binomial(n + 1, k)",
+        ("2*k <= n",),
+        f"{_PAPER}, (12) and (13)",
+        "The coefficients of the two forms agree.",
+    ),
+    Identity(
+        "leguesdron-p00",
+        f"{_from_empty('n', '0')}"
+        " = 1 - Sum(binomial(2*k, k)*p^(k + 1)*q^k/(k + 1), (k, 0, floor((n - 1)/2)))",
+        _WALK,
+        f"{_PAPER}, section 3.1.1",
+        "The two forms of (Pⁿ)₀₀.",
+    ),
+    Identity(
+        "leguesdron-p00-served",
+        f"{_from_empty('n', '0')}"
+        " = 1 - p/q*Sum(binomial(2*k - 2, k - 1)*p^(k - 1)*q^k/k, (k, 1, floor((n + 1)/2)))",
+        _WALK,
+        f"{_PAPER}, section 3.1, corrected",
+        "(Pⁿ)₀₀ = 1 − (p/q)·P(NBP ≤ ⌊(n + 1)/2⌋); the paper has n for the floor.",
+    ),
+    Identity(
+        "leguesdron-ballot-sum",
+        f"Sum({_s('h - 2*k + 1', 'k')}, (k, 0, l)) = binomial(h, l)",
+        ("h >= 2*l",),
+        f"{_PAPER}, section 3.2",
+        "The sum of ballot numbers that simplifies Qⁿ.",
+    ),
+    Identity(
+        "leguesdron-q-power",
+        f"p^(n + j - i)*q^n*Sum({_s('2*n - 2*k + j - i + 1', 'k')}, (k, Max(0, n - i), n))"
+        f" = {_absorbing('n', 'i')}",
+        ("i <= j",),
+        f"{_PAPER}, section 3.2",
+        "Entry (i, j) of Q to the power 2n + j − i, from the sum to the closed form.",
+    ),
+    Identity(
+        "leguesdron-q-step",
+        f"{_absorbing('n', 'i')}"
+        f" = q*{_absorbing('n - 1', 'i - 1')} + p*{_absorbing('n', 'i + 1')}",
+        ("i <= j", "n >= 1"),
+        f"{_PAPER}, section 3.2",
+        "That closed form obeys Qᵐ⁺¹ = Q·Qᵐ.",
+    ),
+    Identity(
+        "leguesdron-bessel",
+        "Sum(t^(2*n + j - i)/(2*n + j - i)!*lambda^(n + j - i)*mu^n*binomial(2*n + j - i, n),"
+        " (n, 0, oo)) = (lambda/mu)^((j - i)/2)*besseli(j - i, 2*t*sqrt(lambda*mu))",
+        ("i <= j",),
+        f"{_PAPER}, (15)",
+        "The first Bessel term, from the first binomial of Qⁿ.",
+    ),
+)
