@@ -193,7 +193,7 @@ def _row(
             usage.record(request, unused)
         fields[entry.column] = Cell(
             line=entry.field.line,
-            column=entry.column + 1,
+            column=table.margin + entry.column + 1,
             printed=entry.field.text,
             verdict=judgement.verdict,
             value=judgement.enclosure,

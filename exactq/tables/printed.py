@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpz
@@ -111,6 +112,7 @@ def is_empty(text: str) -> bool:
     return _EMPTY.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     """Whether the text has the shape of a number, even an ambiguous one."""
     return bool(_match(text) or _FRACTION.fullmatch(text) or _INFINITY.fullmatch(text))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,8 @@ MAX_FILE_BYTES = 64 << 20  # also of a workbook once unpacked
 MAX_FIELDS = 3_000_000
 MAX_COLUMNS = 20_000
 MAX_FIELD_LENGTH = 200_000
+
+_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 
 
 class Field(NamedTuple):
@@ -70,16 +73,15 @@ def row_of(fields: list[Field], line: int) -> Row:
     """A row, or a comment if it starts with `#`, even one that a spreadsheet cut at its commas."""
     limit_columns(len(fields), line)
     row = Row(line, tuple(fields))
-    if not fields or not fields[0].text.startswith("#") or _is_not_a_comment(row):
+    first = next((field.text for field in fields if field.text), "")
+    if not first.startswith("#") or _is_not_a_comment(first, row):
         return row
     return comment(row.text().lstrip("#"), line)
 
 
-def _is_not_a_comment(row: Row) -> bool:
+def _is_not_a_comment(first: str, row: Row) -> bool:
     """Whether the `#` heads a column of row numbers, or starts a spreadsheet's error."""
-    first = row.fields[0].text
-    errors = ("#N/A", "#REF!", "#NUM!", "#DIV/0!", "#VALUE!", "#NAME?")
-    return first in errors or (first == "#" and len(row.filled()) > 2)
+    return bool(_ERROR.fullmatch(first)) or (first == "#" and len(row.filled()) > 2)
 
 
 def limit_columns(count: int, line: int) -> None:

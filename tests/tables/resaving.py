@@ -230,6 +230,8 @@ WAYS = {
     "json": json_records,
     "json rows": lambda t: json.dumps(all_rows(t)),
     "xlsx": lambda t: workbook(all_rows(t)),
+    "xlsx with a margin": lambda t: workbook([[], *(["", "", *row] for row in all_rows(t))]),
+    "json in a fence": lambda t: f"```json\n// exported\n{json_records(t)}\n```\n",
     "pasted": pasted,
     "pasted with notes": lambda t: pasted(t, " ", [TITLE], [*NOTES, "12"]),
     "pasted in greek": lambda t: pasted(in_greek(t).with_header(lambda h: h.replace("=", " = "))),

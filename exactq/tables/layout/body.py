@@ -27,6 +27,7 @@ class Table:
     settings: dict[str, str]
     headings: list[Heading]
     line: int
+    margin: int  # the empty columns on its left
     keys: dict[int, dict[str, int]]  # for each column of values, the column of each name
     lines: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

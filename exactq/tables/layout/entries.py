@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from exactq.core.errors import InputError, quoted
@@ -128,6 +129,7 @@ def _assign(names: dict[str, str], assigned: Assignments, notation: Notation) ->
             raise InputError(f"{name} is given twice, as {quoted(names[name])} and {quoted(value)}")
 
 
+@lru_cache(maxsize=4096)
 def _value(name: str, text: str, notation: Notation) -> str:
     """A parameter's value as the formula parser spells it."""
     if is_number(text):

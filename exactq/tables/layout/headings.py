@@ -61,6 +61,7 @@ class Heading(NamedTuple):
         return bool(self.across or self.quantity) or is_known(self.name) or only_a_unit
 
 
+@lru_cache(maxsize=1024)
 def usual_name(text: str) -> str:
     """`lambda` for `Λ` or `Arrival rate`, any other name as it is, and nothing for other text."""
     return _NAMES.get(folded(text[:40])) or (canonical(text) if _NAME.fullmatch(text) else "")

@@ -23,6 +23,7 @@ from exactq.tables.sheet import Document, Row, Sheet
 
 _MOST_LEVELS = 4
 _MOST_TITLE_ROWS = 1_000
+_MOST_GAP = 20  # rows between a header and its first number
 _WORDS = re.compile(r"[^\W\d]\w*")
 
 
@@ -63,7 +64,14 @@ def no_values(document: Document) -> InputError:
 class _Finder:
     def __init__(self, sheet: Sheet, inherited: dict[str, str], given: Mapping[str, object]):
         self.sheet = sheet
-        self.rows = [row for row in sheet.rows if any(f.text for f in row.fields)]
+        rows = [row for row in sheet.rows if any(f.text for f in row.fields)]
+        self.margin = min((_margin(row) for row in rows if not row.comment), default=0)
+        self.rows = [
+            row
+            if row.comment or not self.margin
+            else row._replace(fields=row.fields[self.margin :])
+            for row in rows
+        ]
         self.pasted = sheet.is_pasted
         self.given = given
         self.settings = inherited
@@ -122,7 +130,7 @@ class _Finder:
                 break
             end += 1
         levels = self.rows[index:end]
-        below = (row for row in self.rows[end : end + _MOST_TITLE_ROWS] if not row.comment)
+        below = (row for row in self.rows[end : end + _MOST_GAP] if not row.comment)
         first_row = next(filter(_has_number, below), None) if levels else None
         if not levels or (first_row is None and self.found):
             return 0
@@ -140,9 +148,8 @@ class _Finder:
             line = levels[-1].line
             self._take_settings(headings)
             self.lines.append([])
-            self.found.append(
-                Table(self.sheet, self.settings, headings, line, key_columns(headings, line))
-            )
+            keys = key_columns(headings, line)
+            self.found.append(Table(self.sheet, self.settings, headings, line, self.margin, keys))
         return end - index
 
     def _may_head(self, row: Row, above: Sequence[Row]) -> bool:
@@ -190,6 +197,10 @@ class _Finder:
                 table.notes.append(f"line {setting.line} is below the header, so it sets nothing")
         self.pending = []
         self.lines[-1].append(Line(row, tuple(self.section.items())))
+
+
+def _margin(row: Row) -> int:
+    return next(index for index, field in enumerate(row.fields) if field.text)
 
 
 def _is_model(text: str) -> bool:

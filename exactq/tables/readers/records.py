@@ -18,6 +18,8 @@ from exactq.tables.sheet import MAX_FIELDS, Field, Row, Sheet, comment, limit_fi
 
 _SCALAR = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s,:\[\]{}"\ufeff]+')
 _SPACE = re.compile(r"[\s\ufeff]*")
+_ASIDE = re.compile(r"(?:```|//)[^\r\n]*")  # a code fence or a comment
+_START = re.compile(rf"(?:[\s\ufeff]|{_ASIDE.pattern})*+" + r'(?:\{\s*["}]|\[\s*[\[{\]"])')
 _ROWS_KEYS = ("results", "rows", "data", "records", "table")
 
 
@@ -26,12 +28,14 @@ class _Pairs(list[tuple[str, Any]]):
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'[\s\ufeff]*(?:\{\s*["}]|\[\s*[\[{\]"])', text) is not None
+    return _START.match(text) is not None
 
 
 def read_json(text: str) -> Sheet:
     """One JSON document, or one on each line. Numbers keep the digits that were written."""
     limit_fields(text.count(",") + text.count("{"))
+    # Blanking keeps every offset.
+    text = re.sub(rf"(?m)^[ \t\ufeff]*+{_ASIDE.pattern}", lambda aside: " " * len(aside[0]), text)
     decoder = json.JSONDecoder(
         object_pairs_hook=_Pairs, parse_float=str, parse_int=str, parse_constant=str
     )

@@ -71,7 +71,7 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
         shown = [
             line
             for row, line in zip(rows, body, strict=True)
-            if not is_long or has_faults(c for c in row.cells() if c.column in panel)
+            if not is_long or has_faults(c for c in row.cells() if c._entry.column + 1 in panel)
         ]
         if shown:
             yield from _aligned([[line[index] for index in panel] for line in header + shown])
