@@ -15,7 +15,7 @@ from exactq.catalog.names import ALIASES, METHODS, MODELS, find_model
 from exactq.cli import common
 from exactq.core.parameters import REQUIRED, Parameter
 from exactq.core.version import VERSION
-from exactq.tables.escaping import markdown_text
+from exactq.queues.service.reading import LAWS
 
 _RHO = "may stand for lambda: the load on each server, or lambda/mu with infinitely many"
 
@@ -48,33 +48,28 @@ def _signature(parameters: Iterable[Parameter]) -> str:
     return " ".join(map(written, parameters))
 
 
-def _aliases(parameter: Parameter) -> list[str]:
-    return [alias for alias, name in ALIASES.items() if name == parameter.name]
+def _aliases(name: str) -> list[str]:
+    return [alias for alias, usual in ALIASES.items() if usual == name]
 
 
-def _meaning(parameter: Parameter) -> str:
-    aliases = _aliases(parameter)
-    return parameter.summary + f" (also {', '.join(aliases)})" * bool(aliases)
-
-
-def _group(quantity: Quantity) -> str:
-    return quantity.name.partition(".")[0]
-
-
-def _summary(quantity: Quantity) -> str:
-    return quantity.summary + " (it takes no rates)" * quantity.standalone
+def _group(quantity: str) -> str:
+    return quantity.partition(".")[0]
 
 
 def _meanings(parameters: Iterable[Parameter]) -> dict[str, str]:
     """Each name with its meaning, or with its several meanings."""
     found: dict[str, dict[str, None]] = {}
     for parameter in parameters:
-        found.setdefault(parameter.name, {})[_meaning(parameter)] = None
-    return {name: "; or ".join(meanings) for name, meanings in found.items()}
+        found.setdefault(parameter.name, {})[parameter.summary] = None
+    also = {name: f" (also {', '.join(_aliases(name))})" for name in ALIASES.values()}
+    return {name: "; or ".join(meanings) + also.get(name, "") for name, meanings in found.items()}
 
 
 def _parameters(models: Sequence[Model]) -> dict[str, str]:
     meanings = _meanings(parameter for model in models for parameter in model.parameters)
+    if "service" in meanings:
+        laws = (f"{law}({', '.join(names or ['…'])})" for law, (names, _) in LAWS.items())
+        meanings["service"] += f". The laws are {', '.join(laws)}"
     return meanings | ({"rho": _RHO} if any(model.saturating_rate for model in models) else {})
 
 
@@ -98,7 +93,7 @@ def _overview() -> str:
 
 
 def _description(model: Model) -> str:
-    quantities = [(q.name, _signature(q.arguments), _summary(q)) for q in model.quantities]
+    quantities = [(q.name, _signature(q.arguments), q.summary) for q in model.quantities]
     return "\n\n".join(
         [
             f"{model.name}: {model.summary}",
@@ -142,7 +137,7 @@ def _json(models: Sequence[Model]) -> str:
 
 def _quantity_record(quantity: Quantity) -> dict[str, Any]:
     arguments = list(map(_parameter_record, quantity.arguments))
-    return {"name": quantity.name, "summary": _summary(quantity), "arguments": arguments}
+    return {"name": quantity.name, "summary": quantity.summary, "arguments": arguments}
 
 
 def _parameter_record(parameter: Parameter) -> dict[str, Any]:
@@ -150,7 +145,7 @@ def _parameter_record(parameter: Parameter) -> dict[str, Any]:
     return {
         "name": parameter.name,
         "summary": parameter.summary,
-        "aliases": _aliases(parameter),
+        "aliases": _aliases(parameter.name),
         "required": required,
         "default": None if required or parameter.default is None else str(parameter.default),
     }
@@ -160,30 +155,32 @@ def _parameter_record(parameter: Parameter) -> dict[str, Any]:
 
 
 def _page(models: Sequence[Model]) -> str:
-    known: dict[str, Quantity] = {}
+    owners: dict[str, dict[str, Quantity]] = {}  # of each quantity, by the model's name
     for model in models:
-        known |= {q.name: q for q in model.quantities if q.name not in known}
-    groups = list({_group(quantity): None for quantity in known.values()})
-    quantities = sorted(known.values(), key=lambda quantity: groups.index(_group(quantity)))
+        for quantity in model.quantities:
+            owners.setdefault(quantity.name, {})[model.name] = quantity
+    groups = [*dict.fromkeys(map(_group, owners))]
+    names = sorted(owners, key=lambda name: groups.index(_group(name)))
+    # What few models have is marked in its own row, and not as lacking from all the others.
+    rare = {name for name in names if 4 * len(owners[name]) <= len(models)}
+    usual = [name for name in names if name not in rare]
     of_models = [
-        (
-            _code(m.name),
-            _code(_signature(m.parameters)),
-            markdown_text(m.summary),
-            _offered(m, quantities),
-        )
+        (_code(m.name), _code(_signature(m.parameters)), _prose(m.summary), _offered(m, usual))
         for m in models
     ]
-    of_quantities = [
-        (_code(q.name), _code(_signature(q.arguments)), markdown_text(_summary(q)))
-        for q in quantities
-    ]
+    of_quantities = []
+    for name in names:
+        quantity = next(iter(owners[name].values()))
+        only = f" (only {', '.join(map(_code, owners[name]))})" * (name in rare)
+        signature = _code(_signature(quantity.arguments))
+        of_quantities.append((_code(name), signature, _prose(quantity.summary) + only))
     return "\n\n".join(
         [
             "# Models and quantities",
             "`exactq list --format markdown` writes this page from the catalogue, and "
             "`exactq list MODEL` shows one model. Numbers may be written into a model's name, as "
-            "in `M/M/3/10`. A name in square brackets is optional.",
+            "in `M/M/3/10`. A name in square brackets is optional. A quantity that few models "
+            "have names them in its own row.",
             _table("Models", ("Model", "Parameters", "Queue", "Quantities"), of_models),
             _glossary("Parameters", _parameters(models)),
             _table("Quantities", ("Quantity", "Arguments", "Meaning"), of_quantities),
@@ -193,12 +190,12 @@ def _page(models: Sequence[Model]) -> str:
     )
 
 
-def _offered(model: Model, quantities: Sequence[Quantity]) -> str:
+def _offered(model: Model, names: Sequence[str]) -> str:
     """The model's quantities by group: what it has, or what it lacks if that is shorter."""
     own = {quantity.name for quantity in model.quantities}
     offered = []
-    for group, members in groupby(quantities, _group):
-        ends = {q.name.partition(".")[2]: q.name in own for q in members}
+    for group, members in groupby(names, _group):
+        ends = {name.partition(".")[2]: name in own for name in members}
         has, lacks = [end for end in ends if ends[end]], [end for end in ends if not ends[end]]
         if has and lacks:
             listed = ", ".join(has) if len(has) <= len(lacks) else "no " + ", ".join(lacks)
@@ -209,9 +206,7 @@ def _offered(model: Model, quantities: Sequence[Quantity]) -> str:
 
 
 def _glossary(title: str, meanings: dict[str, str]) -> str:
-    return _table(
-        title, ("Name", "Meaning"), [(_code(n), markdown_text(m)) for n, m in meanings.items()]
-    )
+    return _table(title, ("Name", "Meaning"), [(_code(n), _prose(m)) for n, m in meanings.items()])
 
 
 def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -221,3 +216,7 @@ def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
 
 def _code(text: str) -> str:
     return f"`{text}`" if text else ""
+
+
+def _prose(text: str) -> str:
+    return text.replace("|", "\\|").replace("*", "\\*")

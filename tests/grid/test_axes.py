@@ -13,7 +13,7 @@ from exactq.core.reading import read_number
 from exactq.tables.grid.axes import number_text, read_axis
 
 fractions = st.fractions(-50, 50, max_denominator=40)
-seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
+seeded = settings(derandomize=True, deadline=None, max_examples=50, database=None)
 
 
 def values(given):

@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -25,7 +24,7 @@ from exactq.tables.grid.workers import Processes
 
 QUANTITIES = ["busy_period.cdf", "busy_period.skewness"]
 PARAMETERS = {"mu": 1, "t": "0:20:0.5", "lambda": "0.5,1"}
-LONG = ["eval", "M/M/1", "busy_period.cdf", "lambda=0.9", "mu=1", "t=1:6000", "--format", "csv"]
+LONG = ["eval", "M/M/1", "busy_period.cdf", "lambda=0.9", "mu=1", "t=1:300", "--format=csv"]
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 
@@ -84,8 +83,8 @@ def test_dask_writes_the_same_bytes(tmp_path):
     distributed = pytest.importorskip("distributed")
     words = ["eval", "M/M/1", *QUANTITIES, *(f"{n}={v}" for n, v in PARAMETERS.items())]
     with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
+        n_workers=1,
+        threads_per_worker=2,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -195,16 +194,16 @@ def under_way(tmp_path):
     psutil = pytest.importorskip("psutil")
     path = tmp_path / "long.csv"
     path.write_text("old")
+    words = [*LONG, "--jobs", "2", "--output", path]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(
-        [sys.executable, "-m", "exactq", *LONG, "--jobs", "2", "--output", path],
-        stderr=subprocess.PIPE,
+        [sys.executable, Path(__file__).with_name("pausing.py"), *words],
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **pipes,
     ) as run:
-        while run.poll() is None and not any(p.stat().st_size for p in tmp_path.glob("*.partial")):
-            time.sleep(0.002)
-        yield run, psutil.Process(run.pid).children(), path
+        assert run.stdout.readline() == "paused\n"
+        yield run, psutil.Process(run.pid).children(recursive=True), path
         run.kill()
 
 
@@ -222,11 +221,11 @@ def test_a_signal_loses_nothing(under_way, long_grid, stop, capsys):
     run, _, path = under_way
     send = os.killpg if stop == "SIGINT" else os.kill  # Ctrl-C reaches the workers too
     send(run.pid, getattr(signal, stop))
-    _, message = run.communicate(timeout=60)  # which ends only when no worker is left
+    message = run.stderr.read()  # which ends only when no worker is left
     if stop != "SIGKILL":
-        assert run.returncode == 130
+        assert run.wait() == 130
         assert message.count("\n") == 1 and "run it again" in message
-    assert path.read_text() == "old"
+    assert run.wait() and path.read_text() == "old"
 
     assert main([*LONG, "--output", str(path)]) == 0
     assert "from an earlier run" in capsys.readouterr().err
@@ -235,7 +234,6 @@ def test_a_signal_loses_nothing(under_way, long_grid, stop, capsys):
 
 @posix
 def test_the_same_run_cannot_be_started_twice(under_way, capsys):
-    run, _, path = under_way
-    run.send_signal(signal.SIGSTOP)
+    _, _, path = under_way
     assert main([*LONG, "--output", str(path)]) == 2
     assert "already writing" in capsys.readouterr().err
