@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -47,8 +48,10 @@ def run(arguments: argparse.Namespace) -> int:
         tally = Tally(advance)
         curves = drawing.trace(grid, workers, tally)
     style = drawing.Style(arguments.title, arguments.log_x, arguments.log_y)
-    with replacing_bytes(arguments.output) as stream:
+    with replacing_bytes(arguments.output) as stream, warnings.catch_warnings(record=True) as said:
         left_out = drawing.draw(grid, curves, style, stream, format)
+    if said:  # such as a letter that the font lacks
+        common.say(str(said[0].message))
     if left_out:
         common.say(f"left out {left_out:,} of the values, as infinite or off the scale")
     return report(tally)

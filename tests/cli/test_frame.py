@@ -77,6 +77,7 @@ def test_version(exactq):
         (f"{CDF} t=1 --jobs 0", "jobs must be"),
         (f"{CDF} t=1 --time-limit -1", "must be above 0"),
         (f"{CDF} t=1 --scheduler=", "needs an address"),
+        (f"{CDF} t=1 --scheduler nonsense://x", "Dask"),
         (f"{CDF} t=1 --output missing/grid.csv", "folder does not exist"),
         (f"{CDF} t=1 --output .", "it is a folder"),
         (f"{CDF} t=1 --output grid.xlsx", "cannot write 'grid.xlsx' as xlsx"),

@@ -110,6 +110,8 @@ def test_a_long_value_is_written_as_a_formula():
         ("1:10:x0.5", "other side of 1"),
         ("1:", "FIRST:LAST"),
         ("1:2:3:4", "FIRST:LAST"),
+        ("1:2:x", "FIRST:LAST"),
+        ("[1,2]", "no brackets"),
         ("1,,2", "empty item"),
         ("1,000", "thousands"),
         ("0:nan", "not a finite number"),

@@ -166,6 +166,8 @@ def _split(text: str, separators: str) -> list[str]:
 
 def _items(text: str) -> list[str]:
     items = _split(text, ",")
+    if items[0].startswith(("[", "{")):
+        raise InputError(f"write the list {quoted(text)} with no brackets around it")
     if not all(items):
         raise InputError(f"the list {quoted(text)} has an empty item; write it with no spaces")
     if any(re.match("0[0-9]", item) for item in items[1:]):
@@ -182,7 +184,7 @@ def _part(item: str, read: Reader) -> Sequence[str] | _Range:
 
 def _range(text: str, read: Reader) -> _Range:
     pieces = _split(text, ":")
-    if len(pieces) > 3 or not all(pieces):
+    if len(pieces) > 3 or not all(pieces) or pieces[2:] == ["x"]:
         raise InputError(f"write the range {quoted(text)} as FIRST:LAST, with :STEP or :xRATIO")
     step_text = pieces[2] if pieces[2:] else "1"
     geometric = step_text.startswith(("x", "X", "×", "*"))

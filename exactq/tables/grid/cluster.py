@@ -22,9 +22,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'exactq[dask]'") from None
 
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # its failures are reported here, in one line
+    silenced = logging.root.manager.disable
+    logging.disable()  # Dask logs tracebacks for failures that are reported here in one line
     try:
         with _connect(distributed, address) as client:
             threads = sum(client.nthreads().values())
@@ -34,7 +33,7 @@ def dask_workers(address: str) -> Iterator[Workers]:
         lost.__notes__ = getattr(error, "__notes__", [])
         raise lost from None
     finally:
-        log.setLevel(level)
+        logging.disable(silenced)
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -42,6 +41,8 @@ def _connect(distributed: Any, address: str) -> Any:
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
+        # A client that is given a malformed address keeps the program from ending.
+        distributed.comm.get_address_host_port(address)
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+    except (OSError, ValueError, TypeError, RuntimeError, ImportError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None

@@ -63,7 +63,10 @@ def check_drawable(grid: Grid) -> None:
         raise InputError(f"a plot of {curves:,} curves is past the limit of {MAX_CURVES}")
     if values > MAX_PLOT_VALUES:
         raise InputError(f"a plot of {values:,} values is past the limit of {MAX_PLOT_VALUES:,}")
-    _position(grid, next(grid.points()))
+    try:
+        _position(grid, next(grid.points()))
+    except InputError:
+        raise InputError(f"{across(grid)} is not a number; give a range to draw over") from None
     try:
         import matplotlib  # noqa: F401
     except ImportError:

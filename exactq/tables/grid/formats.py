@@ -193,7 +193,7 @@ class Text(_ForPeople):
         return "".join(f"{result.quantity} {self._statement(result)}\n" for result in results)
 
     def _line(self, cells: Iterable[str]) -> str:
-        return plain_text("  ".join(map(str.ljust, cells, self._widths))) + "\n"
+        return plain_text("  ".join(map(str.ljust, cells, self._widths))).rstrip() + "\n"
 
     def _statement(self, result: Result) -> str:
         enclosure = result.enclosure

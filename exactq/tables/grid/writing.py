@@ -83,7 +83,7 @@ def _write_file(grid: Grid, path: FilePath, form: Format, workers: Workers, tall
         keep = not tally.refused and not journal.is_empty()
         if keep:
             stop.add_note(
-                f"{tally.points:,} of {len(grid):,} points are kept in {journal.path}; "
+                f"the finished points ({tally.points:,} of {len(grid):,}) are in {journal.path}; "
                 "run it again to finish"
             )
         raise
