@@ -25,7 +25,7 @@ from exactq.tables.notes import Usage
 from exactq.tables.readers.source import file_of, path_of, readings
 from exactq.tables.report import Report
 from exactq.tables.reports.marking import settings_line
-from exactq.tables.sheet import Document, Field
+from exactq.tables.sheet import Document
 from exactq.tables.verdicts import Judgement, Tolerance
 
 
@@ -143,7 +143,7 @@ class Checker:
                 for line, entries in zip(table.lines, lines, strict=True)
             ]
             given = {name: _text(value) for name, value in self.reading.given.items()}
-            headings = [heading.text for heading in table.headings]
+            headings = table.titles()
             declared = {"digits": self.reading.digits, "decimals": self.reading.decimals}
             given |= {name: _text(value) for name, value in declared.items() if value is not None}
             settings = table.settings | given
@@ -184,7 +184,7 @@ def _row(
 ) -> CheckedRow:
     row = line.row
     fields: list[str | Cell] = [
-        "" if row.problem else _shown(row.at(index)) for index in range(len(table.headings))
+        "" if row.problem else table.shown(row, index) for index in range(len(table.headings))
     ]
     for entry, request in entries:
         judgement = Judgement("unreadable", reason=entry.problem)
@@ -194,12 +194,12 @@ def _row(
         fields[entry.column] = Cell(
             line=entry.field.line,
             column=table.margin + entry.column + 1,
-            printed=entry.field.text,
+            printed=entry.field.text if entry.printed else entry.field.written or entry.field.text,
             verdict=judgement.verdict,
             value=judgement.enclosure,
             correct_digits=judgement.correct_digits,
             reason=judgement.reason,
-            heading=table.headings[entry.column].text,
+            heading="" if row.problem else table.headings[entry.column].text,
             model=request and request.model,
             quantity=request and request.quantity,
             parameters={n: _text(v) for n, v in request.parameters.items()} if request else {},
@@ -208,11 +208,6 @@ def _row(
             _true=judgement.corrected,
         )
     return CheckedRow(row.line, fields, settings_line(dict(line.section)))
-
-
-def _shown(field: Field) -> str:
-    """A parameter of a workbook counts in full, whatever its format shows."""
-    return field.text if field.stored is None or field.text.endswith("%") else field.stored
 
 
 def _text(value: object) -> str:

@@ -22,16 +22,15 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
+_LATEX_NAMES = "alpha beta theta lambda mu mu pi rho infty times leq geq neq approx to surd"
 _LATEX_SYMBOLS = str.maketrans(
     {
         **{
             letter: f"$\\{name}$"
-            for letter, name in zip(
-                "αβθλμµπρ∞×",
-                ("alpha", "beta", "theta", "lambda", "mu", "mu", "pi", "rho", "infty", "times"),
-                strict=True,
-            )
+            for letter, name in zip("αβθλμµπρ∞×≤≥≠≈→√", _LATEX_NAMES.split(), strict=True)
         },
+        **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
+        **{raised: f"$^{sign}$" for raised, sign in zip("⁺⁻⁰⁴⁵⁶⁷⁸⁹ⁿ", "+-0456789n", strict=True)},
         "−": "-",
     }
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from exactq.tables.sheet import MAX_FIELD_LENGTH
+from exactq.tables.sheet import MAX_FIELD_LENGTH, Field
 
 _ALREADY_PLAIN = re.compile(r"[A-Za-z0-9_.,=/()+-]*")
 _CORNER = re.compile(r"(\w+) ?\\{1,2} ?(?!(?:text)?backslash|times|cdot)([^\W\d_]\w*)")
@@ -84,6 +84,11 @@ def plain(text: str) -> str:
         return f"{corner[1]}\\{corner[2]}"
     text = _TAGS.sub("", text.replace("<sup>", "^").replace("<br>", " "))
     return " ".join(_without_latex(text).split()).replace(" \\ ", "\\")
+
+
+def field_of(written: str, line: int, span: tuple[int, int] | None = None) -> Field:
+    text = plain(written)
+    return Field(text, line, span, written="" if text == written else written)
 
 
 def _plain_characters(text: str) -> str:

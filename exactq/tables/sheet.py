@@ -23,6 +23,7 @@ class Field(NamedTuple):
     span: tuple[int, int] | None = None  # where it is in the document's text
     stored: str | None = None  # a workbook's number, before its format rounds it
     merged: bool = False  # it repeats a field that spans several rows or columns
+    written: str = ""  # the text with what was taken for markup, in a file that has none of its own
 
 
 class Row(NamedTuple):

@@ -288,5 +288,5 @@ def _agreeing_digits(printed: Printed, corrected: Printed | None) -> int | None:
     comparable = len(first) == len(second) and ours * theirs > 0
     differing = (index for index, digit in enumerate(first) if digit != second[index])
     prefix = next(differing, len(first)) if comparable else 0
-    by_distance = len(first) - len(digits_of(2 * (ours - theirs)))
+    by_distance = min(len(first), len(second)) - len(digits_of(2 * (ours - theirs)))
     return max(min(max(prefix, by_distance), printed.significant - 1), 0)

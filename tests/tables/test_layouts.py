@@ -10,73 +10,7 @@ import pytest
 
 from exactq import InputError
 from exactq.tables.checking import check
-from tests.tables.checks import MEAN, verdicts
-
-MODEL = "# model = M/M/1\n"
-# The mean number is 1 at (lambda, mu) = (1, 2), 1/3 at (1, 4), 3 at (1.5, 2) and 0.6 at (1.5, 4).
-GRID = "# model = M/M/1\n# quantity = stationary.mean\n"
-ROWS = "1,1.000,0.333\n1.5,3.000,0.600\n"
-PASTED = ROWS.replace(",", " ")
-
-LAYOUTS = {
-    "corner": GRID + "lambda\\mu,2,4\n" + ROWS,
-    "greek corner": GRID + "λ \\ μ,2,4\n" + ROWS,
-    "latex corner": GRID + "$\\lambda \\backslash \\mu$,2,4\n" + ROWS,
-    "diagonal box": GRID + "\\diagbox{$\\lambda$}{$\\mu$},2,4\n" + ROWS,
-    "pasted corner": GRID + "λ\\μ 2 4\n" + PASTED,
-    "corner of formulas": GRID + "lambda\\mu,sqrt(4),2^2\n" + ROWS,
-    "corner with decimal commas": GRID + "λ\\μ;2,0;4,0\n1;1,000;0,333\n1,5;3,000;0,600\n",
-    "assignments": GRID + "lambda,mu=2,mu = 4\n" + ROWS,
-    "aliases": GRID + "Arrival rate,service_rate=2,Service rate = 4\n" + ROWS,
-    "brackets": MODEL + "lambda,stationary.mean (mu=2),stationary.mean[mu=4]\n" + ROWS,
-    "name over numbers": GRID + ",mu,\nlambda,2,4\n" + ROWS,
-    "both names over numbers": GRID + "lambda,mu,\n,2,4\n" + ROWS,
-    "name over numbers, pasted": GRID + "mu\nlambda 2 4\n" + PASTED,
-    "both names over numbers, pasted": GRID + "lambda mu\n2 4\n" + PASTED,
-    "corner over numbers, pasted": GRID + "λ\\μ\n2 4\n" + PASTED,
-    "name beside numbers": GRID + "mu,2,4\nlambda,value,value\n" + ROWS,
-    "name beside numbers, over a name": GRID + "mu,2,4\nlambda,,\n" + ROWS,
-    "quantity over assignments": MODEL + ",stationary.mean,\nlambda,mu=2,mu=4\n" + ROWS,
-    "three levels": MODEL + ",stationary.mean,\n,mu,\nlambda,2,4\n" + ROWS,
-    "label over assignments": GRID + ",Number in the system,\nlambda,mu=2,mu=4\n" + ROWS,
-    "settings with no mark": "model = M/M/1\nquantity,stationary.mean\nlambda\\mu,2,4\n" + ROWS,
-    "settings on one line": "# model=M/M/1, quantity=stationary.mean\nlambda\\mu,2,4\n" + ROWS,
-    "long": GRID + "lambda,mu,value\n1,2,1.000\n1,4,0.333\n1.5,2,3.000\n1.5,4,0.600\n",
-    "value first": GRID + "value,lambda,mu\n1.000,1,2\n0.333,1,4\n3.000,1.5,2\n0.600,1.5,4\n",
-    "dittos": GRID + "lambda,mu,value\n1,2,1.000\n〃,4,0.333\n1.5,2,3.000\n〃,4,0.600\n",
-    "groups that share a column": GRID
-    + "λ,μ,value,μ,value\n1,2,1.000,4,0.333\n1.5,2,3.000,4,0.600",
-    "groups with the value first": GRID
-    + "value,μ,value,μ,λ\n1.000,2,0.333,4,1\n3.000,2,0.600,4,1.5",
-    "groups under labels": GRID
-    + "mu=2,,mu=4,\nlambda,value,lambda,value\n1,1.000,1,0.333\n1.5,3.000,1.5,0.600\n",
-    "sections": GRID + "mu,value\nλ = 1\n2,1.000\n4,0.333\nλ = 1.5,\n2,3.000\n4,0.600\n",
-    "sections, pasted": GRID + "mu value\nλ = 1\n2 1.000\n4 0.333\nλ = 1.5\n2 3.000\n4 0.600\n",
-    "two tables": GRID
-    + "# lambda = 1\nmu,value\n2,1.000\n4,0.333\n\n# lambda = 1.5\nmu,value\n2,3.000\n4,0.600\n",
-    "a helper": GRID
-    + "# mu = 1/mean\nlambda,mean,value\n1,1/2,1.000\n1,25%,0.333\n1.5,.5,3.000\n1.5,.25,0.600",
-    "labels": GRID
-    + "case,lambda,mu=2,mu=4\nlight load,1,1.000,0.333\nheavy load,1.5,3.000,0.600\nSee the text.",
-    "everything in columns": "model,quantity,parameters,value\n"
-    + "".join(
-        f"M/M/1,stationary.mean,lambda={a} mu={b},{value}\n"
-        for a, b, value in [(1, 2, "1.0"), (1, 4, "1/3"), (1.5, 2, "3.0"), (1.5, 4, "0.60")]
-    ),
-    "multirow": GRID
-    + r"""\begin{tabular}{|c|c|c|} \hline $\lambda$ & $\mu$ & value \\ \hline
-    \multirow{2}{*}{1} & 2 & 1.000 \\ & 4 & $\frac{1}{3}$ \\ % 9 & 9 & 9 \\
-    \multirow{2}{*}{1.5} & 2 & \textbf{3.000} \\[2pt] & 4 & 60.0\% \\
-    \multicolumn{3}{l}{Computed in 1991.} \end{tabular}""",
-    "decimals in their own columns": GRID
-    + r"""\begin{tabular}{l*{2}{r@{.}l}}
-    $\lambda$ & \multicolumn{2}{c}{$\mu=2$} & \multicolumn{2}{c}{$\mu=4$} \\
-    1 & 1&000 & 0&333 \\ 1.5 & 3&000 & 0&600 \end{tabular}""",
-    "json lines": "".join(
-        f'{{"model": "M/M/1", "lambda": {a}, "mu": {b}, "stationary.mean": {value}}}\n'
-        for a, b, value in [(1, 2, "1.0"), (1, 4, "0.333"), (1.5, 2, "3.0"), (1.5, 4, "0.60")]
-    ),
-}
+from tests.tables.checks import GRID, LAYOUTS, MEAN, MODEL, ROWS, verdicts
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

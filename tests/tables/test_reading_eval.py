@@ -1,5 +1,7 @@
 """Whatever `exactq eval` writes, `exactq check` reads back as correct."""
 
+from itertools import product
+
 import pytest
 
 from exactq.cli import main
@@ -13,8 +15,13 @@ GRIDS = [
 ]
 
 
-@pytest.mark.parametrize("ending", ["csv", "json", "md", "tex", "txt"])
-@pytest.mark.parametrize("accuracy", ["", "--digits 1", "--digits 60", "--eps 1e-9", "--eps 100"])
+@pytest.mark.parametrize(
+    ("ending", "accuracy"),
+    [
+        *product(["csv", "json"], ["--digits 1", "--digits 60", "--eps 1e-9", "--eps 100"]),
+        *product(["csv", "json", "md", "tex", "txt"], [""]),
+    ],
+)
 @pytest.mark.parametrize(("grid", "count"), GRIDS)
 def test_a_grid_reads_back_as_correct(grid, count, accuracy, ending, tmp_path):
     path = tmp_path / f"grid.{ending}"

@@ -1,6 +1,7 @@
 """The report in each format, and the corrected copy."""
 
 import csv
+import html
 import io
 import json
 import re
@@ -12,7 +13,7 @@ from markdown_it import MarkdownIt
 
 from exactq import InputError
 from exactq.tables.checking import check
-from tests.tables.checks import MEAN
+from tests.tables.checks import LAYOUTS, MEAN
 from tests.tables.resaving import workbook
 
 TABLE = MEAN + "lambda,value\n0.25,0.33333\n0.4,0.66617\n2,1.5\n0.5,oops\n"
@@ -86,8 +87,9 @@ def test_typeset_reports_mark_wrong_digits():
 def test_users_text_stays_text():
     report = check(hostile_rows())
     harmless = tags(check(TABLE).render("html"))
-    assert tags(report.render("html")) | tags(report._repr_html_()) <= harmless | {"br"}
+    assert tags(report.render("html")) | tags(report._repr_html_()) <= harmless | {"br", "wbr"}
     assert not {"script", "link", "src", "href"} & harmless
+    assert all(html.escape(text) in report.render("html") for text in HOSTILE[:-1])
     markdown = MarkdownIt().enable("table").render(report.render("markdown"))
     assert tags(markdown) <= {"p", "table", "thead", "tbody", "tr", "th", "td", "style", "strong"}
     commands = set(re.findall(r"\\([a-z]+)", report.render("latex")))
@@ -107,6 +109,14 @@ def test_a_corrected_copy_in_any_format_reads_back(form, ending, tmp_path):
     cells = check(fixed).cells
     assert [cell.printed for cell in cells] == ["0.33333", "0.66667", "undefined", "oops"]
     assert [cell.verdict for cell in cells] == ["correct"] * 3 + ["unreadable"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_converted_copy_asks_the_same_questions(layout, tmp_path):
+    report = check(LAYOUTS[layout])
+    for name in ("copy.md", "copy.tex", "copy.csv"):
+        report.write_fixed(tmp_path / name)
+        assert [c.value for c in check(tmp_path / name).cells] == [c.value for c in report.cells]
 
 
 def test_a_corrected_copy_runs_nothing_in_a_spreadsheet(tmp_path):

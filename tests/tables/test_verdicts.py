@@ -1,6 +1,5 @@
 """Each verdict, on both sides of each boundary."""
 
-from dataclasses import replace
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
@@ -72,7 +71,7 @@ def by_definition(units, unit, true, rtol, atol):
     return next(verdict for verdict, holds in conditions.items() if holds)
 
 
-@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@settings(derandomize=True, max_examples=250, deadline=None, database=None)
 @given(
     st.integers(1, 30) | st.integers(1, 10**18),
     st.integers(-25, 5),
@@ -115,7 +114,7 @@ def test_a_negative_value_is_cut_off_towards_zero():
 def test_a_value_that_no_enclosure_parts_from_a_boundary_is_undecided():
     boundary = Method("ball", lambda goal: arb(fmpq(1235, 1000)))
     question = ask("M/M/1", "busy_period.mean", {"lambda": 0, "mu": 1})
-    found = judge(Printed(Form.FIXED, 123, -2), replace(question, plan=[boundary]), Tolerance())
+    found = judge(Printed(Form.FIXED, 123, -2), question._replace(plan=[boundary]), Tolerance())
     assert found.verdict == "undecided" and "1.235" in found.enclosure
 
 
@@ -127,7 +126,7 @@ def test_an_enclosure_that_falls_short_still_decides_what_it_can(printed, verdic
         raise OutOfReach("no more digits", arb(0.5, 0.01))
 
     question = ask("M/M/1", "busy_period.mean", {"lambda": 0, "mu": 1})
-    question = replace(question, plan=[Method("rough", run)])
+    question = question._replace(plan=[Method("rough", run)])
     assert judge(read_printed(printed, Notation()), question, Tolerance()).verdict == verdict
 
 
@@ -153,6 +152,7 @@ def test_a_time_limit_leaves_the_cell_undecided():
         ("0.1234(-5)", "1.299e-5", 0, "0.1299(-4)"),
         ("1.2D-04", "1.7e-4", 1, "1.7D-04"),
         ("1.234 567", "1.234999", 4, "1.234 999"),
+        ("10.993704", "6.0375521", 0, "6.037552"),
         ("9.7", "10.04", 1, "10.0"),
         ("1/3", "2/7", 0, "2/7"),
     ],

@@ -13,6 +13,7 @@ from exactq.tables.readers.pasted import by_wide_gaps, fitted
 from exactq.tables.sheet import Row, Sheet
 
 _DITTO = ('"', "''", "〃", "”", "„", "ditto")
+_CAPTION = re.compile(r"[^\W\d_]{3,}:")
 _WORD = re.compile(r"(?<!\S)[(\"“]?[^\W\d_]{2,}[.,:;)\"”]*(?!\S)")
 
 
@@ -37,6 +38,21 @@ class Table:
         no_heading = all(self.headings[column].problem for column in self.keys)
         no_row = all(line.row.problem for line in self.lines)
         return no_heading + no_row + (len(self.headings) == 1)
+
+    def titles(self) -> list[str]:
+        """The headings as they are shown, in which a corner cell's name is not repeated."""
+        across = next((heading.across for heading in self.headings if heading.across), "")
+        return [
+            h.assigned[0][1] if h.assigned and h.text == f"{across}={h.assigned[0][1]}" else h.text
+            for h in self.headings
+        ]
+
+    def shown(self, row: Row, column: int) -> str:
+        """A label as it was written, and a workbook's parameter in full, whatever its format."""
+        field = row.at(column)
+        if field.written and not is_number(field.text) and not is_known(self.headings[column].name):
+            return field.written
+        return field.text if field.stored is None or field.text.endswith("%") else field.stored
 
     def fill(self, lines: Sequence[Line]) -> None:
         """Keep the rows of data, each with one field for each column or else with its problem."""
@@ -64,11 +80,9 @@ class Table:
             return not is_number(filled[0][1]) and (
                 filled[0][0] not in self.keys or " " in filled[0][1]
             )
-        labels = {
-            index
-            for index, heading in enumerate(self.headings)
-            if heading.name in TEXT_COLUMNS or not (heading.holds_values or is_known(heading.name))
-        }
+        if _CAPTION.match(filled[0][1]) and self._expects_a_number(filled[0][0]):
+            return True
+        labels = {index for index in range(len(self.headings)) if not self._expects_a_number(index)}
         numbers = sum(is_number(text) for _, text in filled)
         if self.sheet.is_pasted:
             if is_number(filled[0][1]) and len(by_wide_gaps(row)) == len(self.headings) > 1:
@@ -76,6 +90,12 @@ class Table:
             words = sum(bool(_WORD.match(text)) and text != "undefined" for _, text in filled)
             return words - len(labels) > max(numbers if is_number(filled[0][1]) else 0, 1)
         return any(len(_WORD.findall(text)) > 1 for index, text in filled if index not in labels)
+
+    def _expects_a_number(self, column: int) -> bool:
+        if column >= len(self.headings):
+            return True
+        heading = self.headings[column]
+        return heading.holds_values or (is_known(heading.name) and heading.name not in TEXT_COLUMNS)
 
     def _has_values(self, row: Row) -> bool:
         if self.sheet.is_pasted and len(row.fields) != len(self.headings):

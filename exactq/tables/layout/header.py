@@ -106,14 +106,19 @@ def _combined(column: Sequence[Heading]) -> Heading:
     is_parameter = is_known(lowest.name) and not any(is_group(part.quantity) for part in parts)
     meant = [part for part in parts if part.holds_values or part.quantity]
     if not meant or (lowest.name and (is_parameter or not lowest.quantity)):
-        return lowest._replace(percent=percent)
+        unit = " (%)" * (percent and not lowest.percent)
+        return lowest._replace(text=lowest.text + unit, percent=percent)
     quantities = sorted({part.quantity for part in meant} - {""}, key=lambda q: not is_group(q))
     text = " ".join(part.text for part in parts)
     problem = next((part.problem for part in meant if part.problem), None)
     if lowest not in meant or (len(quantities) > 1 and not is_group(quantities[0])):
         problem = f"the heading {quoted(text)} is not understood"
     assigned = tuple(pair for part in meant for pair in part.assigned)
-    return Heading(text, "", "", ".".join(quantities), assigned, True, percent, problem)
+    quantity = ".".join(quantities)
+    if problem is None:  # spelt as one level, so that a converted copy reads back
+        words = [quantity or "value" * (not assigned), *map("=".join, assigned), "(%)" * percent]
+        text = " ".join(filter(None, words))
+    return Heading(text, "", "", quantity, assigned, True, percent, problem)
 
 
 def _with_statistics(headings: list[Heading], helpers: Collection[str]) -> list[Heading]:

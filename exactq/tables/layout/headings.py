@@ -123,6 +123,11 @@ def _heading(text: str) -> Heading:
     first, assigned = split_assignments(text)
     if assigned and (spelt_in_words := settings_in(text)):
         first, assigned = "", spelt_in_words
+    if assigned and not first:  # the quantity may come last
+        *others, (name, value) = assigned
+        value, _, last = value.rpartition(" ")
+        if value[-1:].isalnum() and (usual_quantity(last) or last == "value"):
+            first, assigned = last, (*others, (name, value))
     quantity = usual_quantity(first)
     if "." in quantity or folded(first) in ("value", "values"):
         return Heading(text, quantity=quantity, assigned=assigned, holds_values=True)

@@ -86,9 +86,7 @@ def _quantity(model: Model, text: str, names: tuple[str, ...]) -> Quantity:
 
 def _respelt(value: object, spelling: Mapping[str, str]) -> object:
     """A formula with each name as the table gives it, whatever its letter case."""
-    if not isinstance(value, str) or (
-        value[-1:].isdigit() and not _NAME_IN_A_FORMULA.search(value)
-    ):
+    if not isinstance(value, str):
         return value
 
     def respell(match: re.Match[str]) -> str:

@@ -165,7 +165,8 @@ class _Finder:
             first = read_heading(filled[0].text)
             is_complete = any(h.holds_values for h in names) and above[-1].fields[0].text
             has_corner = any(read_heading(f.text).across for f in filled[:_MOST_LEVELS])
-            return has_corner or (is_known(first.name) and not is_complete)
+            is_second = any(map(_has_number, above))  # as are rows that are labelled i, j and k
+            return has_corner or (is_known(first.name) and not is_complete and not is_second)
         headings = self.found[-1].headings if self.found and not above else ()
         if above:
             headings = [read_heading(f.text) for f in above[-1].fields]

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from exactq.tables.escaping import from_spreadsheet_text
-from exactq.tables.markup import plain
+from exactq.tables.markup import field_of, plain
 from exactq.tables.readers.decoding import line_ends, lines
-from exactq.tables.sheet import MAX_COLUMNS, Field, Row, Sheet, comment, limit_fields, row_of
+from exactq.tables.sheet import MAX_COLUMNS, Row, Sheet, comment, limit_fields, row_of
 
 _DECLARATION = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?(?:\r\n|[\r\n])', re.IGNORECASE)
 _COMMENT = re.compile(r" *#(?![,;\t]|N/A|[A-Z/0]+[!?])([^\r\n]*)(?:\r\n|[\r\n]|\Z)")
+# Those of pareto(0.4,5) belong to one field, even without quotes.
+_ARGUMENTS = r'(?<=[A-Za-z])\((?:[^()"\t\r\n]|\([^()"\t\r\n]*+\)){1,200}+\)'
 _SAMPLE_LINES = 500
 
 
@@ -36,7 +38,8 @@ def read_delimited(text: str, separator: str) -> Sheet:
 def _rows(text: str, separator: str) -> Iterator[Row]:
     mark = re.escape(separator)
     # A quote that does not close at the end of a field is an ordinary character.
-    pattern = re.compile(rf'( *"((?:[^"]|"")*+)" *|[^{mark}\r\n]*)({mark}|\r\n|[\r\n]|\Z)')
+    bare = rf"(?:[^{mark}(\r\n]++|{_ARGUMENTS}|\()*+"
+    pattern = re.compile(rf'( *"((?:[^"]|"")*+)" *|{bare})({mark}|\r\n|[\r\n]|\Z)')
     position, line = int(text.startswith("\ufeff")), 1
     if declared := _DECLARATION.match(text):
         position, line = declared.end(), 2
@@ -48,7 +51,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         fields, first_line = [], line
         while match := pattern.match(text, position):
             content = match[1].strip() if match[2] is None else match[2].replace('""', '"')
-            fields.append(Field(plain(from_spreadsheet_text(content)), line, match.span(1)))
+            fields.append(field_of(from_spreadsheet_text(content), line, match.span(1)))
             position, line = match.end(), line + (line_ends(match[2]) if match[2] else 0)
             if match[3] != separator or len(fields) > MAX_COLUMNS:
                 break

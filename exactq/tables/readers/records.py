@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from exactq.core.errors import InputError, quoted
-from exactq.tables.markup import plain
+from exactq.tables.markup import field_of
 from exactq.tables.readers.decoding import line_ends
 from exactq.tables.sheet import MAX_FIELDS, Field, Row, Sheet, comment, limit_fields, row_of
 
@@ -70,7 +70,7 @@ def _located(node: Any, places: Iterator[tuple[int, tuple[int, int]]]) -> Any:
         return members
     if isinstance(node, list):
         return [_located(item, places) for item in node]
-    return Field(_text(node), *next(places))
+    return field_of(_text(node), *next(places))
 
 
 def read_objects(table: Any) -> Sheet:
@@ -179,7 +179,7 @@ def _is_nested(value: Any) -> bool:
 
 
 def _field(value: Any, line: int) -> Field:
-    return value if isinstance(value, Field) else Field(_text(value), line)
+    return value if isinstance(value, Field) else field_of(_text(value), line)
 
 
 def _text(value: Any) -> str:
@@ -190,4 +190,4 @@ def _text(value: Any) -> str:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         text = str(fmpq(int(value.numerator), int(value.denominator)))
         return text if isinstance(value, numbers.Integral) or "/" in text else text + "/1"
-    return plain(str(value).strip())
+    return str(value).strip()

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactq.core.errors import InputError
-from exactq.tables.markup import plain
+from exactq.tables.markup import field_of
 from exactq.tables.sheet import MAX_FILE_BYTES, Field, Sheet, limit_fields, row_of
 
 _MAX_PARTS = 10_000
@@ -107,7 +107,7 @@ def _field(cell: Any) -> Field:
     if cell.is_date and not isinstance(value, str):
         return Field(f"(the date {value})", cell.row)
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return Field(plain(str(value).strip()), cell.row)
+        return field_of(str(value).strip(), cell.row)
     number = Decimal(repr(value))
     if not number.is_finite() or abs(number.adjusted()) > 400:
         return Field(str(number), cell.row)

@@ -58,7 +58,7 @@ def where(cell: Cell) -> str:
         for name, text in cell._entry.own
     ]
     heading = [] if cell.heading.casefold() == "value" else [cell.heading]
-    return " ".join(heading + named) if cell._entry.printed or named else ""
+    return " ".join(heading + named).strip()
 
 
 def true_value(cell: Cell) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -88,7 +89,7 @@ def _body(report: Report) -> Iterator[str]:
 
 
 def _table(table: CheckedTable) -> Iterator[str]:
-    headings = "".join(f"<th>{'<br>'.join(_text(h).split(' ', 1))}</th>" for h in table.headings)
+    headings = "".join(f"<th>{_breakable(heading)}</th>" for heading in table.headings)
     yield '<div class="scroll"><table>'
     yield f'<thead><tr><th class="line">line</th>{headings}</tr></thead>'
     for row in table.rows:
@@ -126,6 +127,10 @@ def _cell(cell: Cell, beneath: str) -> str:
     hint = _text(f"{cell.verdict}: {cell.reason}" if cell.reason else cell.verdict)
     attributes = f'class="{_kind(cell.verdict)}" title="{hint}"'
     return f"<td {attributes}>{before}<mark>{wrong}</mark>{after}{beneath}</td>"
+
+
+def _breakable(heading: str) -> str:
+    return re.sub(r"(?<=[a-z]\.)(?=[a-z])", "<wbr>", _text(heading)).replace(" ", "<br>", 1)
 
 
 def _kind(verdict: str) -> str:
