@@ -8,7 +8,7 @@ from typing import Any
 
 from exactq.core import limits
 from exactq.core.arithmetic import rough
-from exactq.core.errors import InputError, quoted, unknown_name
+from exactq.core.errors import InputError, nearest, quoted
 from exactq.core.exact import scalar
 from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
@@ -16,16 +16,16 @@ from exactq.symbolic.checker.certificate import FORMAT, Proof, check, statement_
 from exactq.symbolic.checker.goals import Goal, goals_of
 from exactq.symbolic.checker.statement import Statement, read_statement
 from exactq.symbolic.checker.terms import Unproved
-from exactq.symbolic.claim import Claim
+from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
 from exactq.symbolic.identities import IDENTITIES
+from exactq.symbolic.identities.record import Identity
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.refutation import Counterexample, Refuter, described
 from exactq.symbolic.search.sampling import points
 from exactq.symbolic.search.strategy import new_search
 
-__all__ = ["Claim", "prove", "recheck", "verify"]
+__all__ = ["Claim", "prove", "recheck_saved", "verify"]
 
-DEFAULT_SECONDS = 30
 _SECONDS_TO_GLANCE = 1.0  # at a few points, before a proof is sought
 _SECONDS_TO_REFUTE = 8.0  # after no proof was found
 _SHARE_TO_PROVE = 0.85
@@ -75,21 +75,55 @@ def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECON
     """Whether the certificate proves the statement in it, under the assumptions in it."""
     seconds = _seconds(time_limit)
     with suppress(InputError):
-        return bool(recheck(certificate, time_limit=seconds))
+        return bool(_rechecked(certificate, seconds))
     return False
 
 
-def recheck(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> Claim:
-    """The certificate's claim: proved, or else undecided, with the reason why it was rejected."""
+def recheck_saved(saved: object, *, time_limit: object = DEFAULT_SECONDS) -> list[Claim]:
+    """Checks a certificate, a claim's record, or every proved claim in a command's JSON output.
+
+    A claim whose certificate fails, or is for another statement, has the method `REJECTED`.
+    """
+    seconds = _seconds(time_limit)
+    if isinstance(saved, Mapping) and "proofs" in saved:
+        return [_rechecked(saved, seconds)]
+    records = [r for r in _records(saved) if r.get("verdict") == "proved" or r.get("certificate")]
+    if not records:
+        raise InputError("there is no certificate in the file")
+    return [_rechecked_record(record, seconds) for record in records]
+
+
+def _records(saved: object) -> Iterator[Mapping[str, Any]]:
+    if isinstance(saved, list):
+        yield from (record for item in saved for record in _records(item))
+    elif isinstance(saved, Mapping) and "certificate" in saved:
+        yield saved
+    elif isinstance(saved, Mapping):
+        if saved.get("format", FORMAT) != FORMAT:
+            raise InputError(f"cannot read a file of format {quoted(saved['format'])}")
+        yield from _records([saved.get("papers"), saved.get("claims")] if saved else None)
+
+
+def _rechecked_record(record: Mapping[str, Any], seconds: float | None) -> Claim:
+    name = record.get("name") if isinstance(record.get("name"), str) else None
+    claim = replace(_rechecked(record["certificate"], seconds), name=name)
+    stated = record.get("statement"), record.get("assumptions", list(claim.assumptions))
+    if stated != (claim.statement, list(claim.assumptions)):
+        reason = "the certificate is for another statement, or other assumptions, than its record"
+        return Claim(name, claim.statement, claim.assumptions, "undecided", REJECTED, reason)
+    return claim
+
+
+def _rechecked(certificate: Mapping[str, Any], seconds: float | None) -> Claim:
     assumptions = statement_of(certificate).assumptions
     claim = Claim(None, certificate["statement"], assumptions, "undecided")
     try:
-        with limits.time_limit(_seconds(time_limit)):
+        with limits.time_limit(seconds):
             return _certified(claim, certificate)
     except limits.TimeLimitError as stop:
         return replace(claim, reason=str(stop))
     except Unproved as fault:
-        return replace(claim, method="rejected certificate", reason=str(fault))
+        return replace(claim, method=REJECTED, reason=str(fault))
 
 
 def _seconds(time_limit: object) -> float | None:
@@ -98,16 +132,13 @@ def _seconds(time_limit: object) -> float | None:
     return rough(scalar(in_range("time_limit", read_number(time_limit, "time_limit"), above=0)))
 
 
-def _catalogued(name: str) -> tuple[str, str, tuple[str, ...], str, str | None]:
+def _catalogued(name: str) -> Identity:
     if name in IDENTITIES:
         return IDENTITIES[name]
-    if not name or not all(word.isalnum() for word in name.replace("-", "_").split("_")):
-        raise InputError(f"{quoted(name)} is not a statement such as 'x + x = 2*x'")
-    error = unknown_name("identity", name, IDENTITIES)
-    raise (
-        InputError(str(error).partition("choose from")[0] + "see 'exactq prove --list'")
-        if ("choose from" in str(error))
-        else error
+    meant = nearest(name, IDENTITIES)
+    hint = f"did you mean {meant!r}?" if meant else "'exactq prove --list' shows their names"
+    raise InputError(
+        f"{quoted(name)} is neither an equation 'LHS = RHS' nor a catalogued identity; {hint}"
     )
 
 
@@ -117,7 +148,7 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
         raise InputError(f"no values satisfy the assumptions {'; '.join(claim.assumptions)}")
     refuter, search = Refuter(statement, goals[0]), new_search()
     with suppress(limits.TimeLimitError), limits.time_limit(_part(_SECONDS_TO_GLANCE, 0.2)):
-        if found := refuter.first(refuter.sampled(3), thorough=False):
+        if found := refuter.first(refuter.glance(), thorough=False):
             return _refuted(claim, found)
     try:
         with limits.time_limit(_part(None, _SHARE_TO_PROVE)):

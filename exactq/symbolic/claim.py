@@ -6,6 +6,9 @@ from typing import Any, Literal, TypeAlias
 
 Verdict: TypeAlias = Literal["proved", "refuted", "undecided"]
 
+DEFAULT_SECONDS = 30
+REJECTED = "rejected certificate"  # the method of a claim whose saved proof is not one
+
 
 @dataclass(frozen=True)
 class Claim:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -40,6 +40,7 @@ MAX_ORDER = 200
 _MAX_PRODUCTS = 20_000
 
 
+@lru_cache(maxsize=64)
 def derivative(term: Term, name: str) -> Term:
     """The formal derivative. It is the true one where both it and the term are analytic."""
 
@@ -250,7 +251,7 @@ def require_continuous(term: Term, names: frozenset[str], context: Context) -> N
             inner, k = context.inside(part)
             require_continuous(part.body_at(k), names, inner)
         elif part.op in (*BINDERS, "floor", "KroneckerDelta"):
-            raise Unproved(f"{part.op} is not known to be continuous")
+            require_analytic(part, {name: variable(name) for name in names}, context)
         elif part.op == "power" and not names.isdisjoint(last.free):
             context.require(part.args[0])
         elif part.op == "binomial" and not (

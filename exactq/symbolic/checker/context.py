@@ -32,19 +32,25 @@ from exactq.symbolic.checker.terms import (
 )
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
+_UNKNOWN = object()
 
 
 def _remembered(method: _Method) -> _Method:
+    """Keeps each answer. One about a term is shared by contexts that agree on what bears on it."""
+
     @wraps(method)
-    def remembering(self: Context, *arguments: Any) -> Any:
-        key = (method, arguments)
-        if key not in self._memory:
+    def remembering(self: Context, subject: Any, *more: Any) -> Any:
+        if method.__name__ not in ("_assuming", "inside", "fact"):
+            self = self._memory.get(subject.free) or self._about(subject.free)
+        key = (method, subject, more)
+        if (result := self._memory.get(key, _UNKNOWN)) is _UNKNOWN:
             checkpoint()
             try:
-                self._memory[key] = method(self, *arguments)
+                result = method(self, subject, *more)
             except Unproved as failure:
-                self._memory[key] = failure
-        if isinstance(result := self._memory[key], Unproved):
+                result = failure
+            self._memory[key] = result
+        if isinstance(result, Unproved):
             raise result.with_traceback(None)
         return result
 
@@ -76,7 +82,26 @@ class Context:
     facts: tuple[Fact, ...] = ()
     nonzero: frozenset[Term] = frozenset()
     is_empty: bool = False
+    relatives: dict[Any, Context] = field(default_factory=dict, repr=False)
     _memory: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def _about(self, free: frozenset[str]) -> Context:
+        """This context without the variables that no chain of conditions ties to the given ones."""
+        names = free & self.names
+        while tied := [
+            each.term.free
+            for each in self.conditions
+            if not (names.isdisjoint(each.term.free) or each.term.free <= names)
+        ]:
+            names = names.union(*tied)
+        conditions = tuple(each for each in self.conditions if each.term.free & names)
+        large = self.large if self.large in names else None
+        key = names, self.integers & names, self.generic & names, large, conditions
+        if key not in self.relatives:
+            facts = [f for f in self.facts if all(m.free <= names for m in f.row.coefficients)]
+            self.relatives[key] = Context(*key, tuple(facts), self.nonzero, False, self.relatives)
+        self._memory[free] = self.relatives[key]
+        return self.relatives[key]
 
     def assuming(self, *conditions: Condition) -> Context:
         for condition in conditions:

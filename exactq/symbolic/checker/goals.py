@@ -59,7 +59,7 @@ class Goal:
     def substituting(self, name: str, value: Term, names: frozenset[str]) -> Goal:
         old, change = self.context, {name: value}
         conditions = [condition.substituted(change) for condition in old.conditions]
-        context = context_of(names, old.integers & names, conditions, old.generic & names)
+        context = context_of(old, conditions, names=names)
         origin = {key: substitute(term, change) for key, term in self.origin.items()}
         return Goal(substitute(self.term, change), self.relation, context, origin)
 
@@ -92,13 +92,14 @@ def _solutions(term: Term, context: Context) -> Iterable[tuple[str, Term]]:
 
 
 def context_of(
-    names: frozenset[str],
-    integers: frozenset[str],
-    conditions: Iterable[Condition],
-    generic: frozenset[str] = frozenset(),
+    like: Context, conditions: Iterable[Condition], **changes: frozenset[str]
 ) -> Context:
-    """Simple conditions come first, since they help to read the others."""
-    context = Context(names, integers, generic)
+    """A context with these conditions alone. Simple ones come first, and help to read the rest."""
+    kinds = {"names": like.names, "integers": like.integers, "generic": like.generic} | changes
+    names = kinds["names"]
+    context = Context(
+        names, kinds["integers"] & names, kinds["generic"] & names, relatives=like.relatives
+    )
     for condition in sorted(conditions, key=lambda each: (len(each.term.free), each.term.size)):
         if condition.relation != "=" or not context.holds(condition):
             context = context.assuming(condition)
@@ -109,7 +110,7 @@ def goals_of(statement: Statement) -> list[Goal]:
     """One goal for each link of the statement."""
     names = frozenset(statement.names)
     inequalities = [each for each in statement.conditions if each.relation != "="]
-    context = context_of(names, statement.integers, inequalities)
+    context = context_of(Context(names, statement.integers), inequalities)
     whole = Goal(terms.ZERO, "=", context, {name: variable(name) for name in statement.names})
     for equation in (each for each in statement.conditions if each.relation == "="):
         whole = whole.assuming(equation.substituted(whole.origin))

@@ -60,13 +60,13 @@ def generic(step: Step, goal: Goal) -> Outcome:
             conditions.append(Condition(condition.term, ">"))
         else:
             raise Unsettled(Condition(condition.term, ">"))
-    wider = context_of(old.names, old.integers - names, conditions)
+    wider = context_of(old, conditions, integers=old.integers - names, generic=frozenset())
     for condition in conditions:
         if not names.isdisjoint(condition.term.free):
             require_analytic(condition.term, {name: variable(name) for name in names}, wider)
     wider.require_defined(goal.term)
     require_continuous(goal.term, names, wider)
-    return replace(goal, context=context_of(old.names, wider.integers, conditions, names)), []
+    return replace(goal, context=context_of(wider, conditions, generic=names)), []
 
 
 def induction(step: Step, goal: Goal) -> Outcome:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -141,9 +142,9 @@ class Field:
             return Quotient(top, bottom)
         if not bottom.is_constant():
             common = top.gcd(bottom)
-            top, bottom = top / common, bottom / common
+            top, bottom = (top, bottom) if common.is_one() else (top / common, bottom / common)
         lead = bottom.leading_coefficient()
-        return Quotient(top / lead, bottom / lead)
+        return Quotient(top, bottom) if lead == 1 else Quotient(top / lead, bottom / lead)
 
     def product(self, a: Quotient, b: Quotient) -> Quotient:
         return self.divided(self.times(a.top, b.top), self.times(a.bottom, b.bottom))
@@ -156,12 +157,13 @@ class Field:
         return self.divided(self.times(a.top, q) + self.times(b.top, p), self.times(a.bottom, q))
 
     def raised(self, base: Quotient, exponent: int) -> Quotient:
-        base = base if exponent >= 0 else self.divided(base.bottom, base.top)
+        top, bottom = base if exponent >= 0 else self.divided(base.bottom, base.top)
         result = Quotient(self.one, self.one)
         for digit in f"{abs(exponent):b}":
-            result = self.product(result, result)
-            result = self.product(result, base) if digit == "1" else result
-        return result
+            result = Quotient(self.times(result.top, result.top), self.times(*[result.bottom] * 2))
+            if digit == "1":
+                result = Quotient(self.times(result.top, top), self.times(result.bottom, bottom))
+        return self.divided(*result) if self._relations else result
 
     def quotient(self, term: Term) -> Quotient:
         if term not in self._known:
@@ -171,11 +173,17 @@ class Field:
     def _quotient(self, term: Term) -> Quotient:
         if term.number is not None:
             return Quotient(self.ring.constant(term.number), self.one)
-        if term.op in ("add", "multiply"):
-            result, *rest = map(self.quotient, term.args)
-            for operand in rest:
-                result = (self.total if term.op == "add" else self.product)(result, operand)
-            return result
+        if term.op == "add":
+            return reduce(self.total, map(self.quotient, term.args))
+        if term.op == "multiply":
+            factors = sorted(
+                map(self.quotient, term.args), key=lambda q: len(q.top) + len(q.bottom)
+            )
+            # Monomials are multiplied out first, since they need no gcd until the end.
+            small = [each for each in factors if len(each.top) + len(each.bottom) <= 2]
+            tops, bottoms = zip((self.one, self.one), *small, strict=True)
+            start = self.divided(reduce(self.times, tops), reduce(self.times, bottoms))
+            return reduce(self.product, factors[len(small) :], start)
         if term.op == "power" and (exponent := term.args[1].whole) is not None:
             return self.raised(self.quotient(term.args[0]), exponent)
         family, number = _family(term)

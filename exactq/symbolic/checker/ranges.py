@@ -6,6 +6,7 @@ new one is and the side goals hold, so nothing is assumed to converge.
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 
 from exactq.core import formula as syntax
 from exactq.core.errors import quoted
@@ -137,12 +138,18 @@ def instance(name: str, parameters: Mapping[str, Term]) -> tuple[Term, Term, lis
     """A known series or integral, its value and its conditions, at these parameters."""
     if name not in KNOWN:
         raise Unproved(f"{quoted(name)} is not a known series or integral")
-    left, right = map(read_term, syntax.parse_relation(KNOWN[name].statement).sides)
+    left, right, conditions = _read_known(name)
     if left.free != parameters.keys():
         raise Unproved(f"the parameters of {name!r} are {sorted(left.free)}")
-    relations = map(syntax.parse_relation, KNOWN[name].conditions)
-    conditions = [each.substituted(parameters) for r in relations for each in read_conditions(r)]
+    conditions = [condition.substituted(parameters) for condition in conditions]
     return substitute(left, parameters), substitute(right, parameters), conditions
+
+
+@cache
+def _read_known(name: str) -> tuple[Term, Term, list[Condition]]:
+    left, right = map(read_term, syntax.parse_relation(KNOWN[name].statement).sides)
+    relations = map(syntax.parse_relation, KNOWN[name].conditions)
+    return left, right, [each for relation in relations for each in read_conditions(relation)]
 
 
 def known(step: Step, goal: Goal) -> Outcome:

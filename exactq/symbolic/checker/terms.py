@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from threading import RLock
 from typing import TypeAlias
+from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpz
 
@@ -37,14 +39,25 @@ class Term:
     These three are binders: `name` is their variable, which is bound in the body alone.
     """
 
-    __slots__ = ("_hash", "_text", "args", "depth", "free", "name", "number", "op", "size")
+    __slots__ = ("__weakref__", "_text", "args", "depth", "free", "name", "number", "op", "size")
+    _text: str
+    op: str
+    args: tuple[Term, ...]
+    name: str
+    number: fmpq | None
+    free: frozenset[str]
+    depth: int
+    size: int
 
-    def __init__(
-        self, op: str, args: tuple[Term, ...] = (), name: str = "", number: fmpq | None = None
-    ) -> None:
-        self.op, self.args, self.name, self.number = op, args, name, number
-        self._hash = hash((op, args, name) if number is None else (number.p, number.q))
-        self._text = ""
+    def __new__(
+        cls, op: str, args: tuple[Term, ...] = (), name: str = "", number: fmpq | None = None
+    ) -> Term:
+        """Equal terms are one object, so that comparing and hashing them costs nothing."""
+        key = (op, args, name) if number is None else (number.p, number.q)
+        if (known := _TERMS.get(key)) is not None:
+            return known
+        self = super().__new__(cls)
+        self.op, self.args, self.name, self.number, self._text = op, args, name, number, ""
         depth, size, free = 0, 1, frozenset([name] if op == "variable" else ())
         for argument in args:
             if op in BINDERS and size == 1:
@@ -53,20 +66,9 @@ class Term:
                 free |= argument.free
             depth = depth if depth > argument.depth else argument.depth
             size += argument.size
-        self.depth: int = depth + 1
-        self.size: int = size
-        self.free: frozenset[str] = free
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Term)
-            and self._hash == other._hash
-            and (self.op, self.name, self.number, self.args)
-            == (other.op, other.name, other.number, other.args)
-        )
+        self.depth, self.size, self.free = depth + 1, size, free
+        with _LOCK:
+            return _TERMS.setdefault(key, self)
 
     def __add__(self, other: Operand) -> Term:
         return add(self, other)
@@ -105,7 +107,8 @@ class Term:
         return self._text
 
     def at(self, name: str, value: Operand) -> Term:
-        return substitute(self, {name: as_term(value)})
+        value = as_term(value)
+        return self if value is variable(name) else substitute(self, {name: value})
 
     def body_at(self, value: Operand) -> Term:
         """The body of a binder, with `value` for its variable."""
@@ -118,6 +121,8 @@ class Term:
 
 
 Operand: TypeAlias = Term | int | fmpz | fmpq
+_TERMS: WeakValueDictionary[object, Term] = WeakValueDictionary()
+_LOCK = RLock()
 BINDERS = ("Sum", "Integral", "Derivative")
 PI = Term("pi")
 INFINITY = Term("oo")
@@ -127,13 +132,12 @@ HALF = fmpq(1, 2)
 def as_term(value: Operand) -> Term:
     if isinstance(value, Term):
         return value
-    number = fmpq(value)
-    if number.height_bits() < 7 and number.q == 1:
-        return _SMALL[int(number.p)]
-    return Term("number", number=number)
+    if type(value) is int and value in _SMALL:
+        return _SMALL[value]
+    return Term("number", number=fmpq(value))
 
 
-_SMALL = {value: Term("number", number=fmpq(value)) for value in range(-64, 65)}
+_SMALL = {value: Term("number", number=fmpq(value)) for value in range(-16, 17)}
 ZERO, ONE = _SMALL[0], _SMALL[1]
 
 
@@ -233,25 +237,30 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
 
 def substitute(term: Term, values: Mapping[str, Term]) -> Term:
     """Put terms for free variables, renaming bound variables that would capture them."""
+    return _substituted(term, values, {})
 
-    @cache
-    def visit(part: Term) -> Term:
-        if part.free.isdisjoint(values):
-            return part
-        checkpoint()
-        if part.op == "variable":
-            return values[part.name]
-        if part.op not in BINDERS:
-            return rebuilt(part, [visit(argument) for argument in part.args])
-        body, first, second = part.args
-        inner = {name: values[name] for name in body.free - {part.name} if name in values}
-        taken = (body.free - {part.name}).union(*(value.free for value in inner.values()))
-        name = fresh_name(part.name, taken)
-        if name != part.name:
-            inner[part.name] = variable(name)
-        return binder(part.op, substitute(body, inner), name, visit(first), visit(second))
 
-    return visit(term)
+def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term]) -> Term:
+    if term.free.isdisjoint(values):
+        return term
+    if term.op == "variable":
+        return values[term.name]
+    if term in done:
+        return done[term]
+    checkpoint()
+    bound = term.op in BINDERS
+    parts = [_substituted(argument, values, done) for argument in term.args[bound:]]
+    if bound:
+        body = term.args[0]
+        inner = {name: values[name] for name in body.free - {term.name} if name in values}
+        taken = (body.free - {term.name}).union(*(value.free for value in inner.values()))
+        name = fresh_name(term.name, taken)
+        if name != term.name:
+            inner[term.name] = variable(name)
+        done[term] = binder(term.op, substitute(body, inner), name, *parts)
+    else:
+        done[term] = rebuilt(term, parts)
+    return done[term]
 
 
 def subterms(term: Term, *, bound: bool = True) -> list[Term]:

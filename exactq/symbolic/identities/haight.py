@@ -91,8 +91,7 @@ IDENTITIES = (
     ),
     Identity(
         "haight-30",
-        "mu^(j + 1)*(-1)^j/j!*Derivative(lambda^i/(lambda + mu)^(i + 1), (mu, j))"
-        f" = {_beta('j')}",
+        f"mu^(j + 1)*(-1)^j/j!*Derivative(lambda^i/(lambda + mu)^(i + 1), (mu, j)) = {_beta('j')}",
         (),
         f"{_PAPER}, (30)",
         f"The matrix β; {_POISSON_ONLY}.",

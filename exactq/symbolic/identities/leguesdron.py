@@ -145,8 +145,7 @@ IDENTITIES = (
     ),
     Identity(
         "leguesdron-q-step",
-        f"{_absorbing('n', 'i')}"
-        f" = q*{_absorbing('n - 1', 'i - 1')} + p*{_absorbing('n', 'i + 1')}",
+        f"{_absorbing('n', 'i')} = q*{_absorbing('n - 1', 'i - 1')} + p*{_absorbing('n', 'i + 1')}",
         ("i <= j", "n >= 1"),
         f"{_PAPER}, section 3.2",
         "That closed form obeys Qᵐ⁺¹ = Q·Qᵐ.",

@@ -10,6 +10,7 @@ from exactq.symbolic.checker.terms import (
     ZERO,
     Term,
     Unproved,
+    Unsettled,
     call,
     offset,
     operands,
@@ -17,7 +18,7 @@ from exactq.symbolic.checker.terms import (
 )
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
-from exactq.symbolic.search.sums import aligned, companions, limits
+from exactq.symbolic.search.sums import aligned, companions, cut, limits
 
 
 def _nested(attempt: Attempt, *ops: str) -> list[Term]:
@@ -51,6 +52,21 @@ def _improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bo
         return False
     attempt.apply("telescope", target=target, primitive=ZERO, remainders=[better])
     return True
+
+
+def cut_outer_range(attempt: Attempt) -> bool:
+    """Cuts a range where the formula inside an inner sum or integral changes."""
+    for target in _nested(attempt, "Sum"):
+        inner, k = attempt.context.inside(target)
+        for bound in shapes.inner_binders(target.body_at(k), k):
+            try:
+                if bound.op != "Derivative":
+                    innermost, x = inner.inside(bound)
+                    innermost.quotient(bound.body_at(x))
+            except Unsettled as question:
+                if question.condition.term.free <= inner.names:
+                    return cut(attempt, target, question.condition)
+    return False
 
 
 def integrate_terms(attempt: Attempt) -> bool:

@@ -132,6 +132,12 @@ def induction(attempt: Attempt) -> bool:
 
 def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
     n, coefficients = found
+    reals = sorted(coefficients[0].free - attempt.context.integers)
+    factors = [factor for factor, _ in attempt.context.factors(coefficients[0])[1]]
+    mixed = [each for each in factors if n.name in each.free and not each.free.isdisjoint(reals)]
+    if not all(attempt.context.holds_that(factor, "!=") for factor in mixed):
+        with suppress(Unproved):  # then no real values need to be set aside
+            attempt.apply("generic", variables=reals)
     conditions = _room(n, len(coefficients) - 1, attempt.context)
     context = attempt.context.assuming(*conditions)
     for factor, _ in context.factors(coefficients[0])[1]:

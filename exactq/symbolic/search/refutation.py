@@ -46,7 +46,7 @@ class Refuter:
 
     def at(self, point: Point, *, thorough: bool) -> Counterexample | None:
         with suppress(Unproved, RecursionError):
-            comparison = Comparison(self.statement, point, self._propose if thorough else lambda _: [])
+            comparison = Comparison(self.statement, point, self._propose)
             if (sides := comparison.divergence(128)) is not None:
                 return Counterexample(point, *sides)
             for bits in self.precisions[: 1 + thorough]:
@@ -75,8 +75,11 @@ class Refuter:
                         low = middle
         return found
 
-    def sampled(self, count: int, reach: int = 6, seed: int = 0) -> Iterator[Point]:
-        return self._original(points(self.goal.context, count, reach=reach, seed=seed))
+    def glance(self) -> Iterator[Point]:
+        """A few small points, unless a series or an integral makes each as dear as a proof."""
+        kinds = {part.op for side in self.statement.sides for part in subterms(side)}
+        if kinds.isdisjoint(("oo", "Integral")):
+            yield from self._original(points(self.goal.context, 5))
 
     def _original(self, candidates: Iterable[Point]) -> Iterator[Point]:
         found = (original(point, self.goal) for point in candidates)
@@ -88,7 +91,7 @@ class Refuter:
             yield suspect
             for name in sorted(self.statement.integers):
                 yield from ({**suspect, name: suspect[name] + step} for step in (-1, 1, -2, 2))
-        yield from self.sampled(24, 12, seed=1)
+        yield from self._original(points(self.goal.context, 24, reach=12, seed=1))
         context = self.goal.context
         special = [number + step for number in self.literals[:12] for step in (0, 1)]
         special += [2 * abs(number) + 1 for number in self.literals[:12]]

@@ -10,12 +10,14 @@ from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import plain_sums, reduce_to
 
-# The known series in x alone, by the degree in k of their term ratio, each with x over that
-# ratio's leading coefficient.
+# The known series in x alone, each with x over the leading coefficient of its term ratio. The key
+# is that ratio's degree, and how many half-integer shifts are left above and below.
 _POWER_SERIES = {
-    0: {"log": 1, "atanh": 1, "atan": -1, "asin": 1, "asin over root": 1, "asin squared": 1},
-    -1: {"exponential": 1},
-    -2: {"cosh": 4, "sinh": 4, "cos": -4, "sin": -4},
+    (0, 0, 0): {"log": 1, "atanh": 1, "atan": -1},
+    (0, 1, 0): {"asin": 1},
+    (0, 0, 1): {"asin over root": 1, "asin squared": 1},
+    (-1, 0, 0): {"exponential": 1},
+    (-2, 0, 1): {"cosh": 4, "sinh": 4, "cos": -4, "sin": -4},
 }
 _CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares")
 
@@ -58,14 +60,11 @@ def known_series(attempt: Attempt) -> bool:
         ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
         for start in _offsets(ratio, target.args[1], context):
             models = [Model(*each, start) for each in _candidates(ratio, start, context)]
-            bodies = {
-                index: instance(model.name, model.parameters)[0].body_at(k + start)
-                for index, model in enumerate(models)
-                if _is_usable(model, context)
-            }
-            bodies = {
-                i: each for i, each in bodies.items() if shapes.are_similar(each, body, k, deep)
-            }
+            bodies = {}
+            for index, model in enumerate(models):
+                term = instance(model.name, model.parameters)[0].body_at(k + start)
+                if shapes.are_similar(term, body, k, deep) and _is_usable(model, context):
+                    bodies[index] = term
             found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
             if found is not None:
                 for index, (scale, left) in zip(bodies, found, strict=True):
@@ -108,9 +107,11 @@ def _candidates(
             (b for b in below if b.whole is None), below[0] if below[1].whole == 1 else below[1]
         )
         yield "Gauss", {"a": above[0], "b": above[1], "c": c}
-    for name, multiplier in _POWER_SERIES.get(degree, {}).items():
-        yield name, {"x": z * multiplier}
-    if degree == 0 and not z.free:
+    if all((2 * each).whole is not None for each in (*above, *below)):
+        halves = tuple(sum(each.whole is None for each in part) for part in (above, below))
+        for name, multiplier in _POWER_SERIES.get((degree, *halves), {}).items():
+            yield name, {"x": z * multiplier}
+    if degree == 0 and not z.free and not above:
         yield from ((name, {}) for name in _CONSTANTS)
 
 

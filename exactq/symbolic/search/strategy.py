@@ -3,9 +3,11 @@
 from contextlib import suppress
 from functools import partial
 
+from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.polynomials import from_monomials, leaves
 from exactq.symbolic.checker.terms import (
     Condition,
+    Term,
     Undefined,
     Unproved,
     Unsettled,
@@ -25,6 +27,7 @@ def new_search() -> Search:
         integrals.general_derivative,
         nested.evaluate_inside,
         nested.integrate_terms,
+        nested.cut_outer_range,
         sums.settle_terms,
         integrals.known_integral,
         integrals.antiderivative,
@@ -94,7 +97,9 @@ def _generic(attempt: Attempt) -> bool:
         return False
     reals = sorted(term.free - context.integers)
     names: list[str] = []
-    for name in [*reals, *(sorted(term.free & context.integers) if "Sum" in kinds else ())]:
+    with suppress(Unproved):
+        names = reals[:] if reals and _stays_true(attempt, reals) else []
+    for name in [*reals[len(names) :], *_parameters(term, context)]:
         try:
             if _stays_true(attempt, [*names, name]):
                 names.append(name)
@@ -109,6 +114,15 @@ def _generic(attempt: Attempt) -> bool:
     if names := [name for name in names if name in reals]:
         attempt.apply("generic", variables=names)
     return bool(names)
+
+
+def _parameters(term: Term, context: Context) -> list[str]:
+    """The integers that are in a sum's factorials, and in the limits of no sum."""
+    sums = [part for part in subterms(term) if part.op == "Sum"]
+    inside = [part for each in sums for part in subterms(each.args[0])]
+    names = {name for p in inside if p.op in ("binomial", "gamma", "rgamma") for name in p.free}
+    names -= {name for each in sums for end in each.args[1:] for name in end.free}
+    return sorted(names & context.integers & term.free)
 
 
 def _stays_true(attempt: Attempt, names: list[str]) -> bool:

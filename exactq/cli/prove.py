@@ -1,0 +1,179 @@
+"""`exactq prove`: prove or refute a statement, or check saved certificates."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from exactq.cli import common
+from exactq.core.errors import InputError, quoted
+from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
+from exactq.symbolic.identities import IDENTITIES
+from exactq.tables.escaping import latex_text, markdown_text, plain_text
+
+if TYPE_CHECKING:
+    from typing import TextIO
+
+MAX_CERTIFICATE_BYTES = 50_000_000
+
+_EPILOG = f"""\
+The letters h i j k l m n r are non-negative integers and every other name is a positive
+real, unless --assume says otherwise. Each claim gets {DEFAULT_SECONDS} seconds by default.
+
+examples:
+  exactq prove 'Sum(binomial(n, k)^2, (k, 0, n)) = binomial(2*n, n)'
+  exactq prove 'sqrt((lambda - mu)^2) = mu - lambda' --assume 'lambda < mu'
+  exactq prove catalan-series --output proof.json
+  exactq prove --verify proof.json
+
+exit status: 0 all proved, 1 refuted or rejected, 2 bad input, 3 undecided"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    parser.add_argument(
+        "statements",
+        nargs="*",
+        metavar="NAME | 'LHS = RHS'",
+        help="a name from the catalogue, or a statement in quotes; by default the whole catalogue",
+    )
+    parser.add_argument(
+        "-a",
+        "--assume",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="such as 'n >= 1', 'lambda < mu', 'x real' or 'K integer'; may be repeated",
+    )
+    parser.add_argument("--verify", metavar="FILE", help="check the certificates in a JSON file")
+    parser.add_argument("--list", action="store_true", help="list the catalogue, proving nothing")
+    common.add_time_limit_option(parser, of="each claim")
+    common.add_output_options(parser, ("text", "json", "markdown", "latex"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    form = common.chosen_format(arguments)
+    _refuse_conflicts(arguments, form)
+    if arguments.list:
+        with common.output(arguments) as stream:
+            width = max(map(len, IDENTITIES))
+            stream.writelines(f"{i.name:<{width}}  {i.source}\n" for i in IDENTITIES.values())
+        return common.DONE
+    seconds = arguments.time_limit or DEFAULT_SECONDS
+    with common.output(arguments) as stream:
+        if arguments.verify is not None:
+            claims = list(_rechecked(arguments.verify, seconds))
+        else:
+            claims = _proved(arguments.statements or list(IDENTITIES), arguments.assume, seconds)
+        brief = not arguments.statements and len(claims) > 1
+        _write(claims, form, stream, brief=brief)
+    if any(claim.verdict == "refuted" or claim.method == REJECTED for claim in claims):
+        return common.FINDING
+    return common.DONE if all(claims) else common.UNDECIDED
+
+
+def _refuse_conflicts(arguments: argparse.Namespace, form: str) -> None:
+    modes = [arguments.statements, arguments.verify is not None, arguments.list]
+    if sum(map(bool, modes)) > 1:
+        raise InputError("give statements, or --verify, or --list, and not two of them")
+    if arguments.assume and not arguments.statements:
+        raise InputError("--assume needs a statement")
+    if arguments.list and form != "text":
+        raise InputError("--list writes text; 'exactq prove --format json' has the full records")
+    if any(word.strip() in ("=", "==") for word in arguments.statements):
+        raise InputError("put the statement in quotes, as in exactq prove 'x + x = 2*x'")
+
+
+def _proved(statements: list[str], assume: list[str], seconds: float) -> list[Claim]:
+    from exactq.symbolic.api import prove
+
+    claims = []
+    with common.progress("proving", len(statements), wanted=len(statements) > 1) as advance:
+        for statement in statements:
+            claims.append(prove(statement, assume, time_limit=seconds))
+            advance(1)
+    return claims
+
+
+def _rechecked(path: str, seconds: float) -> Iterator[Claim]:
+    from exactq.symbolic.api import recheck_saved
+
+    try:
+        if path == "-":
+            content = sys.stdin.buffer.read(MAX_CERTIFICATE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                content = file.read(MAX_CERTIFICATE_BYTES + 1)
+        if len(content) > MAX_CERTIFICATE_BYTES:
+            raise ValueError(f"it is past the limit of {MAX_CERTIFICATE_BYTES:,} bytes")
+        saved: Any = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"cannot read {quoted(path, 200)} as JSON: {error}") from None
+    for claim in recheck_saved(saved, time_limit=seconds):
+        yield claim if claim.name is None else replace(claim, name=plain_text(claim.name))
+
+
+def _write(claims: list[Claim], form: str, stream: TextIO, *, brief: bool) -> None:
+    if form == "json":
+        json.dump({"format": 1, "claims": [claim.as_dict() for claim in claims]}, stream, indent=2)
+        lines: Iterable[str] = [""]
+    elif form == "text":
+        lines = map(plain_text, _table(claims) if brief else _paragraphs(claims))
+    else:
+        lines = _markdown(claims) if form == "markdown" else _latex(claims)
+    stream.writelines(f"{line}\n" for line in lines)
+
+
+def _verdict(claim: Claim) -> str:
+    return "rejected" if claim.method == REJECTED else claim.verdict
+
+
+def _details(claim: Claim) -> list[tuple[str, str]]:
+    details = {
+        "name": claim.name,
+        "source": claim.source,
+        "note": claim.note,
+        "assuming": "; ".join(claim.assumptions),
+        "method": None if claim.method == REJECTED else claim.method,
+        "reason": claim.reason,
+    }
+    return [(label, text) for label, text in details.items() if text]
+
+
+def _paragraphs(claims: list[Claim]) -> Iterator[str]:
+    for index, claim in enumerate(claims):
+        yield from [""] * bool(index)
+        yield f"{_verdict(claim)}: {claim.statement}"
+        yield from (f"  {label + ':':<9} {text}" for label, text in _details(claim))
+
+
+def _table(claims: list[Claim]) -> Iterator[str]:
+    width = max(len(claim.name or "") for claim in claims)
+    for claim in claims:
+        title = f"{claim.name or claim.statement:<{width}}"
+        yield f"{_verdict(claim):<9}  {title}  {claim.reason or claim.method}"
+    counts = Counter(map(_verdict, claims))
+    yield ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+
+
+def _markdown(claims: list[Claim]) -> Iterator[str]:
+    for index, claim in enumerate(claims):
+        yield from [""] * bool(index)
+        yield from (f"**{_verdict(claim)}**: {markdown_text(claim.statement)}", "")
+        yield from (f"- {label}: {markdown_text(text)}" for label, text in _details(claim))
+
+
+def _latex(claims: list[Claim]) -> Iterator[str]:
+    from exactq.symbolic.typesetting import latex_statement
+
+    for index, claim in enumerate(claims):
+        yield from [""] * bool(index)
+        yield rf"\paragraph{{{_verdict(claim).capitalize()}}}"
+        yield rf"\[ {latex_statement(claim.statement)} \]"
+        details = [(label, text) for label, text in _details(claim) if label != "note"]
+        yield from (f"{label.capitalize()}: {latex_text(text)}." for label, text in details)

@@ -1,0 +1,89 @@
+"""A statement in LaTeX, exactly as it was written: nothing is evaluated or reordered."""
+
+from exactq.core import formula as syntax
+from exactq.symbolic.checker.reading import canonical_function, canonical_name
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi "
+    "psi omega Gamma Delta Theta Lambda Phi Psi Omega"
+)
+_SYMBOLS = {name: f"\\{name}" for name in _GREEK.split()} | {"oo": r"\infty", "E": "e"}
+_LAYOUTS = {
+    ("sqrt", 1): r"\sqrt{{{}}}",
+    ("Abs", 1): r"\left|{}\right|",
+    ("floor", 1): r"\left\lfloor {} \right\rfloor",
+    ("ceiling", 1): r"\left\lceil {} \right\rceil",
+    ("gamma", 1): r"\Gamma\left({}\right)",
+    ("binomial", 2): r"\binom{{{}}}{{{}}}",
+    ("besseli", 2): r"I_{{{}}}\left({}\right)",
+    ("KroneckerDelta", 2): r"\delta_{{{}, {}}}",
+    ("Subs", 3): r"\left.{}\right|_{{{} = {}}}",
+}
+
+
+def latex_statement(statement: str) -> str:
+    relation = syntax.parse_relation(statement)
+    first, *rest = (_set(side) for side in relation.sides)
+    links = zip(relation.operators, rest, strict=True)
+    return first + "".join(f" {_RELATIONS.get(sign, sign)} {side}" for sign, side in links)
+
+
+def _set(formula: syntax.Formula, level: int = _SUM) -> str:
+    text, binding = _layout(formula)
+    return text if binding >= level else rf"\left({text}\right)"
+
+
+def _layout(formula: syntax.Formula) -> tuple[str, int]:
+    match formula:
+        case syntax.Number(value):
+            fraction = rf"\frac{{{value.p}}}{{{value.q}}}", _POWER
+            return (str(value), _ATOM) if value.q == 1 else fraction
+        case syntax.Name(name):
+            name = canonical_name(name)
+            plain = name.replace("_", r"\_")
+            return _SYMBOLS.get(name, name if len(plain) == 1 else rf"\mathit{{{plain}}}"), _ATOM
+        case syntax.Add(terms):
+            return " + ".join(map(_summand, terms)).replace("+ -", "- "), _SUM
+        case syntax.Negate(operand):
+            return f"-{_set(operand, _PRODUCT)}", _SUM
+        case syntax.Multiply(factors):
+            above = [each for each in factors if not isinstance(each, syntax.Invert)]
+            below = [each.operand for each in factors if isinstance(each, syntax.Invert)]
+            if not below:
+                return _product(above), _PRODUCT
+            return rf"\frac{{{_product(above)}}}{{{_product(below)}}}", _POWER
+        case syntax.Power(base, exponent):
+            return f"{{{_set(base, _ATOM)}}}^{{{_set(exponent)}}}", _POWER
+        case syntax.Call(function, arguments):
+            return _call(canonical_function(function), arguments)
+    return ", ".join(map(_set, syntax.children(formula))), _SUM - 1
+
+
+def _summand(term: syntax.Formula) -> str:
+    return _set(term, _PRODUCT if isinstance(term, syntax.Add) else _SUM)
+
+
+def _product(factors: list[syntax.Formula]) -> str:
+    first, *rest = (_set(factor, _PRODUCT if len(factors) > 1 else _SUM) for factor in factors)
+    return first + "".join(
+        (r" \cdot " if text[0] in "0123456789{" else r"\,") + text for text in rest
+    )
+
+
+def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> tuple[str, int]:
+    if function == "factorial":
+        return f"{_set(arguments[0], _ATOM)}!", _POWER
+    if function in ("Sum", "Integral"):
+        text = _set(arguments[0], _PRODUCT)
+        for name, low, high in (map(_set, syntax.children(each)) for each in arguments[1:]):
+            if function == "Sum":
+                text = rf"\sum_{{{name} = {low}}}^{{{high}}} {text}"
+            else:
+                text = rf"\int_{{{low}}}^{{{high}}} {text} \, d{name}"
+        return text, _SUM
+    texts = [_set(argument) for argument in arguments]
+    if layout := _LAYOUTS.get((function, len(texts))):
+        return layout.format(*texts), _ATOM
+    return rf"\operatorname{{{function}}}\left({', '.join(texts)}\right)", _ATOM
