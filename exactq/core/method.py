@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from flint import arb, fmpq
 
-from exactq.core.arithmetic import Scalar
+from exactq.core.arithmetic import Scalar, power_of_two
 from exactq.core.exact import Irrational, Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS
 
@@ -58,7 +58,7 @@ class Goal(NamedTuple):
         """The truncation error to aim for in a value of about this size."""
         if self.width is not None:
             return arb(self.width).lower()
-        return arb(size).abs_upper() * arb((1, -self.bits))
+        return arb(size).abs_upper() * power_of_two(-self.bits)
 
     def reuse(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, done once for all the points of a curve. The key must determine it."""
@@ -112,7 +112,7 @@ def once_per_goal(prepare: Callable[[Goal], T]) -> Callable[[Goal], T]:
 
 def operations(count: float, bits: int) -> float:
     """The estimated seconds of `count` operations on real balls, called from Python."""
-    return float(count * (0.25e-6 + 0.35e-6 * (max(bits, 0) / 1024) ** 1.45))
+    return float(min(count, 1e300) * (0.25e-6 + 0.35e-6 * (max(bits, 0) / 1024) ** 1.45))
 
 
 def as_ball(value: Value) -> arb:

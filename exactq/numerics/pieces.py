@@ -8,10 +8,17 @@ from typing import NamedTuple
 from flint import arb, arb_poly, arb_series, ctx, fmpq
 
 from exactq.core import exact
-from exactq.core.arithmetic import between, magnitude, series_terms, working_precision
+from exactq.core.arithmetic import (
+    between,
+    magnitude,
+    plus_or_minus,
+    series_terms,
+    working_precision,
+)
 from exactq.core.exact import Real
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach
+from exactq.numerics.series import exponential
 
 _MAX_TRIALS = 40_000
 
@@ -89,11 +96,12 @@ def rational_stops(points: Sequence[Real]) -> list[fmpq]:
 
 
 def pieces(
-    f: Convex, degree: int, scale: arb, tolerance: Callable[[fmpq, fmpq, arb], arb]
+    f: Convex, degree: Callable[[int], int], scale: arb, tolerance: Callable[[fmpq, fmpq, arb], arb]
 ) -> Iterator[Piece]:
     """Pieces from 0 onwards, without end. The first is tried at about the length `scale`.
 
-    `tolerance(low, high, f(high))` is the error to aim for in each of a piece's two fits.
+    `tolerance(low, high, f(high))` is the error to aim for in each of a piece's two fits, and
+    `degree(bits)` the degree for a piece across which the function changes by 2^bits times that.
     """
     stops, stride = rational_stops(f.breakpoints), Stride(magnitude(scale))
     low, start = fmpq(0), f.at_zero
@@ -103,7 +111,11 @@ def pieces(
         end = f(high)
         allowed = tolerance(low, high, end)
         ordinates = start, f((low + high) / 2), end
-        fits = _chords(ordinates, allowed) or _taylor(f, low, high, degree, start.max(end), allowed)
+        fits = _chords(ordinates, allowed)
+        if fits is None:
+            change = (start - end) * start.max(end).exp().max(arb(1))
+            bits = min(max(magnitude(change / allowed), 0), ctx.prec)
+            fits = _taylor(f, low, high, degree(bits), start.max(end), allowed)
         if fits is None:
             stride.reject(high - low)
         else:
@@ -131,7 +143,7 @@ def _taylor(
     if any(low < point < high for point in f.breakpoints):
         return None
     piece, radius, terms = f.piece_at(low), arb((high - low) / 2), degree + 1
-    with series_terms(terms + 1):
+    with working_precision(64 + magnitude(high / (high - low))), series_terms(terms + 1):
         # Lagrange's remainder: the next coefficient, over the whole piece.
         anywhere = arb_series([between(low, high), radius], prec=terms + 1)
         remainder = abs(f.formula(anywhere, piece)[terms])
@@ -172,14 +184,13 @@ def absolute_sum(polynomial: arb_poly) -> arb:
 
 
 def power_integrals(piece: Piece, fit: Fit, count: int) -> list[arb]:
-    """∫ t^k·(the function fitted) dt over the piece, for k below `count`."""
-    low, high = arb(piece.low), arb(piece.high)
-    radius = arb((piece.high - piece.low) / 2)
-    t, polynomial = arb_poly([arb((piece.low + piece.high) / 2), radius]), fit.polynomial
-    integrals = []
-    for k in range(1, count + 1):
-        primitive = polynomial.integral()
-        error = fit.error * ((high**k - low**k) / k).min(2 * radius * high ** (k - 1))
-        integrals.append(radius * (primitive(1) - primitive(-1)) + between(-error, error))
-        polynomial *= t
-    return integrals
+    """∫ t^k/k!·(the function fitted) dt over the piece, for k below `count`."""
+    centre, radius = arb((piece.low + piece.high) / 2), arb((piece.high - piece.low) / 2)
+    # t^k/k! is a convolution of the powers of the centre with those of t − centre = radius·x.
+    degree = max(fit.polynomial.degree(), 0)
+    monomials = arb_poly([0 if n % 2 else fmpq(2, n + 1) for n in range(degree + count)])
+    moments = arb_poly(fit.polynomial.coeffs()[::-1]) * monomials  # ∫ x^j·polynomial at degree + j
+    centred = [radius * r * moments[degree + j] for j, r in enumerate(exponential(radius, count))]
+    integrals = arb_poly(centred) * arb_poly(exponential(centre, count))
+    largest = exponential(arb(piece.high), count)
+    return [integrals[k] + plus_or_minus(2 * radius * fit.error * largest[k]) for k in range(count)]

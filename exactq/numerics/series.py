@@ -8,7 +8,7 @@ from typing import Any
 from flint import arb, arb_series, fmpq, fmpq_series
 
 from exactq.core.arithmetic import Scalar, series_terms
-from exactq.core.limits import checkpoint
+from exactq.core.limits import MAX_COUNT, checkpoint
 from exactq.core.method import operations
 
 
@@ -104,4 +104,7 @@ def exponential(rate: Scalar, terms: int) -> list[Scalar]:
 
 def products_cost(count: float, terms: int, bits: int) -> float:
     """The estimated seconds of `count` products of series on balls."""
-    return operations(count * terms * min(terms / 8 + 1, 4 * terms.bit_length()), 2 * bits)
+    terms = min(terms, MAX_COUNT)
+    return operations(
+        count * terms * min(terms / 8 + 1, 3 * terms.bit_length() + terms / 40), 2 * bits
+    )

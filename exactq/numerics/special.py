@@ -11,10 +11,14 @@ import math
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_precision
-from exactq.core.limits import MAX_EXACT_BITS, checkpoint
+from exactq.core.exact import Real, scalar
+from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
+from exactq.numerics.discrete import binomial_pmf
 
 _MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
 _MAX_EXACT_ROOT = 64
+_SMALL_SHAPE = 20
+_MAX_RECURRENCE_STEPS = 100  # a longer walk costs more than a fresh start
 
 
 def power(base: Scalar, exponent: Scalar | int) -> Scalar:
@@ -42,6 +46,13 @@ def poisson_term(count: Scalar | int, mean: Scalar) -> Scalar:
         return (count * arb(mean).log() - mean - arb(count + 1).lgamma()).exp()
 
 
+def binomial_term(trials: int, p: Scalar, q: Scalar, successes: int) -> Scalar:
+    """The binomial probability, with q = 1 − p."""
+    if isinstance(p, fmpq) and isinstance(q, fmpq) and trials * p.height_bits() <= MAX_EXACT_BITS:
+        return fmpz.bin_uiui(trials, successes) * p**successes * q ** (trials - successes)
+    return binomial_pmf(trials, arb(p), arb(q), successes)
+
+
 def negative_binomial_term(count: int, shape: Scalar, odds: Scalar) -> Scalar:
     """P(`count` Poisson events in a gamma time), `odds` being the ratio of their rates."""
     if odds == 0:
@@ -53,6 +64,8 @@ def negative_binomial_term(count: int, shape: Scalar, odds: Scalar) -> Scalar:
             return ways * power(odds / (1 + odds), count) * power(1 / (1 + odds), shape)
     with working_precision(ctx.prec + max(magnitude(shape + count), 0) + 8):
         x, a = arb(odds), arb(shape)
+        if isinstance(shape, fmpq) and shape.q == 1 and shape + count < 10 * ctx.prec:
+            return _rising_ratio(shape, count) * (x / (1 + x)) ** count / (1 + x) ** a
         log_ways = (a + count).lgamma() - a.lgamma() - arb(count + 1).lgamma()
         return (log_ways - count * (1 / x).log1p() - a * x.log1p()).exp()
 
@@ -67,7 +80,7 @@ def _rising_ratio(shape: fmpq, count: int) -> fmpq:
     return fmpq(factors[0], shape.q**count * math.factorial(count))
 
 
-def gamma_tail_bound(shape: Scalar, x: Scalar) -> arb:
+def _chernoff(shape: Scalar, x: Scalar) -> arb:
     """Chernoff's bound on P(shape, x) if x ≤ shape, and on Q(shape, x) if x ≥ shape."""
     return (shape * arb(x / shape).log() + shape - x).exp()
 
@@ -81,16 +94,17 @@ def gamma_tails(shape: Scalar, x: Scalar) -> tuple[arb, arb]:
     with working_precision(wanted + abs(magnitude(shape)) + 16):
         a, u = arb(shape), arb(x)
         above = bool(u > a)
-        lost = -magnitude(gamma_tail_bound(a, u)) if above else 0
-        if lost > 2 * wanted:
+        lost = -magnitude(_chernoff(a, u)) if above else 0
+        if lost > 2 * wanted or (above and a < _SMALL_SHAPE):
             upper = u.gamma_upper(a, regularized=1)
             if a < 1 or upper.rel_accuracy_bits() >= min(wanted, u.rel_accuracy_bits()) - 32:
                 return 1 - upper, upper
-        elif (terms := _series_terms(a, u, wanted + lost + 16)) <= _MAX_SERIES_TERMS + 8 * wanted:
+        terms = _series_terms(a, u, min(wanted + lost, 3 * wanted) + 16)
+        if lost <= 2 * wanted and terms <= _MAX_SERIES_TERMS + 8 * wanted:
             with working_precision(ctx.prec + lost):
                 lower = _kummer(arb(shape), arb(x), terms) * poisson_term(shape, x)
                 return lower, 1 - lower
-        small = _tail_by_quadrature(a, u, 1 if above else -1)
+        small = _tail_by_quadrature(a, u, 1 if above else -1, ctx.prec)
         return (1 - small, small) if above else (small, 1 - small)
 
 
@@ -116,7 +130,7 @@ def _series_terms(a: arb, x: arb, bits: int) -> int:
     return int(terms)
 
 
-def _tail_by_quadrature(a: arb, x: arb, side: int) -> arb:
+def _tail_by_quadrature(a: arb, x: arb, side: int, bits: int) -> arb:
     """The mass of the gamma law above x (side 1) or below it (side −1), with u = x·exp(±v)."""
     drift = a - x
 
@@ -132,13 +146,44 @@ def _tail_by_quadrature(a: arb, x: arb, side: int) -> arb:
     if not end > 0:
         return arb.nan()
     tolerance = end * arb((1, -ctx.prec))
-    while exponent(acb(side * end)).real.mid() > -0.7 * ctx.prec:
+    while exponent(acb(side * end)).real.mid() > -0.7 * bits:
         end *= 2
     # The exponent is concave, so past the end it is below its tangent.
     slope = side * (x * (side * end).expm1() - drift)
     rest = exponent(acb(side * end)).real.exp() / slope if slope > 0 else arb.nan()
     integral = acb.integral(integrand, 0, end, abs_tol=tolerance).real
     return a * poisson_term(a, x) * (integral + between(fmpq(0), rest))
+
+
+def small_fraction(step: Real) -> tuple[int, int] | None:
+    """A step as p/q in small terms: q steps are then p unit steps, which a recurrence can take."""
+    if isinstance(step, fmpq) and step.p <= _MAX_RECURRENCE_STEPS:
+        return int(step.p), int(step.q)
+    return None
+
+
+def gamma_tail_progression(
+    first: Real, step: Real, count: int, x: Scalar, *, upper: bool
+) -> list[arb]:
+    """P(a, x), or Q(a, x), for `count` shapes a = first, first + step, …, with x above 0."""
+    p, q = small_fraction(step) or (0, count)
+    values, mean = [arb(0)] * count, arb(x)
+    for residue in range(min(q, count)):
+        # P(a, x) − P(a + 1, x) is a Poisson term, so each tail is walked in the way that it grows.
+        members = range(residue, count, q)[:: 1 if upper else -1]
+        start = scalar(first + members[0] * step)
+        shape, tail, term = arb(start), gamma_tails(start, x)[upper], poisson_term(start, x)
+        values[members[0]] = tail
+        for member in watched(members[1:], 8):
+            for _ in range(p):
+                if upper:
+                    tail, term, shape = tail + term, term * mean / (shape + 1), shape + 1
+                else:
+                    term, shape = term * shape / mean, shape - 1
+                    tail += term
+            values[member] = tail
+        checkpoint()
+    return values
 
 
 def damped_powers(first: Scalar, rate: Scalar, count: int) -> list[arb]:

@@ -28,6 +28,7 @@ def _law(rng, kinds):
     k = rng.choice([2, 3, 10])
     share = Fraction(rng.choice([1, 30, 50, 99]), 100)
     slower = rng.choice(["2", "10", "1000"])
+    index = rng.choice(["1.01", "2", "3", "4", "4.001", "5", "pi", "40"])
     laws = {
         "exponential": f"exponential(1/({scale}))",
         "deterministic": f"deterministic({scale})",
@@ -36,7 +37,7 @@ def _law(rng, kinds):
         "hyperexponential": f"hyperexponential({share},{slower}/({scale}),{1 - share},1/({scale}))",
         "uniform": f"uniform({rng.choice(['0', '1/2', '0.999'])}*{scale},{scale})",
         "power": f"power({shape})",
-        "pareto": f"pareto({scale},{rng.choice(['1.01', '2', '3', '4', '4.001', '5', 'pi', '40'])})",
+        "pareto": f"pareto({scale},{index})",
     }
     kind = rng.choice(kinds or list(laws))
     return laws[kind], "1" if kind == "power" else scale

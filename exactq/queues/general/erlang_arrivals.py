@@ -8,6 +8,7 @@ generating function depends on that of M/Ek/1 with the two rates exchanged, the 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -102,16 +103,15 @@ class ErlangServed(NumberServed):
         def run(goal: Goal) -> Scalar:
             with working_precision(ctx.prec + self._lost):
                 walk = self._walk(exact=exact)
-                lowest = first - self.start
-                paths = [self._paths(walk, downs) for downs in range(lowest, last)]
-                total = -sum(walk.d[first - 1 : last], fmpq(0))
-                for n in range(first, last + 1):
-                    checkpoint()
-                    total += sum(c * paths[n - 1 - i - lowest] for i, c in enumerate(walk.c))
+                downs = range(first - self.start, last)
+                partial = [fmpq(0), *accumulate(self._paths(walk, each) for each in downs)]
+                total: Scalar = -sum(walk.d[first - 1 : last], fmpq(0))
+                for i, c in enumerate(reversed(walk.c)):
+                    total += c * (partial[i + count] - partial[i])
                 return total * walk.q
 
         def cost(goal: Goal) -> float:
-            work = 150 * self.k * (count + self.start) + 3 * count * self.start
+            work = 150 * self.k * (count + self.start)
             seconds = operations(work + self._setup_operations, goal.bits + self._lost)
             return min(seconds, 1e-4) if exact else seconds
 
@@ -149,7 +149,7 @@ class ErlangServed(NumberServed):
             result: arb = majorant.at(z, walk.p / (1 - walk.q * radius))
             return result
 
-        return saddle.Factor(value, bound, (4 * (self.k + self.start)) * (1 + self._lost // 1000))
+        return saddle.Factor(value, bound, 4 * (self.k + self.start), self._lost)
 
     def at_root(self, z: Real) -> Value:
         if z == 1 and self.load <= 1:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import mul
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.errors import InputError
@@ -13,6 +14,7 @@ from exactq.core.limits import checkpoint
 from exactq.core.method import (
     Goal,
     Method,
+    Near,
     Plan,
     Value,
     as_ball,
@@ -21,8 +23,7 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.numerics.discrete import binomial_pmf
-from exactq.numerics.special import gamma_tails, poisson_term
+from exactq.numerics.special import binomial_term, gamma_tails, poisson_term
 from exactq.queues.birth_death import infinite_server
 from exactq.queues.general.arrivals import Arrivals
 from exactq.queues.general.infinite_busy import InfiniteServerBusyPeriod
@@ -84,13 +85,15 @@ class InfiniteServerQueue:
 
     def transient(self, t: Real, start: int) -> Occupancy:
         """The number present at t, from `start` customers whose services begin at time 0."""
+        rate, law = self.arrival_rate, self.service
 
-        def arrivals() -> Scalar:
-            return (
-                scalar(self.arrival_rate) * self.service.limited_mean(t) if self.load else fmpq(0)
-            )
+        def arrivals() -> Scalar | Near:
+            mean = scalar(rate) * law.limited_mean(t) if self.load else fmpq(0)
+            if isinstance(mean, arb) and mean > ball(self.load / 2):
+                return Near(scalar(self.load), -ball(rate) * law.excess_near(t, 1)[0])
+            return mean
 
-        return Occupancy(arrivals, start, lambda: self.service.tails(t))
+        return Occupancy(arrivals, start, lambda: law.tails(t))
 
     def stationary(self) -> Stationary:
         return Stationary(self.load, self.service.mean)
@@ -104,7 +107,7 @@ class Occupancy:
 
     def __init__(
         self,
-        arrivals: Callable[[], Scalar],
+        arrivals: Callable[[], Scalar | Near],
         start: int = 0,
         tails: Callable[[], tuple[Scalar, Scalar]] = lambda: (fmpq(1), fmpq(0)),
     ) -> None:
@@ -120,14 +123,17 @@ class Occupancy:
         return self._mixed(j, lambda mean, n: _poisson_tails(mean, n)[1])
 
     def mean(self) -> Plan:
-        return formula(lambda: self._arrivals() + self._start * self._shares()[1])
+        return formula(lambda: self._plus_arrivals(self._shares()[1]))
 
     def variance(self) -> Plan:
-        def variance() -> Scalar:
-            gone, present = self._shares()
-            return self._arrivals() + self._start * gone * present
+        return formula(lambda: self._plus_arrivals(mul(*self._shares())))
 
-        return formula(variance)
+    def _plus_arrivals(self, each: Scalar) -> Value:
+        """The arrivals' mean, which is also their variance, plus `each` per first customer."""
+        mean = self._arrivals()
+        if isinstance(mean, Near):
+            return Near(mean.anchor, mean.offset + self._start * each)
+        return mean + self._start * each
 
     def _shares(self) -> tuple[Scalar, Scalar]:
         return self._tails() if self._start else (fmpq(1), fmpq(0))
@@ -137,21 +143,16 @@ class Occupancy:
 
         def run(goal: Goal) -> Value:
             mean, (gone, present) = self._arrivals(), self._shares()
+            mean = as_ball(mean) if isinstance(mean, Near) else mean
             if gone == 0 or present == 0:
                 return of_arrivals(mean, j - self._start * (gone == 0))
             total: Scalar = fmpq(0)
             for m in range(self._start + 1):
                 checkpoint()
-                total += _binomial_term(self._start, present, gone, m) * of_arrivals(mean, j - m)
+                total += binomial_term(self._start, present, gone, m) * of_arrivals(mean, j - m)
             return total
 
         return [Method("formula", run, lambda goal: operations(1000 * self._start, goal.bits))]
-
-
-def _binomial_term(trials: int, p: Scalar, q: Scalar, k: int) -> Scalar:
-    if isinstance(p, fmpq) and isinstance(q, fmpq) and trials * p.height_bits() < 10_000:
-        return fmpz.bin_uiui(trials, k) * p**k * q ** (trials - k)
-    return binomial_pmf(trials, arb(p), arb(q), k)
 
 
 def _poisson_tails(mean: Scalar, n: int) -> tuple[Scalar, Scalar]:

@@ -26,6 +26,7 @@ from exactq.queues.general.infinite_integrals import Integrals
 from exactq.queues.laws import TimeLaw, moments_from_series
 from exactq.queues.service.base import Service
 
+_SPARE_BITS = 14  # for the number of pieces, and what the central moments cancel
 _ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
 
 
@@ -48,7 +49,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
         return ball(self.load).expm1() / ball(self.rate)
 
     def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        return self._moments(self._way, order)
+        return self._moments(self._way, order, goal)
 
     def moments_cost(self, order: int, goal: Goal) -> float:
         return self._way.cost(order - 1, goal.bits)
@@ -57,16 +58,18 @@ class InfiniteServerBusyPeriod(TimeLaw):
         def by(way: Integrals) -> Method:
             return Method(
                 way.name,
-                lambda goal: combine(self._moments(way, order)),
+                lambda goal: combine(self._moments(way, order, goal)),
                 lambda goal: way.cost(order - 1, goal.bits),
             )
 
         return [*super()._from_moments(order, combine), *map(by, self._other_ways)]
 
-    def _moments(self, way: Integrals, order: int) -> Sequence[Scalar]:
+    def _moments(self, way: Integrals, order: int, goal: Goal) -> Sequence[Scalar]:
         """Ferreira's (1.5), as E[exp(xB)] = 1 + (x/λ)·(exp(ρ)/(1 − Σ J_k·x^(k+1)) − 1)."""
-        with working_precision(ctx.prec + abs(magnitude(scalar(self.load)))):
-            inverse = (1 - Series([0, *way.compute(order - 1)], order)).inverse()
+        extra = abs(magnitude(scalar(self.load)))
+        with working_precision(ctx.prec + extra):
+            integrals = way.compute(order - 1, goal.bits + extra + _SPARE_BITS)
+            inverse = (1 - Series([0, *integrals], order)).inverse()
             scale = ball(self.load).exp() / ball(self.rate)
             later = [scale * inverse[n] for n in range(1, order)]
             return moments_from_series([fmpq(1), self._mean(), *later], order)
@@ -76,11 +79,19 @@ class InfiniteServerBusyPeriod(TimeLaw):
             return degenerate(fmpq(1))
 
         def takacs(goal: Goal) -> arb:
-            with working_precision(ctx.prec + max(magnitude(scalar(s / self.rate)), 0)):
-                integral = infinite_integrals.damped_integral(self.rate, self.law, s)
+            lost = max(magnitude(scalar(s / self.rate)), 0)
+            with working_precision(ctx.prec + lost):
+                bits = goal.bits + lost + _SPARE_BITS
+                integral = infinite_integrals.damped_integral(self.rate, self.law, s, bits)
                 return 1 + (ball(s) - ball(self.load).exp() / integral) / ball(self.rate)
 
-        return [Method("quadrature", takacs, lambda g: infinite_integrals.quadrature_cost(g.bits))]
+        return [
+            Method(
+                "quadrature",
+                takacs,
+                lambda g: infinite_integrals.quadrature_cost(self.law, 1, g.bits),
+            )
+        ]
 
     def finite_probability(self) -> Plan:
         return degenerate(fmpq(1))

@@ -8,61 +8,58 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from operator import add
 from typing import NamedTuple
 
 from flint import arb, arb_series, ctx, fmpq
 
-from exactq.core.arithmetic import between, magnitude, rough, working_precision
+from exactq.core.arithmetic import between, magnitude, power_of_two, rough, working_precision
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import operations
-from exactq.numerics.pieces import Convex, pieces, power_integrals
+from exactq.numerics.pieces import Convex, Fit, pieces, power_integrals
 from exactq.numerics.series import exponential, products_cost
-from exactq.numerics.special import damped_powers, gamma_tails
+from exactq.numerics.special import damped_powers, gamma_tails, small_fraction
 from exactq.queues.service.base import Service
 from exactq.queues.service.bounded import Deterministic, Power
 from exactq.queues.service.ferreira import Ferreira
 from exactq.queues.service.gamma import Gamma
 from exactq.queues.service.pareto import Pareto
 
-_MAX_CHAIN_STEP = 100  # a longer walk of the recurrence costs more than a fresh start
-
 
 class Integrals(NamedTuple):
-    """A way to compute the J_k."""
+    """A way to compute the J_k. Both functions take `count` and the bits to aim for."""
 
     name: str
-    compute: Callable[[int], list[arb]]
-    cost: Callable[[int, int], float]  # of `count` and the bits
+    compute: Callable[[int, int], list[arb]]
+    cost: Callable[[int, int], float]
 
 
 def ways(rate: Real, law: Service) -> list[Integrals]:
     """Every way that applies to this arrival rate and service law."""
+
+    def expansion(compute: Callable[[int, int], list[arb]], length: Real | int = 0) -> Integrals:
+        def cost(count: int, bits: int) -> float:
+            return operations((2 * rough(ball(length)) + bits / 3) * (6 * count + 10), bits)
+
+        return Integrals("expansion", compute, cost)
+
     general = Integrals(
-        "quadrature",
-        lambda count: by_quadrature(rate, law, count),
-        lambda count, bits: quadrature_cost(bits) * (1 + count / 4),
+        "quadrature", partial(by_quadrature, rate, law), partial(quadrature_cost, law)
     )
-    load = rough(scalar(rate * law.mean))
-    compute: Callable[[int], list[arb]]
     if isinstance(law, Deterministic):
-        compute, length = lambda count: _deterministic(rate, law.time, count), 0.0
-    elif isinstance(law, Ferreira):
-        compute, length = lambda count: _ferreira(law, count), 0.0
-    elif isinstance(law, Gamma) and law.shape == 1:
-        compute, length = lambda count: _exponential(rate, law, count), load
-    elif isinstance(law, Pareto):
-        compute, length = lambda count: _pareto(rate, law, count), load
-    elif isinstance(law, Power):
-        compute = lambda count: _power(rate, law, count)  # noqa: E731
-        length = rough(scalar(rate / (law.c + 1))) * (1 if _period(law) else 20)
-    else:
-        return [general]
-
-    def cost(count: int, bits: int) -> float:
-        return operations((2 * length + bits / 3) * (6 * count + 10), bits)
-
-    return [Integrals("expansion", compute, cost), general]
+        return [expansion(lambda count, _: _deterministic(rate, law.time, count)), general]
+    if isinstance(law, Ferreira):
+        return [expansion(lambda count, _: _ferreira(law, count)), general]
+    if isinstance(law, Gamma) and law.shape == 1:
+        return [expansion(partial(_exponential, rate, law), rate * law.mean), general]
+    if isinstance(law, Pareto):
+        return [expansion(partial(_pareto, rate, law), rate * law.mean), general]
+    if isinstance(law, Power):
+        length = rate / (law.c + 1) * (1 if small_fraction(law.c + 1) else 20)
+        return [expansion(partial(_power, rate, law), length), general]
+    return [general]
 
 
 def _deterministic(rate: Real, time: Real, count: int) -> list[arb]:
@@ -77,18 +74,18 @@ def _ferreira(law: Ferreira, count: int) -> list[arb]:
     return [ball(law.rho).expm1() / ball(law.decay) ** (k + 1) for k in range(count)]
 
 
-def _exponential(rate: Real, law: Gamma, count: int) -> list[arb]:
+def _exponential(rate: Real, law: Gamma, count: int, bits: int) -> list[arb]:
     mean = ball(law.mean)
     return _exponential_sums(
-        ball(rate * law.mean), lambda m: [(mean / m) ** (k + 1) for k in range(count)]
+        ball(rate * law.mean), lambda m: [(mean / m) ** (k + 1) for k in range(count)], bits
     )
 
 
-def _pareto(rate: Real, law: Pareto, count: int) -> list[arb]:
+def _pareto(rate: Real, law: Pareto, count: int, bits: int) -> list[arb]:
     # Kept exact, because a shape just above a moment's order leaves a small gap.
     gaps, step = [ball(law.shape - (k + 2)) for k in range(count)], ball(law.shape - 1)
     after = _exponential_sums(
-        ball(rate * law.scale) / step, lambda m: [1 / (gap + (m - 1) * step) for gap in gaps]
+        ball(rate * law.scale) / step, lambda m: [1 / (gap + (m - 1) * step) for gap in gaps], bits
     )
     before = damped_powers(fmpq(1), scalar(rate * law.scale), count)
     growth, scale = ball(rate * law.mean).exp(), ball(law.scale)
@@ -98,9 +95,9 @@ def _pareto(rate: Real, law: Pareto, count: int) -> list[arb]:
     ]
 
 
-def _exponential_sums(x: arb, factors: Callable[[int], Sequence[arb]]) -> list[arb]:
+def _exponential_sums(x: arb, factors: Callable[[int], Sequence[arb]], bits: int) -> list[arb]:
     """Σ x^m/m!·factors(m)[k] over m ≥ 1, for positive factors that decrease with m."""
-    weight, m, small = x, 1, arb((1, -ctx.prec))
+    weight, m, small = x, 1, power_of_two(-bits)
     sums = terms = [weight * factor for factor in factors(1)]
     while not m + 1 >= 2 * x or any(t.mid() > small * s for t, s in zip(terms, sums, strict=True)):
         checkpoint()
@@ -112,20 +109,13 @@ def _exponential_sums(x: arb, factors: Callable[[int], Sequence[arb]]) -> list[a
     return [total + between(fmpq(0), term) for total, term in zip(sums, terms, strict=True)]
 
 
-def _period(law: Power) -> tuple[int, int] | None:
-    """c + 1 as a fraction in small terms: every q-th exponent is then p further on."""
-    step = law.c + 1
-    small = isinstance(step, fmpq) and step.p <= _MAX_CHAIN_STEP
-    return (int(step.p), int(step.q)) if isinstance(step, fmpq) and small else None
-
-
-def _power(rate: Real, law: Power, count: int) -> list[arb]:
+def _power(rate: Real, law: Power, count: int, bits: int) -> list[arb]:
     """exp(λH) = exp(ρ − λt)·Σ (x·t^(c+1))^m/m! with x = λ/(c + 1), integrated term by term."""
     x, load = ball(rate / (law.c + 1)), ball(rate * law.mean)
     slack = max(rough(load) - count * math.log1p(rough(scalar(rate))), 0)
-    last = _poisson_cut(x, slack - 0.7 * ctx.prec)
+    last = _poisson_cut(x, slack - 0.7 * bits)
     weights = exponential(x, last + 1)
-    p, q = _period(law) or (0, last + 1)
+    p, q = small_fraction(law.c + 1) or (0, last + 1)
     sums, final = [arb(0)] * count, [arb(0)] * count
     for first in range(min(q, last + 1)):
         checkpoint()
@@ -168,21 +158,22 @@ def _degree(bits: int) -> int:
     return bits // 3 + 6
 
 
-def quadrature_cost(bits: int) -> float:
-    """The estimated seconds of a quadrature whose law has a singular end."""
-    return 0.02 + products_cost(8 * (bits + 20), _degree(bits), bits)
+def quadrature_cost(law: Service, count: int, bits: int) -> float:
+    """The estimated seconds. A law that is singular at 0 needs a piece for every bit or so."""
+    singular = not law.excess_near(fmpq(0), 4)[3].is_finite()
+    length = 30 + count + (bits if singular else 0 if law.end else bits / 30)
+    return 0.02 + length * (products_cost(1.5, _degree(bits), bits) + products_cost(2, count, bits))
 
 
-def by_quadrature(rate: Real, law: Service, count: int) -> list[arb]:
-    bits = ctx.prec - 20
-    small = arb((1, -bits))
-    with working_precision(ctx.prec + max(magnitude(scalar(rate * law.mean)), 0) + count):
+def by_quadrature(rate: Real, law: Service, count: int, bits: int) -> list[arb]:
+    small = power_of_two(-bits)
+    with working_precision(ctx.prec + max(magnitude(scalar(rate * law.mean)), 0)):
         # The part λH of exp(λH) − 1 has the slowest tail, and its integrals are moments.
         moments = law.moments(count + 1)
-        linear = [ball(rate) * moments[k + 2] / ((k + 1) * (k + 2)) for k in range(count)]
+        linear = [ball(rate) * moments[k + 2] / arb.fac_ui(k + 2) for k in range(count)]
         # H is least for deterministic service, which gives the sizes to aim at.
         least = _deterministic(rate, law.mean, count)
-        sizes = {k: linear[k].max(least[k] * arb.fac_ui(k)) for k in (0, count - 1)}
+        sizes = {k: linear[k].max(least[k]) * arb.fac_ui(k) for k in (0, count - 1)}
 
         def tolerance(low: fmpq, high: fmpq, end: arb) -> arb:
             shares = [size / (arb(high - low) * arb(high) ** k) for k, size in sizes.items()]
@@ -190,21 +181,20 @@ def by_quadrature(rate: Real, law: Service, count: int) -> list[arb]:
 
         sums = linear
         scale = ball(law.mean).min(1 / ball(rate))
-        for piece in pieces(log_empty_ratio(rate, law), _degree(bits), scale, tolerance):
-            whole = power_integrals(piece, piece.value, count)
-            part = power_integrals(piece, piece.exponent, count)
-            sums = [total + (a - b) for total, a, b in zip(sums, whole, part, strict=True)]
+        for piece in pieces(log_empty_ratio(rate, law), _degree, scale, tolerance):
+            value, exponent = piece.value, piece.exponent
+            beyond = Fit(value.polynomial - exponent.polynomial, value.error + exponent.error)
+            sums = list(map(add, sums, power_integrals(piece, beyond, count)))
             if not piece.end > small:
                 break
         # Further on, 0 ≤ exp(λH) − 1 − λH ≤ λH·(exp(λH at the end) − 1).
         rest = between(fmpq(0), piece.end.expm1())
-        return [(sums[k] + rest * linear[k]) / arb.fac_ui(k) for k in range(count)]
+        return [sums[k] + rest * linear[k] for k in range(count)]
 
 
-def damped_integral(rate: Real, law: Service, s: Real) -> arb:
+def damped_integral(rate: Real, law: Service, s: Real, bits: int) -> arb:
     """∫₀^∞ exp(λH(t) − st) dt, the integral in Takács's (1.1) times exp(ρ)."""
-    bits = ctx.prec - 20
-    small = arb((1, -bits))
+    small = power_of_two(-bits)
     with working_precision(ctx.prec + max(magnitude(scalar(rate * law.mean)), 0)):
         damping = ball(s)
         size = (ball(rate * law.mean).exp() / ball(rate + s)).max(1 / damping)
@@ -213,7 +203,7 @@ def damped_integral(rate: Real, law: Service, s: Real) -> arb:
             return (small * (size / arb(high - low)).max(end.exp())).mid()
 
         total, scale = arb(0), ball(law.mean).min(1 / ball(rate + s))
-        for piece in pieces(log_empty_ratio(rate, law, s), _degree(bits), scale, tolerance):
+        for piece in pieces(log_empty_ratio(rate, law, s), _degree, scale, tolerance):
             total += power_integrals(piece, piece.value, 1)[0] + (piece.high - piece.low)
             # H decreases to 0, so the rest lies between its values for H = 0 and for H fixed.
             least, most = (-damping * piece.high).exp(), piece.end.exp()

@@ -85,7 +85,7 @@ class DeterministicBusyPeriod(InfiniteServerBusyPeriod):
             with working_precision(ctx.prec + lost):
                 a, load, tau = self._decay(), ball(self.load), ball(time)
                 total, weight, bound = arb(0), (-load).exp(), (-load).exp() + a * tau
-                small = weight * arb((1, -ctx.prec))
+                small = weight * arb((1, -goal.bits - lost - 8))
                 for n in range(1, whole + 1):
                     checkpoint()
                     # Term n is at most `bound`, which now at least halves from term to term.

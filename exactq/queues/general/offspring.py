@@ -9,15 +9,15 @@ from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import Scalar, square_root
 from exactq.core.exact import Real, ball, height, scalar
-from exactq.core.limits import MAX_EXACT_BITS
+from exactq.core.limits import MAX_EXACT_BITS, watched
 from exactq.numerics.series import Series, exponential
-from exactq.numerics.special import negative_binomial_term, poisson_term
+from exactq.numerics.special import binomial_term, negative_binomial_term, poisson_term, power
 from exactq.queues.general import kendall
 from exactq.queues.service.base import Service
 from exactq.queues.service.bounded import Deterministic
 from exactq.queues.service.gamma import Gamma, Hyperexponential
 
-_MAX_EXACT_SERIES_BITS = 30_000_000  # over all the terms of a series
+_MAX_EXACT_SERIES_BITS = 10_000_000  # over all the terms of a series
 
 
 class ClosedForm(NamedTuple):
@@ -74,7 +74,7 @@ class Offspring:
             phases = 1
         else:
             return False
-        size = (services * phases + terms) * sum(map(height, self.inputs())) // 2
+        size = (services * phases + terms) * sum(map(height, self.inputs()))
         return size <= MAX_EXACT_BITS and size * terms <= _MAX_EXACT_SERIES_BITS
 
     def inputs(self) -> tuple[Real, ...]:
@@ -87,15 +87,16 @@ class Offspring:
         return scaled_series(self.law.weights(rate, terms), rate)
 
     def total(self, count: int, services: int, *, exact: bool = True) -> Scalar:
-        """P(`count` arrive during `services` services), where `has_total` finds a closed form."""
+        """P(`count` arrive during `services` services), for a law with a closed form."""
         assert self.closed is not None
         if self.closed.shape is None:
             return poisson_term(count, scalar(self.rate * services))
         odds = scalar(self.rate) if exact else ball(self.rate)
         return negative_binomial_term(count, scalar(self.closed.shape * services), odds)
 
-    def has_total(self) -> bool:
-        return self.closed is not None
+    def total_steps(self, count: int) -> int:
+        """The length of the sum in `total`."""
+        return 0
 
     def has_moment(self, order: int) -> bool:
         return self.law.has_moment(order)
@@ -111,7 +112,7 @@ class Offspring:
 
 
 class FeedbackOffspring(Offspring):
-    """With exponential service, and the customer served as one more with probability P."""
+    """With exponential service, and the customer served as one more with probability P > 0."""
 
     def __init__(self, load: Real, feedback: Real) -> None:
         super().__init__(load, Gamma(fmpq(1), fmpq(1)))
@@ -125,8 +126,20 @@ class FeedbackOffspring(Offspring):
         own = Series([scalar(1 - self.feedback), scalar(self.feedback)], terms)
         return super().probabilities(terms, exact=exact) * own
 
-    def has_total(self) -> bool:
-        return False
+    def total(self, count: int, services: int, *, exact: bool = True) -> Scalar:
+        """A sum over the number j of returns, from j = count < services downwards."""
+        size = (count + services) * sum(map(height, self.inputs()))
+        view = scalar if exact and size <= MAX_EXACT_BITS // 4 else ball
+        p, q, odds = view(self.feedback), view(1 - self.feedback), view(self.rate)
+        step = q / p * odds / (1 + odds)
+        nested: Scalar = fmpq(1)
+        for j in watched(range(1, count + 1)):
+            ways = fmpq(j * (services + count - j), (services - j + 1) * (count - j + 1))
+            nested = 1 + ways * step * nested
+        return nested * binomial_term(services, p, q, count) * power(1 / (1 + odds), services)
+
+    def total_steps(self, count: int) -> int:
+        return count
 
     def binomial_moments(self, order: int, *, exact: bool) -> list[Scalar]:
         arrivals = [fmpq(1), *super().binomial_moments(order, exact=exact)]
@@ -142,8 +155,8 @@ class FeedbackOffspring(Offspring):
 
 def scaled_series(coefficients: list[Scalar], factor: Scalar) -> Series:
     """The series with these coefficients, at factor·x."""
-    scaled, power = [], factor * 0 + 1
+    scaled, scale = [], factor * 0 + 1
     for coefficient in coefficients:
-        scaled.append(coefficient * power)
-        power *= factor
+        scaled.append(coefficient * scale)
+        scale *= factor
     return Series(scaled, len(scaled))

@@ -67,7 +67,7 @@ class _Kernel:
         self.segments: list[_Segment] = []
         self.greatest = self.total = arb(0)
         scale, after = ball(law.mean).min(1 / arrival), arb(1)
-        for piece in pieces(log_empty_ratio(rate, law), bits // 2 + 4, scale, tolerance):
+        for piece in pieces(log_empty_ratio(rate, law), lambda _: bits // 2 + 4, scale, tolerance):
             fitted = (piece.value.polynomial + 1) * limit
             kept = _shortened(fitted, limit * tolerance(piece.low, piece.high, piece.end) / 2)
             # Made continuous, because the residual would inherit every jump.

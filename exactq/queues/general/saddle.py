@@ -7,13 +7,12 @@ factor. Near the saddle point only a few nodes matter, however large n is.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import magnitude, plus_or_minus, rough, working_precision
+from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, working_precision
 from exactq.core.exact import ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
@@ -28,14 +27,15 @@ class Factor(NamedTuple):
 
     value: Callable[[acb], acb]
     bound: Callable[[arb], arb]
-    operations: int = 0
+    operations: int = 0  # what one value costs
+    lost_bits: int = 0  # how far the bound may be above the values
 
 
 ONE = Factor(lambda w: acb(1), lambda radius: arb(1))
 
 
 def cost(n: int, bits: int, factor: Factor) -> float:
-    bits += 2 * n.bit_length()
+    bits += 2 * n.bit_length() + factor.lost_bits
     return 2e-3 + operations(bits * (600 + 6 * factor.operations), 2 * bits)
 
 
@@ -45,9 +45,9 @@ class Coefficient:
     def __init__(self, law: ClosedForm, n: int, degree: int, g: Factor, *, summed: bool) -> None:
         self.law, self.n, self.degree, self.g, self.summed = law, n, degree, g, summed
 
-    def integral(self) -> tuple[arb, bool]:
+    def integral(self, bits: int) -> tuple[arb, bool]:
         """The integral, and whether its circle encloses the pole at the least root of A = w."""
-        nats = 0.7 * (ctx.prec + 2 * self.n.bit_length())
+        nats = 0.7 * (bits + 16 + 2 * self.n.bit_length())
         sizes = [self.law.load, self.law.shape or fmpq(1), 1 - self.law.feedback]
         extra = sum(abs(magnitude(ball(size))) for size in sizes if size) + 4 * self.n.bit_length()
         with working_precision(2 * ctx.prec + extra):
@@ -58,7 +58,9 @@ class Coefficient:
                     tolerance = self._size(saddle) * self.g.bound(saddle) * arb(-nats).exp()
                     if encloses:
                         tolerance *= self._value(saddle)[0] / saddle
-                    return self._trapezoid(radii, tolerance.mid()), encloses
+                    return self.rule(
+                        radii, self._nodes(radii, tolerance), tolerance.mid()
+                    ), encloses
                 radii = [(radii[0] * (-step).exp()).mid(), *radii[:2]]
         raise OutOfReach("no circle clear of the poles was found")
 
@@ -96,18 +98,25 @@ class Coefficient:
         # (A − w)/(root − w) is 1 minus a positive series, so |A − w| is least at w = radius.
         return bound * value / abs(value - radius) if self.summed else bound
 
-    def _trapezoid(self, radii: list[arb], tolerance: arb) -> arb:
+    def _edges(self, radii: list[arb]) -> list[tuple[arb, arb]]:
+        """For each edge of the annulus, a bound on the integrand and the logarithmic distance."""
         inner, radius, outer = radii
-        sides = [
+        return [
             (self._bound(edge) * self._value(edge)[0] ** (self.n - 1), abs((edge / radius).log()))
             for edge in (inner, outer)
         ]
-        wanted = max(rough((size / tolerance + 2).log() / gap) for size, gap in sides)
-        if not all(size.is_finite() for size, _ in sides) or not wanted < 1e150:
+
+    def _nodes(self, radii: list[arb], tolerance: arb) -> int:
+        wanted = arb.max(*((size / tolerance + 2).log() / gap for size, gap in self._edges(radii)))
+        if not wanted.is_finite():
             raise OutOfReach("the saddle point is too close to a singularity")
-        nodes = 2 * math.ceil(wanted / 2) + 1
+        return 2 * int((dyadic(wanted) / 2).ceil()) + 1
+
+    def rule(self, radii: list[arb], nodes: int, tolerance: arb) -> arb:
+        """The integral on the middle circle, by an odd number of nodes, less the negligible."""
         # The rule adds the coefficients `nodes` apart, which Cauchy's estimate bounds on each edge.
-        error = sum((size / (nodes * gap).expm1() for size, gap in sides), arb(0))
+        error = sum((size / (nodes * gap).expm1() for size, gap in self._edges(radii)), arb(0))
+        radius = radii[1]
         total, bound = arb(0), self._bound(radius)
         for j in range((nodes + 1) // 2):
             checkpoint()

@@ -63,7 +63,8 @@ class Line:
             for shift in range(_MAX_SHIFTS):
                 centre = (saddle + shift * gap).mid()
                 if (passed := self._side(centre - gap, centre + gap)) is not None:
-                    return self._trapezoid(centre, gap, tolerance), passed
+                    step = 2 * arb.pi() * gap / (self._edges(centre, gap) / tolerance + 2).log()
+                    return self.rule(centre, gap, step.mid(), tolerance), passed
         raise OutOfReach("no line clear of the poles was found")
 
     def _at(self, u: acb) -> tuple[acb, acb, acb]:
@@ -99,12 +100,14 @@ class Line:
         reach = u + 1 + ball(self._rate)
         return size * reach * (1 + 1 / power) / arb.pi()
 
-    def _trapezoid(self, centre: arb, gap: arb, tolerance: arb) -> arb:
+    def _edges(self, centre: arb, gap: arb) -> arb:
+        return sum((self._peak(u) * self._norm(u) for u in (centre - gap, centre + gap)), arb(0))
+
+    def rule(self, centre: arb, gap: arb, step: arb, tolerance: arb) -> arb:
+        """The integral on the line Re u = centre, in a strip `gap` wide on each side."""
         time, power = ball(self._time), ball(self._shape) * self._start
-        edges = sum((self._peak(u) * self._norm(u) for u in (centre - gap, centre + gap)), arb(0))
-        step = (2 * arb.pi() * gap / (edges / tolerance + 2).log()).mid()
         # Each edge of the strip adds at most its L¹ norm over exp(2π·gap/step) − 1.
-        error = edges / (2 * arb.pi() * gap / step).expm1()
+        error = self._edges(centre, gap) / (2 * arb.pi() * gap / step).expm1()
         bound, top = self._peak(centre) * self._norm(centre), self._at(acb(centre))[0].real
         total = arb(0)
         for j in range(_MAX_NODES):

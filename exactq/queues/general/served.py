@@ -29,6 +29,7 @@ from exactq.queues.general.offspring import Offspring
 from exactq.queues.laws import CountLaw
 
 _MAX_EXACT_MOMENT_BITS = 3_000_000  # over all the terms of a series
+_MAX_PREFERRED_STEPS = 5_000  # a sum this long is still worth its exact result
 
 
 class NumberServed(CountLaw):
@@ -84,7 +85,7 @@ class NumberServed(CountLaw):
 
         def run(goal: Goal) -> Value:
             coefficient = saddle.Coefficient(closed, n, n - self._shift, factor, summed=summed)
-            integral, encloses = coefficient.integral()
+            integral, encloses = coefficient.integral(goal.bits)
             return self.short_of_ending(integral) if encloses else integral
 
         return [Method("saddle", run, lambda goal: saddle.cost(n, goal.bits, factor))]
@@ -111,9 +112,14 @@ class Served(NumberServed):
             return fmpq(self.start, n) * (a**n)[n - self.start]
 
         series = by_series(self.offspring, n, n - self.start + 1, coefficient)
-        if not self.offspring.has_total():
+        if self.offspring.closed is None:
             return [series]
-        return [Method("formula", lambda goal: self.term(n, exact=True)), series]
+        steps = self.offspring.total_steps(n - self.start)
+
+        def cost(goal: Goal) -> float:
+            return 0.0 if steps <= _MAX_PREFERRED_STEPS else operations(10 * steps, goal.bits)
+
+        return [Method("formula", lambda goal: self.term(n, exact=True), cost), series]
 
     def _cdf(self, n: int) -> Plan:
         terms = n - self.start + 1
@@ -132,7 +138,7 @@ class Served(NumberServed):
             return total
 
         series = by_series(self.offspring, n, terms, coefficient)
-        if not self.offspring.has_total():
+        if self.offspring.closed is None or self.offspring.total_steps(terms):
             return [series]
         return [
             Method("sum", summed, lambda g: 0 if exact else operations(150 * terms, g.bits)),

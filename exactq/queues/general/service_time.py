@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from flint import arb, fmpq
 
 from exactq.core.arithmetic import Scalar, dyadic
@@ -25,6 +27,16 @@ class ServiceTime(TimeLaw):
 
     def moments(self, order: int, goal: Goal) -> list[Scalar]:
         return self.law.moments(order)
+
+    def variance(self) -> Plan:
+        return degenerate(fmpq(0)) if isinstance(self.law, Deterministic) else super().variance()
+
+    def _shape(self, name: str, order: int, combine: Callable[[Sequence[Scalar]], Value]) -> Plan:
+        # These two have a zero among their central moments, which only rationals can show.
+        law = self.law
+        if isinstance(law, Deterministic | Uniform):
+            law = Uniform(fmpq(0), fmpq(1)) if isinstance(law, Uniform) else Deterministic(fmpq(1))
+        return TimeLaw._shape(ServiceTime(law), name, order, combine)
 
     def cdf(self, t: Real) -> Plan:
         return degenerate(lambda: self.law.tails(t)[0])

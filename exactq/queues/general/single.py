@@ -30,10 +30,12 @@ class SingleServerQueue:
 
     def busy_period(self, start: int) -> TimeLaw:
         rate, law = self.arrival_rate, self.service
-        if law.end == 0 or (rate == 0 and start == 1):
-            return ServiceTime(law)
         if isinstance(law, Deterministic):
+            if rate * law.time == 0:
+                return ServiceTime(Deterministic(start * law.time))
             return DeterministicBusyPeriod(rate, law, start)
+        if rate == 0 and start == 1:
+            return ServiceTime(law)
         if isinstance(law, Hyperexponential):
             return HyperexponentialBusyPeriod(rate, law, start)
         if not isinstance(law, Gamma):
@@ -59,8 +61,11 @@ class FeedbackQueue(BirthDeathQueue):
     def __init__(self, arrival_rate: Real, service_rate: Real, feedback: Real) -> None:
         self._plain = MM1(arrival_rate, service_rate * (1 - feedback))
         super().__init__(self._plain.chain)
-        self._offspring = FeedbackOffspring(arrival_rate / service_rate, feedback)
-        self._arrivals = Arrivals(arrival_rate, Gamma(fmpq(1), service_rate))
+        load, law = arrival_rate / service_rate, Gamma(fmpq(1), service_rate)
+        self._offspring = (
+            FeedbackOffspring(load, feedback) if feedback else Offspring(arrival_rate, law)
+        )
+        self._arrivals = Arrivals(arrival_rate, law)
 
     def customers_served(self, start: int) -> CountLaw:
         """Every service counts, whether or not the customer then rejoins."""

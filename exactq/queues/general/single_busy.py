@@ -118,11 +118,6 @@ class DeterministicBusyPeriod(SingleServerBusyPeriod):
     def pdf(self, t: Real) -> Plan:
         raise UndefinedError("there is no density: the length is a multiple of the service time")
 
-    def quantile(self, p: Real) -> Plan:
-        if self.rate == 0 and p > 0:
-            return degenerate(self.start * self.law.mean)
-        return super().quantile(p)
-
     def _quantile(self, p: Real) -> Plan:
         def run(goal: Goal) -> Value:
             below, reach = self.start - 1, 1

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, between, rough
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.limits import checkpoint
+from exactq.core.limits import watched
 from exactq.core.method import (
     INFINITE,
     Goal,
@@ -22,16 +22,21 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.core.precision import approximate
-from exactq.numerics.special import gamma_tail_bound, gamma_tails, poisson_term
+from exactq.numerics.special import (
+    gamma_tail_progression,
+    gamma_tails,
+    poisson_term,
+    small_fraction,
+)
 from exactq.queues.general.saddle_line import Line
 from exactq.queues.general.single_busy import SingleServerBusyPeriod
 from exactq.queues.service.gamma import Gamma
 
 
 class Kind(Enum):
-    CDF = 0
-    SF = 1
-    PDF = 2
+    CDF = "cdf"
+    SF = "sf"
+    PDF = "pdf"
 
 
 class GammaBusyPeriod(SingleServerBusyPeriod):
@@ -67,38 +72,40 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
 
         def run(goal: Goal) -> arb:
             x, n = scalar(total_rate * t), last(goal.bits + 8)
-            total, small = arb(0), arb((1, -ctx.prec))
-            # From the end at which the gamma factor is largest, so that far terms can be skipped.
-            counts = range(self.start, n + 1)
-            for m in reversed(counts) if kind is Kind.SF else counts:
-                checkpoint()
-                weight = self.served.term(m, exact=False)
-                shape = scalar(self.law.shape * m + (m - self.start))
-                total += weight * _factor(shape, x, kind, small * total / weight)
+            first, step, count = self.law.shape * self.start, self.law.shape + 1, n - self.start + 1
+            if kind is Kind.PDF:
+                shapes = (scalar(first + i * step) for i in watched(range(count)))
+                factors = [_density(shape, x) for shape in shapes]
+            else:
+                factors = gamma_tail_progression(first, step, count, x, upper=kind is Kind.SF)
+            total = arb(0)
+            for i in watched(range(count)):
+                total += self.served.term(self.start + i, exact=False) * factors[i]
             if self.rate > 0:
-                # Each factor is monotone from here on, and the weights sum to at most 1.
-                shape = scalar(self.law.shape * (n + 1) + (n + 1 - self.start))
-                total += self._rest(n, shape, x, kind)
+                total += self._rest(n, scalar(first + count * step), x, kind)
             return total * ball(total_rate) if kind is Kind.PDF else total
 
         def cost(goal: Goal) -> float:
             terms = last(goal.bits + 8) - self.start + 1
-            near = min(terms, 3 * math.sqrt(terms * goal.bits))
-            each = 6 * math.sqrt(terms * goal.bits) + 5 * goal.bits
-            return operations(200 * terms + near * each, goal.bits) + 1e-3
+            afresh = 6 * math.sqrt(terms * goal.bits) + 5 * goal.bits
+            walked = small_fraction(self.law.shape + 1)
+            return 1e-3 + operations(
+                terms * (300 + (6 * walked[0] if walked else afresh)), goal.bits
+            )
 
         return Method("takacs", run, cost)
 
     def _rest(self, n: int, shape: Scalar, x: Scalar, kind: Kind) -> arb:
-        """What the terms past n add. `shape` is that of the next."""
+        """What the terms past n add, `shape` being that of the next.
+
+        Their gamma factors are monotone, and their weights, with never ending, sum to P(N > n).
+        """
         if kind is Kind.PDF:
-            return between(fmpq(0), _factor(shape, x, kind, arb(0))) if shape - 1 > x else arb.nan()
+            return between(fmpq(0), _density(shape, x)) if shape - 1 > x else arb.nan()
         ended = between(fmpq(0), gamma_tails(shape, x)[0])
-        return (
-            ended
-            if kind is Kind.CDF
-            else (1 - ended) * approximate(self.served.sf(n), ctx.prec - 16)
-        )
+        if kind is Kind.CDF:
+            return ended
+        return (1 - ended) * approximate(self.served.sf(n), ctx.prec - 16)
 
     def _line(self, t: Real, *, density: bool) -> Plan:
         if self.rate == 0:
@@ -114,15 +121,5 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         return [Method("saddle", run, lambda goal: line.cost(goal.bits))] if line.decays(64) else []
 
 
-def _factor(shape: Scalar, x: Scalar, kind: Kind, negligible: arb) -> arb:
-    """The gamma law's cdf, sf or density at x, by Chernoff's bound where that will do."""
-    if kind is Kind.PDF:
-        return arb(poisson_term(shape, x) * shape / x)
-    if x < shape or x > shape:
-        far = between(fmpq(0), gamma_tail_bound(shape, x))
-        if (x < shape) == (kind is Kind.CDF):
-            if far < negligible:
-                return far
-        elif far < negligible.max(arb((1, -ctx.prec))):
-            return 1 - far
-    return gamma_tails(shape, x)[kind.value]
+def _density(shape: Scalar, x: Scalar) -> arb:
+    return arb(poisson_term(shape, x) * shape / x)

@@ -174,10 +174,15 @@ def _upper_root(polynomial: acb_poly) -> acb:
         guess = max(exact.roots(maxprec=8 * ctx.prec), key=lambda root: root.imag.mid()).mid()
     except ValueError:
         return acb(arb.nan())
-    slope = polynomial.derivative()
+    slope = exact.derivative()
     for _ in range(ctx.prec.bit_length() + 1):
-        guess = (guess - exact(guess) / slope(guess).mid()).mid()
+        guess = (guess - exact(guess) / slope(guess)).mid()
+    return root_near(polynomial, guess)
+
+
+def root_near(polynomial: acb_poly, guess: acb) -> acb:
+    """A root near the guess, or NaN unless it is certainly in the upper half plane."""
     # A polynomial of degree d has a root within d·|p/p′| of any point.
-    radius = polynomial.degree() * abs(polynomial(guess) / slope(guess))
+    radius = polynomial.degree() * abs(polynomial(guess) / polynomial.derivative()(guess))
     error = between(-radius, radius)
     return guess + acb(error, error) if guess.imag > radius else acb(arb.nan())

@@ -66,8 +66,10 @@ class PollaczekKhinchine:
             return degenerate(offset)
         if not self._law.has_moment(2):
             return degenerate(INFINITE)
-        scale = factor * self._rate / (2 * (1 - self._load))
-        return formula(lambda: scalar(offset) + scalar(scale) * self._law.moments(2)[2])
+        offspring, scale = Offspring(self._rate, self._law), factor / self._rate / (1 - self._load)
+        return formula(
+            lambda: scalar(offset) + scalar(scale) * offspring.binomial_moments(2, exact=True)[1]
+        )
 
     def delay(self) -> Plan:
         return degenerate(self._load)

@@ -62,18 +62,19 @@ class Service(ABC):
 
     def tails(self, t: Real) -> tuple[Scalar, Scalar]:
         """G(t) and 1 − G(t)."""
-        survival = -self._local_excess(t, 2)[1]
+        survival = -self.excess_near(t, 2)[1]
         return 1 - survival, survival
 
     def limited_mean(self, t: Real) -> Scalar:
         """E[min(S, t)] = ∫₀ᵗ (1 − G)."""
-        return ball(self.mean) - self._local_excess(t, 1)[0] if t > 0 else fmpq(0)
+        return ball(self.mean) - self.excess_near(t, 1)[0] if t > 0 else fmpq(0)
 
     def density(self, t: Real) -> arb:
         """The derivative of G, from the right."""
-        return 2 * self._local_excess(t, 3)[2]
+        return 2 * self.excess_near(t, 3)[2]
 
-    def _local_excess(self, t: Real, terms: int) -> arb_series:
+    def excess_near(self, t: Real, terms: int) -> arb_series:
+        """The Taylor series of the excess at t, from the right."""
         piece = sum(1 for point in self.breakpoints if point <= t)
         with series_terms(terms):
             return self.excess(arb_series([ball(t), 1], prec=terms), piece)

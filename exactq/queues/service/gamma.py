@@ -13,6 +13,7 @@ from exactq.numerics.special import gamma_tails, power
 from exactq.queues.service.base import Service
 
 _NARROW_BITS = 20  # a wider ball stands for a whole piece, and only its high derivatives are used
+_FEW_PHASES = 20
 
 
 class Gamma(Service):
@@ -52,10 +53,16 @@ class Gamma(Service):
         if t.prec == 1:
             return arb_series([excess / ball(self.rate)], prec=1)
         # The excess's derivative is −(1 − G), and its second derivative is the density.
-        if self.whole_shape is not None and not u[0] > 0:
+        if not u[0] > 0 or (self.whole_shape is not None and self.whole_shape <= _FEW_PHASES):
+            if self.whole_shape is None:
+                return arb_series([arb.nan()] * t.prec, prec=t.prec)
             density = u ** (self.whole_shape - 1) * (-u - shape.lgamma()).exp()
         else:
-            density = ((shape - 1) * u.log() - u - shape.lgamma()).exp()
+            # From the midpoint by the mean value theorem, which stays narrow on a wide ball.
+            middle, change = u[0].mid(), (shape - 1) / u - 1
+            first = (shape - 1) * middle.log() - middle - shape.lgamma()
+            first += change[0] * (u[0] - middle)
+            density = ((change * u.derivative()).integral() + first).exp()
         slope = (density * u.derivative()).integral() - survival
         return ((slope * u.derivative()).integral() + excess) / ball(self.rate)
 

@@ -1,0 +1,189 @@
+"""Each truncation or discretisation bound, where it is coarse and rounding errors are not.
+
+Without the bound that it names, each of these enclosures misses the true value.
+"""
+
+import random
+
+import mpmath
+import pytest
+from flint import acb, acb_poly, arb, arb_poly, fmpq
+from mpmath import mpf
+
+import exactq
+from exactq.catalog.question import ask
+from exactq.core.accuracy import Accuracy
+from exactq.core.arithmetic import working_precision
+from exactq.core.enclosure import overlap
+from exactq.core.method import Goal, OutOfReach, as_ball
+from exactq.numerics import special
+from exactq.numerics.pieces import Convex, Fit, Piece, pieces, power_integrals
+from exactq.queues.general import infinite_integrals, renewal, saddle
+from exactq.queues.general.offspring import ClosedForm
+from exactq.queues.general.saddle_line import Line
+from exactq.queues.general.single_hyperexponential import root_near
+from exactq.queues.service.bounded import Deterministic, Power
+from exactq.queues.service.gamma import Gamma
+from tests.general import oracles
+from tests.general.cases import random_case
+from tests.support import named
+
+ONE = fmpq(1)
+
+
+@pytest.fixture(autouse=True)
+def _fine_rounding():
+    with working_precision(130):
+        yield
+
+
+def assert_holds(ball, truth, width):
+    assert ball.contains(arb(mpmath.nstr(truth, 45)))
+    assert ball.rad() < width
+
+
+def coarse(model, quantity, given, method, bits=4):
+    (chosen,) = (m for m in ask(model, quantity, named(given)).plan if m.name == method)
+    return as_ball(chosen.run(Goal(bits)))
+
+
+def test_kummer_rest():
+    assert_holds(special._kummer(arb(3), arb(2), 4), mpmath.hyp1f1(1, 4, 2), 0.01)
+
+
+def test_gamma_quadrature_rest():
+    truth = mpmath.gammainc(50, 55, regularized=True)
+    assert_holds(special._tail_by_quadrature(arb(50), arb(55), 1, 2), truth, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("formula", "degree", "allowed"),
+    [
+        pytest.param(lambda t: 3 - t, 3, 1e-2, id="exponential rest"),
+        pytest.param(lambda t: 1 / (1 + t) / 10**9, 3, 1e-13, id="Lagrange remainder"),
+        pytest.param(lambda t: 1 / (1 + t), 3, 0.5, id="chord"),
+    ],
+)
+def test_a_piece_is_within_its_error(formula, degree, allowed):
+    function = Convex(formula(arb(0)), (), lambda t, piece: formula(t))
+    piece = next(pieces(function, lambda bits: degree, arb(0.5), lambda *_: arb(allowed)))
+    assert piece.value.error <= allowed
+    for x in (-1, 0, 1):
+        t = arb(piece.low + (piece.high - piece.low) * fmpq(x + 1, 2))
+        assert abs(piece.value.polynomial(x) - formula(t).expm1()) <= piece.value.error + 1e-35
+
+
+def test_integral_of_a_fit_carries_its_error():
+    fit = Fit(arb_poly([1]), arb(0.25))  # it stands for the constant 5/4
+    assert_holds(power_integrals(Piece(ONE, 3 * ONE, fit, fit, arb(0)), fit, 2)[1], mpf(5), 2)
+
+
+def test_exponential_series_rest():
+    (integral,) = infinite_integrals._exponential(ONE, Gamma(ONE, ONE), 1, 4)
+    assert_holds(integral, mpmath.ei(1) - mpmath.euler, 0.1)
+
+
+def test_power_series_rest():
+    truth = mpmath.quad(lambda t: mpmath.expm1((1 - t) ** 2), [0, 1])
+    assert_holds(infinite_integrals._power(2 * ONE, Power(ONE), 1, 4)[0], truth, 0.01)
+
+
+@pytest.fixture
+def fine_pieces(monkeypatch):
+    def finer(function, degree, scale, tolerance):
+        return pieces(function, lambda bits: 30, scale, lambda *_: arb(1e-15))
+
+    monkeypatch.setattr(infinite_integrals, "pieces", finer)
+
+
+@pytest.mark.usefixtures("fine_pieces")
+def test_quadrature_tail():
+    (integral,) = infinite_integrals.by_quadrature(ONE, Gamma(ONE, ONE), 1, 2)
+    assert_holds(integral, mpmath.ei(1) - mpmath.euler, 0.2)
+
+
+@pytest.mark.usefixtures("fine_pieces")
+def test_transform_tail():
+    integral = infinite_integrals.damped_integral(ONE, Gamma(ONE, ONE), ONE, 6)
+    assert_holds(integral, mpmath.e - 1, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("kernel_bits", "bits"), [pytest.param(40, 6, id="residual"), pytest.param(0, 30, id="kernel")]
+)
+def test_renewal_error(monkeypatch, kernel_bits, bits):
+    kernel = renewal._Kernel
+    monkeypatch.setattr(renewal, "_Kernel", lambda *given: kernel(*given[:3], kernel_bits))
+    solution = renewal.Solution(2 * ONE, Deterministic(ONE), 4 * ONE, bits)
+    assert_holds(solution.sf(fmpq(7, 2)), oracles.deterministic_sf(2, mpf(3.5)), 0.05)
+
+
+def test_steps_rest():
+    ball = coarse("M/D/inf", "busy_period.cdf", "rho=5 mu=1 t=60", "steps")
+    assert_holds(ball, 1 - oracles.deterministic_sf(5, 60), 1e-3)
+
+
+def test_residues_rest():
+    with mpmath.workdps(200):
+        truth = oracles.deterministic_sf(mpf(2) ** -6, 32)
+    ball = coarse("M/D/inf", "busy_period.sf", "rho=1/64 mu=1 t=32", "residues")
+    assert_holds(ball, truth, arb(str(truth)) / 10)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "tolerance"), [pytest.param(21, 0, id="aliasing"), pytest.param(401, 1, id="dropped")]
+)
+def test_circle(nodes, tolerance):
+    coefficient = saddle.Coefficient(ClosedForm(ONE, None), 20, 19, saddle.ONE, summed=False)
+    ball = coefficient.rule([arb(0.4), arb(1), arb(2)], nodes, arb(tolerance) / 100)
+    assert_holds(ball, oracles.borel_tanner(1, 1, 20), 0.02)
+
+
+@pytest.mark.parametrize(
+    ("step", "tolerance"),
+    [pytest.param(0.15, 1e-14, id="aliasing"), pytest.param(0.02, 1e-3, id="dropped")],
+)
+def test_line(step, tolerance):
+    line = Line(ONE, Gamma(ONE, ONE), 1, 60 * ONE, density=True)
+    ball = line.rule(arb(1), arb(0.25), arb(step), arb(tolerance))
+    assert_holds(ball, mpmath.exp(-120) * mpmath.besseli(1, 120) / 60, 0.05)
+
+
+@pytest.mark.parametrize("statistic", ["cdf", "sf", "pdf"])
+def test_takacs_rest(statistic):
+    cdf, pdf = oracles.takacs_gamma(mpf(2), 2, mpf(2), 1, mpf(2), 60)
+    ball = coarse("M/Ek/1", f"busy_period.{statistic}", "lambda=2 mu=1 k=2 t=2", "takacs")
+    assert_holds(ball, {"cdf": cdf, "sf": 1 - cdf, "pdf": pdf}[statistic], 1e-3)
+
+
+def test_uniformization_rest():
+    cdf, _ = oracles.phase_type_busy_period(mpf(1), [0.5, 0.5], [None] * 2, [1, 2], 1, mpf(1))
+    given = "lambda=1 service=hyperexponential(1/2,1,1/2,2) t=1"
+    assert_holds(coarse("M/G/1", "busy_period.cdf", given, "uniformization"), cdf, 1e-3)
+
+
+def test_root_inclusion():
+    root = root_near(acb_poly([1, 0, 1]), acb(0.01, 1.01))
+    assert root.contains(acb(0, 1))
+    assert root.rad() < 0.1
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_coarse_methods_meet_the_precise_value(seed):
+    model, quantity, parameters = random_case(random.Random(seed))
+    try:
+        question = ask(model, quantity, parameters)
+        precise = question.answer(Accuracy.of(eps="1e-7" if "cdf" in quantity else None))
+    except exactq.UndefinedError as error:
+        assert any(words in str(error) for words in ("does not exist", "there is no"))
+        return
+    for method in question.plan:
+        with working_precision(36):
+            if method.cost(Goal(6)) > 0.05:
+                continue
+            try:
+                outcome = method.run(Goal(6))
+            except OutOfReach as stop:
+                outcome = arb.nan() if stop.best is None else stop.best
+            rough = Accuracy(2).judge(outcome, method.name, 6, (None, None))[0]
+        assert overlap(rough, precise)
