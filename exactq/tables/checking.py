@@ -188,9 +188,12 @@ def _row(
     ]
     for entry, request in entries:
         judgement = Judgement("unreadable", reason=entry.problem)
+        parameters = {}
         if request is not None:
             judgement, unused = next(outcomes)
             usage.record(request, unused)
+            needed = (name for name in request.parameters if name not in (unused or ()))
+            parameters = {name: _text(request.parameters[name]) for name in needed}
         fields[entry.column] = Cell(
             line=entry.field.line,
             column=table.margin + entry.column + 1,
@@ -202,7 +205,7 @@ def _row(
             heading="" if row.problem else table.headings[entry.column].text,
             model=request and request.model,
             quantity=request and request.quantity,
-            parameters={n: _text(v) for n, v in request.parameters.items()} if request else {},
+            parameters=parameters,
             sheet=table.sheet.name or None,
             _entry=entry,
             _true=judgement.corrected,

@@ -6,13 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from exactq.core.errors import quoted
 from exactq.tables.layout.body import Table
-from exactq.tables.layout.headings import TEXT_COLUMNS, is_known
+from exactq.tables.layout.headings import RECORDED, TEXT_COLUMNS, is_known
 from exactq.tables.layout.questions import Request
 from exactq.tables.printed import is_empty, is_number
 
 _MOST_NOTES = 20
-# What `exactq eval` writes beside each value.
-_RECORDS = ("lower", "upper", "exact", "method")
 
 
 class Usage:
@@ -21,10 +19,8 @@ class Usage:
     def __init__(self, table: Table, given: Mapping[str, object]) -> None:
         self.table, self.given = table, given
         self.used: set[str] = set()
-        self.quantities: set[str] = set()
 
     def record(self, request: Request, unused: tuple[str, ...] | None) -> None:
-        self.quantities.add(request.quantity)
         if unused is not None:
             self.used.update(old for old, new in request.spelling.items() if new not in unused)
 
@@ -45,7 +41,7 @@ class Usage:
     def _unused(self) -> Iterator[str]:
         if not self.used:  # no question was read to the end, so nothing is known of them
             return
-        quiet = {*self.used, *TEXT_COLUMNS, *_RECORDS, "digits", "decimals"}
+        quiet = {*self.used, *TEXT_COLUMNS, *RECORDED, "digits", "decimals"}
         for index, heading in enumerate(self.table.headings):
             if heading.holds_values or heading.name in quiet:
                 continue

@@ -135,9 +135,9 @@ def _judge_by(value: Enclosure, printed: Printed, tolerance: Tolerance) -> Judge
         if printed == infinity or printed.form is Form.UNDEFINED:
             verdict = "correct"
         return Judgement(verdict, value, "the true value is infinite", infinity)
-    if printed.form in (Form.INFINITY, Form.UNDEFINED) or decimal_bounds(value)[1] == "inf":
-        if decimal_bounds(value)[1] == "inf":  # the quantity may yet be infinite
-            return Judgement("undecided", value)
+    if math.inf in value:  # the quantity may yet be infinite
+        return Judgement("undecided", value)
+    if printed.form in (Form.INFINITY, Form.UNDEFINED):
         return Judgement("wrong", value, None, _as_written(value))
     verdict = _verdict(value, printed, tolerance)
     if verdict == "undecided":

@@ -38,6 +38,7 @@ LAYOUTS = {
     "labels that are also names": GRID
     + "case,lambda,mu,value\na,1,2,1.000\ni,1,4,0.333\nj,1.5,2,3.000\nk,1.5,4,0.600\n",
     "commas in a formula": GRID + "lambda,mu=min(2,3),mu=max(4,min(1,2))\n" + ROWS,
+    "a helper with a name of eval's": GRID + "# mu = upper\nlambda,upper=2,upper=4\n" + ROWS,
     "long": GRID + "lambda,mu,value\n1,2,1.000\n1,4,0.333\n1.5,2,3.000\n1.5,4,0.600\n",
     "value first": GRID + "value,lambda,mu\n1.000,1,2\n0.333,1,4\n3.000,1.5,2\n0.600,1.5,4\n",
     "dittos": GRID + "lambda,mu,value\n1,2,1.000\n〃,4,0.333\n1.5,2,3.000\n〃,4,0.600\n",

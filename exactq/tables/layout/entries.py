@@ -13,7 +13,13 @@ from exactq.core.limits import MAX_DIGITS, MAX_EXPONENT
 from exactq.core.parameters import whole
 from exactq.core.reading import read_number
 from exactq.tables.layout.body import Line, Table
-from exactq.tables.layout.headings import Assignments, is_known, split_assignments
+from exactq.tables.layout.headings import (
+    RECORDED,
+    Assignments,
+    is_known,
+    names_used,
+    split_assignments,
+)
 from exactq.tables.printed import Notation, Printed, is_empty, is_number, read_printed
 from exactq.tables.sheet import Field
 
@@ -47,7 +53,8 @@ class Entries:
 
     def __init__(self, table: Table, reading: Reading) -> None:
         self.table, self.reading = table, reading
-        self.notation, self.notations = _notations(table, reading.decimal_mark)
+        self.ignored = _ignored(table, reading)
+        self.notation, self.notations = _notations(table, reading.decimal_mark, self.ignored)
         declared = {"digits": reading.digits, "decimals": reading.decimals}
         if reading.digits is None and reading.decimals is None:
             declared = {name: table.settings.get(name) for name in declared}
@@ -85,6 +92,8 @@ class Entries:
         blank = []
         for name, column in self.table.keys[entry.column].items():
             field = line.row.at(column)
+            if name in self.ignored:
+                continue
             if is_empty(field.text):
                 blank.append(name)
                 continue
@@ -99,12 +108,23 @@ class Entries:
         given: dict[str, object] = {
             name: _value(name, text, self.notation if "," in text else Notation())
             for name, text in (*self.table.settings.items(), *line.section)
+            if name not in self.ignored
         }
         given |= local
         given |= self.reading.given
         if heading.quantity:
             given["quantity"] = _completed(heading.quantity, str(given.get("quantity", "")))
         return entry._replace(given=given, own=(*line.section, *own), blank=tuple(blank))
+
+
+def _ignored(table: Table, reading: Reading) -> set[str]:
+    """The names that only record how the values were made, unless a formula uses them."""
+    formulas = {*table.settings.values(), *map(str, reading.given.values())}
+    formulas.update(text for heading in table.headings for _, text in heading.assigned)
+    columns = [i for i, h in enumerate(table.headings) if h.name and h.name not in RECORDED]
+    for row, section in table.lines:
+        formulas.update([*(row.at(index).text for index in columns), *dict(section).values()])
+    return set(RECORDED) - names_used(formulas)
 
 
 def _completed(quantity: str, of_the_table: str) -> str:
@@ -145,12 +165,18 @@ def _value(name: str, text: str, notation: Notation) -> str:
     return f"({text})/100" if notation.percent else text
 
 
-def _notations(table: Table, declared: str | None) -> tuple[Notation, list[Notation]]:
+def _notations(
+    table: Table, declared: str | None, ignored: set[str]
+) -> tuple[Notation, list[Notation]]:
     """The table's notation and each column's, which follows the table where it shows none."""
     rows = [line.row for line in table.lines if not line.row.problem]
     columns = [
-        Notation.shown_by(field.text for row in rows if (field := row.at(index)).stored is None)
-        for index in range(len(table.headings))
+        Notation.shown_by(
+            {field.text for row in rows if (field := row.at(index)).stored is None}
+            if heading.name not in ignored
+            else ()
+        )
+        for index, heading in enumerate(table.headings)
     ]
     above = Notation.shown_by(text for heading in table.headings for _, text in heading.assigned)
     marks = frozenset[str]().union(*(column.marks for column in columns)) or above.marks

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -18,7 +19,10 @@ PARAMETERS = frozenset(
     for parameter in model.parameters + sum((q.arguments for q in model.quantities), ())
 )
 TEXT_COLUMNS = ("model", "quantity", "parameters")
+# What `exactq eval` writes beside each value.
+RECORDED = ("lower", "upper", "exact", "method", "note", "status", "reason", "version")
 
+_PUNCTUATION = str.maketrans("", "", " _.-:")
 _LONGEST = 2_000
 _NAME = re.compile(r"[^\W\d]\w*")
 _ASSIGNED = re.compile(r"(?<![\w.])([^\W\d]\w*) ?= ?|[()]")
@@ -29,7 +33,8 @@ _COPY_NUMBER = re.compile(r"(?<=[^\W\d])\.[0-9]+$")  # pandas reads a second t a
 
 def folded(text: str) -> str:
     """What all spellings of a name share: `busyperiodbeta1` for `Busy period β₁`."""
-    return "".join(spelled_out(letter) for letter in text.casefold() if letter not in " _.-:")
+    bare = text.casefold().translate(_PUNCTUATION)
+    return bare if bare.isascii() else "".join(map(spelled_out, bare))
 
 
 _NAMES = {
@@ -67,9 +72,14 @@ def usual_name(text: str) -> str:
     return _NAMES.get(folded(text[:40])) or (canonical(text) if _NAME.fullmatch(text) else "")
 
 
+@lru_cache(maxsize=1024)
 def is_known(name: str) -> bool:
     """Whether some model or table gives the name a meaning."""
-    return name in _NAMES.values() or name.casefold() in _LETTERS
+    return _NAMES.get(folded(name)) == name or name.casefold() in _LETTERS
+
+
+def names_used(formulas: Iterable[str]) -> set[str]:
+    return {usual_name(word) for text in formulas for word in _NAME.findall(text)}
 
 
 def is_group(quantity: str) -> bool:
@@ -140,7 +150,7 @@ def _heading(text: str) -> Heading:
 
 
 def _looks_like_a_quantity(text: str) -> bool:
-    if any(folded(text).startswith(name) for name in _QUANTITIES):
+    if folded(text).startswith(tuple(_QUANTITIES)):
         return True
     return bool(re.fullmatch(r"[^\W\d]\w{3,}\.[^\W\d]\w+", text) and nearest(text, QUANTITY_NAMES))
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.names import find_model, find_quantity
-from exactq.core.errors import InputError, nearest, quoted
+from exactq.core.errors import InputError, quoted
 from exactq.core.parameters import REQUIRED
 from exactq.tables.layout.headings import is_known, usual_name, usual_quantity
 
@@ -61,10 +62,8 @@ def _resolved(
 def _refuse_misspelling(optional: str, names: tuple[str, ...]) -> None:
     """A misspelt `start` would otherwise leave its default in force."""
     for name in names:
-        is_close = sorted(name.casefold()) == sorted(optional) or (
-            len(optional) > 1 and nearest(name, [optional]) and name[:3].casefold() == optional[:3]
-        )
-        if is_close and not is_known(name) and name not in ("status", "state", "stat"):
+        is_close = get_close_matches(name.casefold(), [optional], cutoff=0.8)
+        if is_close and not is_known(name) and name != "state":
             raise InputError(f"unknown parameter {quoted(name)}; did you mean {optional!r}?")
 
 

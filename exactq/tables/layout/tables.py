@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from exactq.catalog.names import find_model
 from exactq.core.errors import InputError, nearest, quoted
@@ -12,7 +11,9 @@ from exactq.tables.layout.header import key_columns, pasted_levels, read_header
 from exactq.tables.layout.headings import (
     TEXT_COLUMNS,
     Assignments,
+    Heading,
     is_known,
+    names_used,
     read_heading,
     settings_in,
     usual_name,
@@ -24,7 +25,6 @@ from exactq.tables.sheet import Document, Row, Sheet
 _MOST_LEVELS = 4
 _MOST_TITLE_ROWS = 1_000
 _MOST_GAP = 20  # rows between a header and its first number
-_WORDS = re.compile(r"[^\W\d]\w*")
 
 
 def find_tables(document: Document, given: Mapping[str, object]) -> list[Table]:
@@ -140,7 +140,7 @@ class _Finder:
                 return 0
         formulas = [*self.settings.values(), *map(str, self.given.values())]
         formulas += [value for _, assigned in self.pending for _, value in assigned]
-        headings = read_header(levels, _helpers(formulas))
+        headings = read_header(levels, names_used(formulas))
         if not any(heading.holds_values for heading in headings):
             return 0
         # A header that is only repeated, as on a new page, continues its table.
@@ -164,7 +164,7 @@ class _Finder:
         if _has_number(row):
             first = read_heading(filled[0].text)
             is_complete = any(h.holds_values for h in names) and above[-1].fields[0].text
-            has_corner = any(read_heading(f.text).across for f in filled[:_MOST_LEVELS])
+            has_corner = any("\\" in f.text and read_heading(f.text).across for f in filled)
             is_second = any(map(_has_number, above))  # as are rows that are labelled i, j and k
             return has_corner or (is_known(first.name) and not is_complete and not is_second)
         headings = self.found[-1].headings if self.found and not above else ()
@@ -186,7 +186,7 @@ class _Finder:
                     raise InputError(f"line {row.line}: {name} is set twice")
         kept = {} if "model" in own else self.settings
         has_load = "rho" in own or any(heading.name == "rho" for heading in headings)
-        if has_load and "rho" not in _helpers(kept.values()):
+        if has_load and "rho" not in names_used(kept.values()):
             kept = {name: value for name, value in kept.items() if name != "lambda"}
         self.settings, self.pending, self.section = {**kept, **own}, [], {}
 
@@ -229,7 +229,3 @@ def _is_wordless(row: Row) -> bool:
 def _is_title(row: Row, first_row: Row) -> bool:
     """Whether pasted words, though some are exactq's own, are too many to head the columns."""
     return len(row.fields) > len(first_row.fields)
-
-
-def _helpers(formulas: Collection[str]) -> set[str]:
-    return {usual_name(word) for text in formulas for word in _WORDS.findall(text)}
