@@ -1,7 +1,7 @@
 """Memory and scaling of `exactq eval` on a large grid: python tests/benchmarks/grids.py
 
-Each figure is the best of several runs of the whole command, start-up included. It needs two idle
-cores, and exits with status 1 if a target is missed.
+Each figure is of the whole command, start-up included. The benchmark takes a few minutes, needs
+two idle cores, and exits with status 1 if a target is missed.
 """
 
 import argparse
@@ -35,7 +35,7 @@ def run(rows, jobs, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=1, help="take the best of so many runs")
     cases = [(ROWS // 10, 1), (ROWS, 1), (ROWS, 2)]
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{rows}-{jobs}.csv") for rows, jobs in cases]

@@ -1,6 +1,5 @@
 import csv
 import json
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -35,7 +34,7 @@ def with_methods(monkeypatch):
     def install(plan):
         def changed(*arguments, **options):
             question = ask(*arguments, **options)
-            return replace(question, plan=plan(question))
+            return question._replace(plan=plan(question))
 
         monkeypatch.setattr(request, "ask", changed)
 

@@ -137,6 +137,17 @@ def test_damaged_rows_are_computed_again(tmp_path, damage):
     assert path.read_text(encoding="utf-8") == written()
 
 
+def test_rows_that_are_lost_during_a_run_give_no_short_file(tmp_path):
+    class Meddling(Inline):
+        def submit(self, function, *arguments):
+            next(tmp_path.glob("*.partial")).write_bytes(b"")
+            return super().submit(function, *arguments)
+
+    with pytest.raises(InputError, match="was changed"):
+        write_grid(tmp_path / "grid.csv", "M/M/1", QUANTITIES, PARAMETERS, executor=Meddling())
+    assert not (tmp_path / "grid.csv").exists()
+
+
 def test_another_request_neither_uses_nor_removes_kept_rows(tmp_path):
     path = tmp_path / "grid.csv"
     journal = interrupt(path, digits=20)

@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TextIO
 
+from exactq.core.errors import InputError
 from exactq.core.version import VERSION
 from exactq.tables.files import FilePath, is_stream, replacing
 from exactq.tables.grid.batches import Block
@@ -76,7 +77,11 @@ def _write_file(grid: Grid, path: FilePath, form: Format, workers: Workers, tall
                 journal.append(block)
                 tally.add(block)
         with replacing(path) as stream:
-            stream.writelines(_document(form, journal.blocks()))
+            copied = Tally()
+            stream.writelines(_document(form, map(copied.add, journal.blocks())))
+            if copied.points != len(grid):
+                tally.points = copied.points
+                raise InputError(f"{journal.path} was changed during the run")
         keep = False
     except BaseException as stop:
         # A run that met bad input would only meet it again.
