@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from flint import fmpq
@@ -152,7 +153,7 @@ class Checker:
             )
             notes += usage.notes()
         cells = tuple(cell for table in checked for row in table.rows for cell in row.cells())
-        _refuse_a_common_fault(cells)
+        _refuse_a_common_fault(cells, self.tables[0])
         notes = list(dict.fromkeys(notes))
         return Report(self.name, cells, tuple(notes), bool(strict), checked, self.document)
 
@@ -163,7 +164,8 @@ def _read(source: Any, reading: Reading, encoding: str | None) -> tuple[Document
     candidates: list[tuple[int, Document, list[Table]]] = []
     try:
         for document in readings(source, encoding):
-            if tables := find_tables(document, reading.given):
+            tables = find_tables(document, reading.given)
+            if tables and (not failure or any(table.lines for table in tables)):
                 candidates.append((min(table.doubts() for table in tables), document, tables))
                 if not candidates[-1][0]:
                     break
@@ -217,9 +219,11 @@ def _text(value: object) -> str:
     return str(fmpq(value) if type(value) is int else value)  # str(int) stops at 4,300 digits
 
 
-def _refuse_a_common_fault(cells: tuple[Cell, ...]) -> None:
+def _refuse_a_common_fault(cells: tuple[Cell, ...], table: Table) -> None:
     """Where no number could be judged, all for one reason, the fault is the table's."""
     numbers = [cell for cell in cells if cell._entry.printed is not None]
     outcomes = {(cell.verdict, cell.reason) for cell in numbers}
     if len(outcomes) == 1 and numbers[0].verdict == "unreadable":
-        raise InputError(f"line {numbers[0].line}: {numbers[0].reason}")
+        strange = (h.text for h in table.headings if h.text and not h.name and not h.holds_values)
+        hint = "".join(f"; the heading {quoted(text)} is not a name" for text in islice(strange, 1))
+        raise InputError(f"line {numbers[0].line}: {numbers[0].reason}{hint}")

@@ -8,7 +8,7 @@ import unicodedata
 from exactq.tables.sheet import MAX_FIELD_LENGTH, Field
 
 _ALREADY_PLAIN = re.compile(r"[A-Za-z0-9_.,=/()+-]*")
-_CORNER = re.compile(r"(\w+) ?\\{1,2} ?(?!(?:text)?backslash|times|cdot)([^\W\d_]\w*)")
+_CORNER = re.compile(r"(\w+) ?\\{1,2} ?(?!(?:text)?backslash|times|cdot)([^\W\d_]\w*(?: ?\(%\))?)")
 _CHARACTERS = str.maketrans(
     {
         **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full width
@@ -62,6 +62,7 @@ _INVISIBLE = re.compile(
     r"\\(?:(?:cell|row|text)?color|[hv]?phantom|[hv]space\*?|footnote|tnote|label|cite)"
     r"(?:\[[^][]*\])?" + _ARGUMENT
 )
+_VERBATIM = re.compile(r"\\verb([|+!])(.*?)\1")
 _FRACTION = re.compile(r"\\(?:[dts]|nice)?frac(?:" + _ARGUMENT * 2 + r"|\s*(\d)(\d))")
 _DIAGONAL = re.compile(r"\\(?:diagbox|backslashbox)(?:\[[^][]*\])?" + _ARGUMENT * 2)
 _ROOT = re.compile(r"\\sqrt" + _ARGUMENT)
@@ -102,7 +103,7 @@ def _plain_characters(text: str) -> str:
 
 
 def _without_latex(text: str) -> str:
-    text = _INVISIBLE.sub("", text)
+    text = _INVISIBLE.sub("", _VERBATIM.sub(r"\2", text))
     text = _DIAGONAL.sub(r"\1\\backslash \2", text)
     text = _FRACTION.sub(lambda m: f" {_bracketed(m[1] or m[3])}/{_bracketed(m[2] or m[4])}", text)
     text = _ROOT.sub(r"sqrt(\1)", text)

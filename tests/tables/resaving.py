@@ -221,6 +221,7 @@ WAYS = {
     "fortran": lambda t: delimited(t.with_values(scientific("{m}D{e:+03}"))),
     "superscripts": lambda t: delimited(t.with_values(scientific("{m}×10{raised}"))),
     "bracketed exponents": lambda t: delimited(t.with_values(scientific("{m}({e:+})", 1))),
+    "kept as text": lambda t: delimited(t.with_values('="{}"'.format)),
     "percent": lambda t: delimited(t.with_values(percent)),
     "grouped digits": lambda t: delimited(t.with_values(grouped(" "))),
     "markdown": lambda t: markdown(t.with_values("**{}**".format)),

@@ -93,6 +93,8 @@ def test_an_unreadable_cell_is_reported_by_position_and_stops_nothing(rows, colu
         (MEAN + "lambda,L\n0.5,1\n", "line 4: no column of values"),
         (MEAN + "lambda,stationary.maen\n0.5,1\n", "did you mean 'stationary.mean'"),
         (MEAN + "lambda,stationary.mean ×100\n0.5,1\n", "unknown quantity"),
+        (MEAN + "lambda (1/s),value\n0.5,1\n", "needs lambda.*is not a name"),
+        (MEAN + "lambda\nvalue\n0.5\n1.0\n", "line 4: one field to a line"),
         (MEAN + "lamda,value\n0.5,1\n", "did you mean 'lambda'"),
         (MEAN + "lambda,strat,busy_period.mean\n0.5,2,4\n", "did you mean 'start'"),
         (MEAN + "lambda,λ,value\n0.5,0.6,1\n", "line 4: two columns give lambda"),
@@ -119,6 +121,8 @@ def test_a_table_that_cannot_be_read_gets_one_message(table, message):
         ("lambda,value\n0.5,1.0\nSource: the authors,2001\n", "line 6 was taken for a note"),
         ("lambda,value\n0.5,1.0\n0.6,—\n", "1 cell is empty"),
         ("# t = 3\nlambda,value\n0.5,1.0\n", "t is set, but nothing uses it"),
+        ("Table 1 (start = 3)\nlambda,value\n0.5,1.0\n", "line 4 was taken for a title"),
+        ("lambda value value\n0.5 1 1\nPage 2\n0.5 1 1\n", "line 6 was taken for a note"),
         ("lambda,value,value\n0.5,1.0\n", "line 5 is short"),
     ],
 )

@@ -87,6 +87,9 @@ class Table:
         if self.sheet.is_pasted:
             if is_number(filled[0][1]) and len(by_wide_gaps(row)) == len(self.headings) > 1:
                 return False
+            starts_wrongly = _WORD.match(filled[0][1]) and 0 not in labels
+            if starts_wrongly and len(filled) != len(self.headings):
+                return True
             words = sum(bool(_WORD.match(text)) and text != "undefined" for _, text in filled)
             return words - len(labels) > max(numbers if is_number(filled[0][1]) else 0, 1)
         return any(len(_WORD.findall(text)) > 1 for index, text in filled if index not in labels)

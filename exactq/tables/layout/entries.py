@@ -184,7 +184,11 @@ def _notations(
         marks = frozenset(declared or ",")
     bracketed = any(column.bracketed_exponents for column in columns)
     return Notation(marks if declared else above.marks or marks, bracketed), [
-        Notation(marks if declared else column.marks or marks, bracketed, heading.percent)
+        Notation(
+            marks if declared else column.marks or marks,
+            bracketed,
+            heading.percent and not heading.across,
+        )
         for column, heading in zip(columns, table.headings, strict=True)
     ]
 

@@ -16,6 +16,7 @@ from exactq.tables.layout.headings import (
     names_used,
     read_heading,
     settings_in,
+    split_assignments,
     usual_name,
     usual_quantity,
 )
@@ -81,7 +82,7 @@ class _Finder:
         self.lines: list[list[Line]] = []  # under each header
 
     def tables(self) -> list[Table]:
-        index = 0
+        index, titles = 0, []
         while index < len(self.rows) and (self.found or index < _MOST_TITLE_ROWS):
             row = self.rows[index]
             index += 1
@@ -93,9 +94,21 @@ class _Finder:
                 index += levels - 1
             elif self.found:
                 self._add(row, self.found[-1])
+            else:
+                titles.append(row)
         for table, lines in zip(self.found, self.lines, strict=True):
             table.fill(lines)
+        for row in titles if self.found else ():
+            self._note_what_is_not_set(row, self.found[0])
         return self.found
+
+    def _note_what_is_not_set(self, title: Row, table: Table) -> None:
+        known = {*table.settings, *self.given, *(heading.name for heading in table.headings)}
+        known.update(name for heading in table.headings for name, _ in heading.assigned)
+        text = " ".join(field.text for field in title.fields).replace("(", " ")
+        for name, _ in split_assignments(text)[1]:
+            if is_known(name) and name not in known:
+                table.notes.append(f"line {title.line} was taken for a title, and sets no {name}")
 
     def _settings(self, row: Row, following: Sequence[Row]) -> Assignments:
         """What a comment sets, or a row that has assignments and heads no columns."""
@@ -135,6 +148,8 @@ class _Finder:
         if not levels or (first_row is None and self.found):
             return 0
         if self.pasted:
+            if first_row and _is_one_to_a_line(levels, first_row):
+                raise InputError(f"line {levels[0].line}: one field to a line; put each row on one")
             levels = pasted_levels(levels, first_row or levels[-1])
             if not _is_wordless(levels[-1]) and first_row and _is_title(levels[-1], first_row):
                 return 0
@@ -224,6 +239,12 @@ def _is_wordless(row: Row) -> bool:
     return all(
         not f.text or is_number(f.text) or read_heading(f.text).is_understood() for f in row.fields
     )
+
+
+def _is_one_to_a_line(levels: Sequence[Row], first_row: Row) -> bool:
+    """Some viewers copy a table so, and whether by rows or by columns cannot be told."""
+    is_single = all(len(row.fields) == 1 for row in [*levels, first_row])
+    return is_single and len(levels) > 1 and is_known(read_heading(levels[0].fields[0].text).name)
 
 
 def _is_title(row: Row, first_row: Row) -> bool:

@@ -15,6 +15,7 @@ _DECLARATION = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?(?:\r\n|[\r\n])', re.IGN
 _COMMENT = re.compile(r" *#(?![,;\t]|N/A|[A-Z/0]+[!?])([^\r\n]*)(?:\r\n|[\r\n]|\Z)")
 # Those of pareto(0.4,5) belong to one field, even without quotes.
 _ARGUMENTS = r'(?<=[A-Za-z])\((?:[^()"\t\r\n]|\([^()"\t\r\n]*+\)){1,200}+\)'
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how a CSV file stops a spreadsheet stripping zeros
 _SAMPLE_LINES = 500
 
 
@@ -51,7 +52,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         fields, first_line = [], line
         while match := pattern.match(text, position):
             content = match[1].strip() if match[2] is None else match[2].replace('""', '"')
-            fields.append(field_of(from_spreadsheet_text(content), line, match.span(1)))
+            content = from_spreadsheet_text(content)
+            if kept := _KEPT_AS_TEXT.fullmatch(content):
+                content = kept[1]
+            fields.append(field_of(content, line, match.span(1)))
             position, line = match.end(), line + (line_ends(match[2]) if match[2] else 0)
             if match[3] != separator or len(fields) > MAX_COLUMNS:
                 break

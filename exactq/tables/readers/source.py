@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from exactq.tables.readers.records import is_json, read_json, read_objects
 from exactq.tables.readers.workbook import read_workbook
 from exactq.tables.sheet import MAX_FILE_BYTES, Document, limit_fields
 
+_LAST_REMARK = re.compile(r"\ufeff?(?:#[^\r\n]*+[\r\n]++(?=#))*+(#)[^\r\n]*+\s++[-+.]?[0-9]")
 _OTHER_FORMATS = {
     b"%PDF": "a PDF; paste the table into a text file",
     b"\xd0\xcf\x11\xe0": "an old or encrypted workbook; save it as xlsx or CSV",
@@ -88,10 +90,18 @@ def _text_readings(text: str, encoding: str) -> Iterator[Document]:
         yield Document("latex", read_latex(text), text, encoding)
     if is_markdown(text):
         yield Document("markdown", read_markdown(text), text, encoding)
+    yield from _plain_readings(text, text, encoding)
+    # NumPy's savetxt makes a comment of the header.
+    if remark := _LAST_REMARK.match(text):
+        bare = f"{text[: remark.start(1)]} {text[remark.end(1) :]}"
+        yield from _plain_readings(bare, text, encoding)
+
+
+def _plain_readings(text: str, original: str, encoding: str) -> Iterator[Document]:
     for separator in separators(text):
         if separator == " ":
-            yield Document("text", [read_pasted(text)], text, encoding)
+            yield Document("text", [read_pasted(text)], original, encoding)
         elif separator == "|":
-            yield Document("markdown", read_markdown(text), text, encoding)
+            yield Document("markdown", read_markdown(text), original, encoding)
         else:
-            yield Document("csv", [read_delimited(text, separator)], text, encoding)
+            yield Document("csv", [read_delimited(text, separator)], original, encoding)
