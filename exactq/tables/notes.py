@@ -47,7 +47,8 @@ class Usage:
                 continue
             if any(is_number(line.row.at(index).text) for line in self.table.lines):
                 name = f", {quoted(heading.text)}," if heading.text else ""
-                yield f"column {self.table.margin + index + 1}{name} is not used, and was not checked"
+                column = self.table.margin + index + 1
+                yield f"column {column}{name} is not used, and was not checked"
         assigned = [name for heading in self.table.headings for name, _ in heading.assigned]
         for name in dict.fromkeys([*self.given, *assigned, *filter(is_known, self.table.settings)]):
             if name not in quiet:
