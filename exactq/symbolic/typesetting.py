@@ -1,5 +1,7 @@
 """A statement in LaTeX, exactly as it was written: nothing is evaluated or reordered."""
 
+from collections.abc import Sequence
+
 from exactq.core import formula as syntax
 from exactq.symbolic.checker.reading import canonical_function, canonical_name
 
@@ -65,7 +67,7 @@ def _summand(term: syntax.Formula) -> str:
     return _set(term, _PRODUCT if isinstance(term, syntax.Add) else _SUM)
 
 
-def _product(factors: list[syntax.Formula]) -> str:
+def _product(factors: Sequence[syntax.Formula]) -> str:
     first, *rest = (_set(factor, _PRODUCT if len(factors) > 1 else _SUM) for factor in factors)
     return first + "".join(
         (r" \cdot " if text[0] in "0123456789{" else r"\,") + text for text in rest

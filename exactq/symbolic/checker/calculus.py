@@ -238,7 +238,7 @@ def _require_geometric(factor: Term, k: str, moving: Mapping[str, Term], inner: 
 
 
 def require_continuous(term: Term, names: frozenset[str], context: Context) -> None:
-    """Checks that the term is continuous in the named variables, among points where it is defined."""
+    """Checks that the term is continuous in the named variables, where it is defined."""
     for part in subterms(term, bound=False):
         if part.free.isdisjoint(names) or part.op == "variable":
             continue

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from exactq.core.errors import InputError, quoted
 from exactq.core.limits import checkpoint
-from exactq.symbolic.checker import logic, ranges
+from exactq.symbolic.checker import exchanges, logic, ranges
 from exactq.symbolic.checker.goals import Goal, Outcome, Step, goals_of
 from exactq.symbolic.checker.statement import Statement, read_statement
 from exactq.symbolic.checker.terms import Unproved
@@ -14,22 +14,29 @@ FORMAT = 1
 
 Proof: TypeAlias = list[dict[str, Any]]
 
-RULES: dict[str, Callable[[Step, Goal], Outcome]] = {
+Rule: TypeAlias = Callable[[Step, Goal], Outcome]
+
+REWRITING: dict[str, Rule] = {  # these keep the value of an inequality's term
+    "simplify": logic.simplify,
+    "rewrite": logic.rewrite,
+    "range": ranges.change_range,
+    "shift": ranges.shift,
+    "reverse": ranges.reverse,
+    "interleave": ranges.interleave,
+    "collect": ranges.collect,
+    "telescope": ranges.telescope,
+    "known": ranges.known,
+    "integrate_terms": exchanges.integrate_terms,
+    "swap": exchanges.swap,
+    "localize": exchanges.localize,
+    "differentiate": exchanges.differentiate,
+}
+RULES: dict[str, Rule] = REWRITING | {
     "cases": logic.cases,
     "residues": logic.residues,
     "generic": logic.generic,
     "induction": logic.induction,
     "constant": logic.constant,
-    "simplify": logic.simplify,
-    "rewrite": logic.rewrite,
-    "range": ranges.change_range,
-    "shift": ranges.shift,
-    "collect": ranges.collect,
-    "telescope": ranges.telescope,
-    "known": ranges.known,
-    "integrate_terms": ranges.integrate_terms,
-    "swap": ranges.swap,
-    "differentiate": ranges.differentiate,
 }
 
 

@@ -8,16 +8,16 @@ from typing import TypeAlias
 from flint import arb, fmpq
 
 from exactq.core.arithmetic import Scalar, magnitude, plus_or_minus, working_precision
-from exactq.core.limits import checkpoint
 from exactq.symbolic.checker import growth
 from exactq.symbolic.checker.calculus import differentiated
-from exactq.symbolic.checker.certificate import Proof, apply, check_proofs
+from exactq.symbolic.checker.certificate import REWRITING, Proof, apply, check_proofs
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import (
     INFINITY,
+    ONE,
     Condition,
     Term,
     Unproved,
@@ -26,13 +26,12 @@ from exactq.symbolic.checker.terms import (
     substitute,
     targets,
 )
-from exactq.symbolic.checker.values import MAX_ADDED_TERMS, certain_signs, value
+from exactq.symbolic.checker.values import certain_signs, value
 
 Evaluator: TypeAlias = Callable[[Term], Proof]
 """Proposes steps that turn a constant sum, integral or derivative into a closed form."""
 
-_REWRITING = {"simplify", "rewrite", "range", "shift", "collect", "telescope", "known"}
-_REWRITING |= {"integrate_terms", "swap", "differentiate"}
+_MOST_TERMS = 3_000
 
 
 class Comparison:
@@ -78,49 +77,55 @@ class Comparison:
     def _limit(self, bound: Term, bits: int) -> Scalar:
         if (closed := self.closed_form(bound)) != bound:
             return self.value(closed, bits)
-        if bound.op != "Sum":
-            raise Unproved(f"an {bound.op.lower()} has no closed form that was found")
+        if bound.op != "Sum" or bound.args[2] != INFINITY:
+            raise Unproved(f"no closed form was found for {bound}")
         return self._series(bound, bits)
 
     def _closed_form(self, bound: Term) -> Term:
         if bound.op == "Derivative":
-            return differentiated(_with_numeric_order(bound, self.context), self.context)
+            with suppress(Unproved):
+                return differentiated(_with_numeric_order(bound, self.context), self.context)
         goal = Goal(bound, ">=", self.context, {})
         for step in self.propose(bound):
-            if step["rule"] not in _REWRITING:
+            if step["rule"] not in REWRITING:
                 raise Unproved("a step does not keep the value")
             goal, sides = apply(step, goal)
             check_proofs(step.get("proofs", []), sides)
         return bound if targets(goal.term) else goal.term
 
     def _series(self, series: Term, bits: int) -> Scalar:
-        """Adds terms until |f(k + 1)| ≤ θ·|f(k)| is proved for the rest, which is then small."""
+        """Adds terms until a bound on the rest is small, or there have been enough of them."""
         self.context.require_defined(series)
-        start, theta = self._geometric_from(series)
-        index, total = self.context.expanded(series.args[1]).whole or 0, arb(0)
-        for index in range(index, index + MAX_ADDED_TERMS):  # noqa: B020
-            checkpoint()
-            term = self.value(series.body_at(index), bits)
-            rest = abs(arb(term)) / (1 - theta)  # Σ |f(k + j)| ≤ |f(k)|·Σ θ^j
-            if index >= start and magnitude(rest) < max(magnitude(total), -bits) - bits:
-                return total + plus_or_minus(rest)
+        low, total = self.context.expanded(series.args[1]).whole, arb(0)
+        start, weight = self._tail_bound(series)
+        if low is None or start - low > _MOST_TERMS:
+            raise Unproved("a series starts too far away")
+        for k in range(low, low + _MOST_TERMS + 1):
+            term = arb(
+                value(series.args[0], {series.name: fmpq(k)}, lambda b: self._limit(b, bits))
+            )
+            if k >= start:
+                rest = abs(term) * value(weight, {series.name: fmpq(k)})
+                if k == low + _MOST_TERMS or magnitude(rest) < max(magnitude(total), -bits) - bits:
+                    break
             total += term
-        raise Unproved("a series converges too slowly")
+        return total + plus_or_minus(rest)
 
-    def _geometric_from(self, series: Term) -> tuple[int, fmpq]:
-        low = self.context.expanded(series.args[1]).whole
+    def _tail_bound(self, series: Term) -> tuple[int, Term]:
+        """From where on the rest of the series is at most w(k)·|f(k)|, and that w > 0.
+
+        This follows, by telescoping, from |f(k)| ≤ w(k)·|f(k)| − w(k + 1)·|f(k + 1)|.
+        """
         inner, k = self.context.inside(series)
-        for start, theta in ((16, fmpq(1, 2)), (256, fmpq(9, 10)), (2_048, fmpq(99, 100))):
+        now, following = series.body_at(k), series.body_at(k + 1)
+        for start, weight in ((16, 2 * ONE), (256, 10 * ONE), (2_048, 100 * ONE), (256, 4 * k)):
             with suppress(Unproved):
                 far = inner.assuming(Condition(k - start, ">="))
-                now, following = series.body_at(k), series.body_at(k + 1)
                 far.require(now, "!=")
-                ratio = far.expanded(following / now)
-                if low is not None and all(
-                    far.holds_that(theta + s * ratio, ">=") for s in (1, -1)
-                ):
-                    return start, theta
-        raise Unproved("a series has no geometric bound that was found")
+                change = weight.at(k.name, k + 1) * far.expanded(following / now)
+                if all(far.holds_that(weight - 1 + sign * change, ">=") for sign in (1, -1)):
+                    return start, weight
+        raise Unproved("no bound was found for the rest of a series")
 
 
 def _with_numeric_order(bound: Term, context: Context) -> Term:

@@ -23,6 +23,8 @@ from exactq.symbolic.checker.terms import (
     variable,
 )
 
+MAX_MODULUS = 24
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -147,6 +149,11 @@ class Step:
         if (name := self.get(key, str)) not in among:
             raise Unproved(f"{quoted(name)} is not a variable that this step can use")
         return str(name)
+
+    def modulus(self) -> int:
+        if not 2 <= (modulus := self.get("modulus", int)) <= MAX_MODULUS:
+            raise Unproved(f"a modulus is from 2 to {MAX_MODULUS}")
+        return int(modulus)
 
     def target(self, goal: Goal, *ops: str) -> Term:
         return target_at(goal, self.get("target", int), *ops)

@@ -37,7 +37,7 @@ def as_row(monomials: dict[Term, fmpq], *, strict: bool) -> Row:
 
 @lru_cache(maxsize=8192)
 def linear_form(term: Term) -> dict[Term, fmpq] | None:
-    """The monomials of a term that is plainly linear in variables: a shortcut for most questions."""
+    """The monomials of a term that is plainly linear in variables, as most terms are."""
     number, rest = scaled(term)
     if rest == ONE or rest.op == "variable":
         return {rest: number} if number else {}

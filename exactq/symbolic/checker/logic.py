@@ -16,8 +16,6 @@ from exactq.symbolic.checker.terms import (
     variable,
 )
 
-MAX_MODULUS = 24
-
 
 def cases(step: Step, goal: Goal) -> Outcome:
     """A side goal for each condition, where it is the first that holds; then the rest."""
@@ -31,9 +29,7 @@ def cases(step: Step, goal: Goal) -> Outcome:
 
 def residues(step: Step, goal: Goal) -> Outcome:
     """n becomes m·n + r, for each remainder r."""
-    name, modulus = step.name("variable", goal.context.integers), step.get("modulus", int)
-    if not 2 <= modulus <= MAX_MODULUS:
-        raise Unproved(f"a modulus is from 2 to {MAX_MODULUS}")
+    name, modulus = step.name("variable", goal.context.integers), step.modulus()
     *sides, last = (
         goal.substituting(name, modulus * variable(name) + remainder, goal.context.names)
         for remainder in range(modulus)

@@ -137,9 +137,10 @@ def _power(base: Term, exponent: Term, context: Context) -> Term:
 def _factor_power(factor: Term, exponent: Term, context: Context) -> Term:
     if factor.op == "exp":
         return context.simplified(call("exp", factor.args[0] * exponent))
-    if factor.op == "power" and (factor.args[0].whole == -1 or context.holds_that(factor.args[0])):
-        if factor.args[0].whole != -1 or context.is_integer(exponent):
-            return context.simplified(power(factor.args[0], factor.args[1] * exponent))
+    if factor.op == "power":
+        base, inner = factor.args
+        if context.holds_that(base) or (base.whole == -1 and context.is_integer(exponent)):
+            return context.simplified(power(base, inner * exponent))
     parts = dict(context.monomials(exponent))
     constant = parts.pop(ONE, fmpq(0))
     pieces = [constant.floor(), constant - constant.floor()]

@@ -17,7 +17,6 @@ from flint import fmpq, fmpq_mpoly_ctx
 from exactq.core.limits import MAX_NUMBER_BITS, checkpoint
 from exactq.symbolic.checker.terms import (
     ONE,
-    ZERO,
     Term,
     TooLarge,
     Undefined,

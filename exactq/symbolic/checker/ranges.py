@@ -1,11 +1,10 @@
-"""Steps that act on sums, integrals and derivatives.
+"""Steps that act on sums and integrals.
 
 Each replaces a part of the goal by something equal to it. The old part is defined wherever the
 new one is and the side goals hold, so nothing is assumed to converge.
 """
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache
 
 from exactq.core import formula as syntax
@@ -25,9 +24,8 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     add,
     binder,
+    call,
     linear_coefficient,
-    multiply,
-    operands,
     replace,
     substitute,
 )
@@ -35,7 +33,7 @@ from exactq.symbolic.checker.terms import (
 RANGED = ("Sum", "Integral")
 
 
-def _require_limits(target: Term, context: Context, *, ordered: bool = True) -> None:
+def require_limits(target: Term, context: Context, *, ordered: bool = True) -> None:
     """A sum's limits are whole. If `ordered`, a range is not shorter than empty."""
     _, low, high = target.args
     if target.op == "Sum":
@@ -60,8 +58,8 @@ def change_range(step: Step, goal: Goal) -> Outcome:
     moved = _over(target, step.term("low"), step.term("high"))
     if (moved.args[2] == INFINITY) != (target.args[2] == INFINITY):
         raise Unproved("an infinite limit cannot move")
-    _require_limits(target, context)
-    _require_limits(moved, context)
+    require_limits(target, context)
+    require_limits(moved, context)
     gap, pieces = int(target.op == "Sum"), [moved]
     ends = [(target.args[1], moved.args[1]), (moved.args[2] + gap, target.args[2] + gap)]
     for start, stop in ends[: 1 if target.args[2] == INFINITY else 2]:
@@ -77,7 +75,7 @@ def shift(step: Step, goal: Goal) -> Outcome:
     context, target, by = goal.context, step.target(goal, *RANGED), step.term("by")
     _, low, high = target.args
     context.require_defined(by)
-    _require_limits(target, context, ordered=False)
+    require_limits(target, context, ordered=False)
     k, reflected = context.inside(target)[1], step.get("reflected", bool)
     if (target.op == "Sum" and not context.is_integer(by)) or (reflected and high == INFINITY):
         raise Unproved("a sum is shifted by an integer, and only a finite range is reflected")
@@ -87,6 +85,27 @@ def shift(step: Step, goal: Goal) -> Outcome:
         end = high if high == INFINITY else high - by
         shifted = binder(target.op, target.body_at(by + k), k.name, low - by, end)
     return goal.replacing(target, shifted), []
+
+
+def reverse(step: Step, goal: Goal) -> Outcome:
+    """An integral from a down to b is minus that from b to a."""
+    target = step.target(goal, "Integral")
+    if target.args[2] == INFINITY:
+        raise Unproved("only a finite range is reversed")
+    return goal.replacing(target, -_over(target, target.args[2], target.args[1])), []
+
+
+def interleave(step: Step, goal: Goal) -> Outcome:
+    """One sum for each remainder of the index."""
+    target, modulus = step.target(goal, "Sum"), step.modulus()
+    require_whole_limits(target, goal.context)
+    (_, low, high), k = target.args, goal.context.inside(target)[1]
+    parts = []
+    for r in range(modulus):
+        first = -call("floor", (r - low) / modulus)
+        last = high if high == INFINITY else call("floor", (high - r) / modulus)
+        parts.append(binder("Sum", target.body_at(modulus * k + r), k.name, first, last))
+    return goal.replacing(target, add(*parts)), []
 
 
 def collect(step: Step, goal: Goal) -> Outcome:
@@ -112,7 +131,7 @@ def telescope(step: Step, goal: Goal) -> Outcome:
     """The body is G(k + 1) − G(k), or G′(t), plus remainders, which keep the same range."""
     context, target = goal.context, step.target(goal, *RANGED)
     primitive, remainders = step.term("primitive"), step.terms("remainders")
-    _require_limits(target, context, ordered=primitive != ZERO)
+    require_limits(target, context, ordered=primitive != ZERO)
     _, low, high = target.args
     inner, k = context.inside(target)
     if target.op == "Sum":
@@ -159,7 +178,7 @@ def known(step: Step, goal: Goal) -> Outcome:
     parameters = {name: fields.term(name) for name in fields.fields}
     scale, offset = step.term("scale"), step.term("offset")
     model, value, conditions = instance(step.get("name", str), parameters)
-    _require_limits(target, context)
+    require_limits(target, context)
     for term in (scale, offset, *parameters.values()):
         context.require_defined(term)
     for condition in conditions:
@@ -177,100 +196,3 @@ def known(step: Step, goal: Goal) -> Outcome:
     inner, k = context.inside(target)
     side = goal.equation(target.body_at(k) - scale * model.body_at(k + offset), inner)
     return goal.replacing(target, scale * value), [side]
-
-
-def inner_sum(target: Term, context: Context) -> tuple[Context, Term, Term, Term]:
-    """For a body that is a factor times a sum: the context inside, its variable, and those two."""
-    inner, x = context.inside(target)
-    factors = operands(target.body_at(x), "multiply")
-    sums = [factor for factor in factors if factor.op == "Sum" and x.name in factor.free]
-    if len(sums) != 1:
-        raise Unproved("the body is not a multiple of one sum")
-    return inner, x, multiply(*(factor for factor in factors if factor != sums[0])), sums[0]
-
-
-def integrate_terms(step: Step, goal: Goal) -> Outcome:
-    """An integral of a sum is a sum of integrals, if finite or of one sign (Tonelli)."""
-    context, target = goal.context, step.target(goal, "Integral")
-    _require_limits(target, context)
-    inner, t, factor, series = inner_sum(target, context)
-    require_whole_limits(series, context)
-    inner.require_defined(factor * series)
-    innermost, k = inner.inside(series)
-    body = factor * series.body_at(k)
-    if series.args[2] == INFINITY:
-        innermost.weak_sign(body)
-    each = binder("Integral", body, t.name, *target.args[1:])
-    return goal.replacing(target, binder("Sum", each, k.name, *series.args[1:])), []
-
-
-def swap(step: Step, goal: Goal) -> Outcome:
-    """Exchanges two sums over the same pairs. An infinite one must converge absolutely."""
-    context, target = goal.context, step.target(goal, "Sum")
-    require_whole_limits(target, context)
-    inner, k, factor, series = inner_sum(target, context)
-    inner.require_defined(factor)
-    require_whole_limits(series, inner)
-    old, r = inner.inside(series)
-    body = factor * series.body_at(r)
-    outer_step, inner_step = Step(step.get("outer", dict)), Step(step.get("inner", dict))
-    new_series = binder("Sum", body, k.name, inner_step.term("low"), inner_step.term("high"))
-    swapped = binder("Sum", new_series, r.name, outer_step.term("low"), outer_step.term("high"))
-    require_whole_limits(swapped, context)
-    middle = context.inside(swapped)[0]
-    require_whole_limits(new_series, middle)
-    new = middle.inside(new_series)[0]
-    count = len(context.conditions)
-    for first, second in ((old, new), (new, old)):
-        for condition in second.conditions[count:]:
-            first.require_defined(condition.term)
-            first.require(condition.term, ">=")
-    if INFINITY in (target.args[2], series.args[2]):
-        inner.require_defined(series)
-        _require_absolute(body, k, r, old, context)
-    return goal.replacing(target, swapped), []
-
-
-def _require_absolute(body: Term, k: Term, r: Term, pairs: Context, context: Context) -> None:
-    """The terms are u(k)·v(r), or u(k − r)·v(r), and both Σ|u| and Σ|v| converge."""
-    pairs.require_defined(body)
-    normal = pairs.simplified(body)
-    for gap in (ZERO, r):
-        with suppress(Unproved):
-            moved = {k.name: k + gap}
-            region = context.with_variable(k.name, integer=True)[0]
-            region = region.with_variable(r.name, integer=True)[0]
-            rest = pairs.conditions[len(context.conditions) :]
-            region = region.assuming(*(condition.substituted(moved) for condition in rest))
-            _, factors = region.factors(region.expanded(substitute(normal, moved)))
-            if any(k.free | r.free <= factor.free for factor, _ in factors):
-                continue
-            for x in (k, r):
-                region.require(x, ">=")
-                part = multiply(*(f**count for f, count in factors if x.name in f.free))
-                series = binder("Sum", part, x.name, 0, INFINITY)
-                growth.require_convergent(series, context, absolutely=True)
-            return
-    raise Unproved("a double series is not known to converge absolutely")
-
-
-def differentiate(step: Step, goal: Goal) -> Outcome:
-    """`formula` is the derivative of order j, by induction on j, on an open set about the point."""
-    context, target = goal.context, step.target(goal, "Derivative")
-    context.require_defined(target)
-    _, order, point = target.args
-    near, y = context.with_variable(target.name, integer=False)
-    for condition in step.conditions("conditions"):
-        if condition.relation not in (">", "!="):
-            raise Unproved("only strict inequalities describe an open set")
-        require_analytic(condition.term, {y.name: point}, context)
-        context.require(condition.term.at(y.name, point), condition.relation)
-        near = near.assuming(condition)
-    orders, j = near.with_variable("j", integer=True)
-    orders = orders.assuming(Condition(j, ">="), Condition(order - j, ">"))
-    formula = step.term("formula")
-    first = target.body_at(y) - formula.at(j.name, 0)
-    following = binder("Derivative", formula, y.name, 1, y) - formula.at(j.name, j + 1)
-    value = substitute(formula, {j.name: order, y.name: point})
-    sides = [goal.equation(first, near), goal.equation(following, orders)]
-    return goal.replacing(target, value), sides

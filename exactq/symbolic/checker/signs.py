@@ -215,6 +215,8 @@ def _by_arithmetic(term: Term, context: Context) -> Signs:
 def _by_logarithms(term: Term, context: Context) -> Signs:
     """For a difference of two positive products, whose ratio is b^e: the sign of e·(b − 1)."""
     monomials = context.monomials(term)
+    if _is_logarithm(monomials):
+        return context.signs(_antilogarithm(monomials) - 1)
     if len(monomials) != 2 or all(atom.op == "variable" for atom in leaves([term])):
         return ANY
     (first, a), (second, b) = monomials.items()
@@ -222,17 +224,23 @@ def _by_logarithms(term: Term, context: Context) -> Signs:
         return ANY
     logarithm = call("log", first) - call("log", second) + call("log", -a / b)
     content, factors = context.factors(logarithm)
-    found = [of_number(a * content)]
-    for factor, count in factors:
+    for factor, _ in factors:
         parts = context.monomials(factor)
-        if all(part.op == "log" and c.q == 1 for part, c in parts.items()):
-            factor = multiply(*(power(part.args[0], c) for part, c in parts.items())) - 1
-            if factor.size >= term.size and len(factors) == 1:
-                return ANY
+        if _is_logarithm(parts):
+            if len(factors) == 1 and (_antilogarithm(parts) - 1).size >= term.size:
+                return ANY  # it would only come back here
         elif len(parts) > 1 and any(atom.op == "log" for atom in leaves([factor])):
             return ANY
-        found.append(of_power(context.signs(factor), count))
-    return of_product(found)
+    powers = (of_power(context.signs(factor), count) for factor, count in factors)
+    return of_product([of_number(a * content), *powers])
+
+
+def _is_logarithm(monomials: dict[Term, fmpq]) -> bool:
+    return all(part.op == "log" and number.q == 1 for part, number in monomials.items())
+
+
+def _antilogarithm(monomials: dict[Term, fmpq]) -> Term:
+    return multiply(*(power(part.args[0], number) for part, number in monomials.items()))
 
 
 def _by_squaring(term: Term, context: Context) -> Signs:

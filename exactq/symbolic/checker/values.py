@@ -20,7 +20,7 @@ from exactq.symbolic.checker.terms import (
 )
 
 MAX_FACTORIAL = 50_000
-MAX_ADDED_TERMS = 20_000
+_MAX_ADDED_TERMS = 5_000
 _MAX_MAGNITUDE = 1 << 24  # in bits, of a ball that is turned into rational numbers
 
 
@@ -53,7 +53,7 @@ def value(
     point: Mapping[str, fmpq],
     limit: Callable[[Term], Scalar] | None = None,
 ) -> Scalar:
-    """At the working precision. `limit` gives the value of a series, integral or derivative."""
+    """At the working precision. `limit` gives the value of a long sum, integral or derivative."""
 
     @cache
     def visit(part: Term) -> Scalar:
@@ -64,10 +64,9 @@ def value(
             return point[part.name]
         if part.op == "Sum" and part.args[2] != INFINITY:
             low, high = (_whole(visit(end)) for end in part.args[1:])
-            if high - low > MAX_ADDED_TERMS:
-                raise TooLarge(f"a sum has more terms than the limit of {MAX_ADDED_TERMS:,}")
-            indices = map(fmpq, range(low, high + 1))
-            return _total([value(part.args[0], {**point, part.name: k}, limit) for k in indices])
+            if high - low <= _MAX_ADDED_TERMS:
+                points = ({**point, part.name: fmpq(k)} for k in range(low, high + 1))
+                return _total([value(part.args[0], each, limit) for each in points])
         if part.op in BINDERS:
             if limit is None:
                 raise Unproved(f"{part.op} has no value that can be computed directly")

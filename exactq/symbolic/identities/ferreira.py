@@ -78,7 +78,7 @@ IDENTITIES = (
         " (k, 1, n - 1)))",
         (*_FAMILY, "n >= 1"),
         f"{_PAPER}, (1.5), corrected",
-        "With the factor (−1)^(n − k) that the paper lacks; for every n, for the family (1.2) only.",
+        "With the factor (−1)^(n − k) that the paper lacks; every n, for the family (1.2) only.",
     ),
     *(
         Identity(

@@ -1,11 +1,10 @@
-"""Tactics for integrals and derivatives."""
+"""Tactics for integrals."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 
 from exactq.symbolic.checker import growth
-from exactq.symbolic.checker.calculus import derivative, open_conditions
+from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.ranges import instance
 from exactq.symbolic.checker.terms import (
@@ -13,16 +12,13 @@ from exactq.symbolic.checker.terms import (
     INFINITY,
     ONE,
     ZERO,
-    Condition,
     Term,
     Unproved,
     add,
     call,
-    factorial,
     linear_coefficient,
     multiply,
     replace,
-    substitute,
     subterms,
 )
 from exactq.symbolic.search import shapes
@@ -57,6 +53,21 @@ def known_integral(attempt: Attempt) -> bool:
     return False
 
 
+def rearrange(attempt: Attempt) -> bool:
+    """Turns a range that runs downward, and writes a tail as the whole less the head."""
+    for target, inner, t in _plain_integrals(attempt):
+        _, low, high = target.args
+        if high != INFINITY and attempt.context.holds_that(low - high):
+            attempt.apply("reverse", target=target)
+            return True
+        is_tail = high == INFINITY and low.op == "variable" and attempt.goal.relation == "="
+        model = _model(target.body_at(t), t, ZERO, high, inner) if is_tail else None
+        if model and model[1]["a"].free and attempt.context.holds_that(model[1]["a"]):
+            attempt.apply("range", target=target, low=ZERO, high=high)
+            return True
+    return False
+
+
 def _model(
     body: Term, t: Term, low: Term, high: Term, inner: Context
 ) -> tuple[str, dict[str, Term]] | None:
@@ -84,14 +95,14 @@ def antiderivative(attempt: Attempt) -> bool:
         primitive = _primitive(target.body_at(t), t, inner, target.args[2] == INFINITY)
         for end, sign in ((target.args[2], 1), (target.args[1], -1)):
             if primitive is None and end.op == "variable" and attempt.goal.relation == "=":
-                primitive = sign * _solved_for(attempt, target).at(end.name, t)
+                primitive = sign * solved_for(attempt, target).at(end.name, t)
         if primitive is not None:
             attempt.apply("telescope", target=target, primitive=primitive, remainders=[])
             return True
     return False
 
 
-def _solved_for(attempt: Attempt, target: Term) -> Term:
+def solved_for(attempt: Attempt, target: Term) -> Term:
     term = attempt.goal.term
     return -replace(term, {target: ZERO}) / linear_coefficient(term, target)
 
@@ -162,73 +173,3 @@ def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterato
             yield call("log", argument)
             return
     yield call("log", positive)
-
-
-def general_derivative(attempt: Attempt) -> bool:
-    """Finds the derivative of every order, for an exponential or a power, or on the other side."""
-    for target in attempt.targets("Derivative"):
-        context, (_, order, point) = attempt.context, target.args
-        context.require_defined(target)
-        near, y = context.with_variable(target.name, integer=False)
-        body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
-        conditions = _neighbourhood(body, y, point, context)
-        formula = _nth_derivative(body, y, j, near.assuming(*conditions))
-        if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
-            formula = substitute(_solved_for(attempt, target), {order.name: j, point.name: y})
-        if formula is not None:
-            attempt.apply("differentiate", target=target, formula=formula, conditions=conditions)
-            return True
-    return False
-
-
-def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[Condition]:
-    """Strict inequalities on y that hold at the point, and keep the body analytic."""
-    found = []
-    if point.op == "variable":
-        strict = (each for each in context.conditions if each.relation in (">", "!="))
-        found = [
-            each.substituted({point.name: y}) for each in strict if point.name in each.term.free
-        ]
-    for part in sorted(subterms(body, bound=False), key=lambda part: part.depth):
-        with suppress(Unproved):
-            for needed in open_conditions(part, {y.name: point}, context) if part.args else ():
-                if y.name in needed.term.free:
-                    sign = context.weak_sign(needed.term.at(y.name, point))
-                    found.append(Condition(sign * needed.term, ">"))
-    return list(dict.fromkeys(found))
-
-
-def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
-    formulas = []
-    for part in shapes.dissimilar_parts(body, y, near):
-        rate = shapes.tidied(derivative(part, y.name) / part, near)
-        if y.name not in rate.free:
-            formulas.append(rate**j * part)
-            continue
-        exponent = shapes.tidied(1 / derivative(1 / rate, y.name), near)
-        if y.name in exponent.free:
-            return None
-        ratio = shapes.tidied(rate / exponent, near)
-        formulas.append(factorial(j) * call("binomial", exponent, j) * ratio**j * part)
-    return add(*formulas)
-
-
-def constant(attempt: Attempt) -> bool:
-    """Shows that a formula with inverse trigonometric functions does not depend on a variable."""
-    context = attempt.context
-    arcs = [part for part in subterms(attempt.goal.term) if part.op in ("atan", "asin")]
-    for name in sorted({name for arc in arcs for name in arc.free} & context.names):
-        for start in (ZERO, ONE, -ONE):
-            with suppress(Unproved):
-                context.require_defined(attempt.goal.term.at(name, start))
-                return attempt.trying(partial(_constant_from, name, start))
-    return False
-
-
-def _constant_from(name: str, start: Term, attempt: Attempt) -> bool:
-    x = Term("variable", name=name)
-    if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
-        attempt.apply("cases", conditions=[Condition(x - start, ">=")])
-    attempt.apply("constant", variable=name, start=start)
-    attempt.finish()
-    return True

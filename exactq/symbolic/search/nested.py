@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial, reduce
 
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.ranges import inner_sum
+from exactq.symbolic.checker.exchanges import inner_sum
 from exactq.symbolic.checker.terms import (
     INFINITY,
     ZERO,
@@ -72,7 +72,7 @@ def cut_outer_range(attempt: Attempt) -> bool:
 def integrate_terms(attempt: Attempt) -> bool:
     """Moves an integral inside a sum, after separating the sums in its body."""
     for target in _nested(attempt, "Integral"):
-        inner, t = attempt.context.inside(target)
+        t = attempt.context.inside(target)[1]
         if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
             try:
                 inner_sum(target, attempt.context)

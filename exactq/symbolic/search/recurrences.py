@@ -149,7 +149,7 @@ def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
 
 
 def closed_form(attempt: Attempt) -> bool:
-    """Guesses a product for a sum with a recurrence of first order, where induction cannot reach."""
+    """Guesses a product for a sum with a first-order recurrence, where induction cannot reach."""
     context = attempt.context
     for target in plain_sums(attempt):
         with suppress(Unproved):

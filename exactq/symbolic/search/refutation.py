@@ -19,6 +19,7 @@ from exactq.symbolic.search.sampling import is_allowed, original, points
 from exactq.symbolic.search.strategy import new_search
 
 _FAR_VALUES = (33, 130, 1_009)
+_FINEST_BITS = 60_000
 _MAX_BITS = 400_000
 _SECONDS_TO_SHRINK = 2.0
 
@@ -36,7 +37,8 @@ class Refuter:
         self.statement, self.goal = statement, goal
         self.agreeing: list[Point] = []
         parts = (part for side in statement.sides for part in subterms(side))
-        self.literals = list(dict.fromkeys(p.number for p in parts if p.number is not None))
+        numbers = [part.number for part in parts if part.number]
+        self.literals = list(dict.fromkeys([*numbers, *(1 / number for number in numbers)]))
         # A small change to a true statement shows at about twice the length of its numbers.
         longest = max((number.height_bits() for number in self.literals), default=0)
         self.precisions = (128, min(_MAX_BITS, 2_400 + 2 * longest))
@@ -80,6 +82,7 @@ class Refuter:
         kinds = {part.op for side in self.statement.sides for part in subterms(side)}
         if kinds.isdisjoint(("oo", "Integral")):
             yield from self._original(points(self.goal.context, 5))
+            yield from self._at_numbers([n for n in self.literals if 20 <= abs(n) <= 1_000][:3])
 
     def _original(self, candidates: Iterable[Point]) -> Iterator[Point]:
         found = (original(point, self.goal) for point in candidates)
@@ -92,14 +95,21 @@ class Refuter:
             for name in sorted(self.statement.integers):
                 yield from ({**suspect, name: suspect[name] + step} for step in (-1, 1, -2, 2))
         yield from self._original(points(self.goal.context, 24, reach=12, seed=1))
+        literals = sorted(self.literals, key=lambda number: -number.height_bits())[:12]
+        yield from self._at_numbers([*literals, *(2 * abs(number) for number in literals)])
+        yield from self._at_numbers([fmpq(number) for number in _FAR_VALUES])
+        # The proof's failure may lie below the precision used so far.
+        self.precisions = (_FINEST_BITS, _FINEST_BITS)
+        yield from suspects[:1]
+
+    def _at_numbers(self, numbers: list[fmpq]) -> Iterator[Point]:
+        """A sample with one variable moved to each number or the next, with either sign."""
         context = self.goal.context
-        special = [number + step for number in self.literals[:12] for step in (0, 1)]
-        special += [2 * abs(number) + 1 for number in self.literals[:12]]
-        for base in points(context, 1, seed=2):
-            for number in dict.fromkeys([*special, *map(fmpq, _FAR_VALUES)]):
-                for sign in (1, -1):
-                    moved = ({**base, name: sign * number} for name in sorted(context.names))
-                    yield from self._original(each for each in moved if is_allowed(each, context))
+        special = [sign * (n + step) for n in numbers for step in (0, 1) for sign in (1, -1)]
+        for base in points(context, 1, seed=2) if numbers else ():
+            for number in dict.fromkeys(special):
+                moved = ({**base, name: number} for name in sorted(context.names))
+                yield from self._original(each for each in moved if is_allowed(each, context))
 
 
 def described(found: Counterexample) -> dict[str, object]:

@@ -23,7 +23,7 @@ _CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares")
 
 
 class TermRatio(NamedTuple):
-    """lead·Π(k + a)/Π(k + b) for a in `above` and b in `below`, up to factors that are not linear."""
+    """lead·Π(k + a)/Π(k + b) for a in `above` and b in `below`, times factors of higher degree."""
 
     lead: Term
     above: list[Term]

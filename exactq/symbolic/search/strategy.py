@@ -14,7 +14,15 @@ from exactq.symbolic.checker.terms import (
     subterms,
     variable,
 )
-from exactq.symbolic.search import integrals, nested, recurrences, series, sums
+from exactq.symbolic.search import (
+    derivatives,
+    indices,
+    integrals,
+    nested,
+    recurrences,
+    series,
+    sums,
+)
 from exactq.symbolic.search.attempt import Attempt, Point, Refuted, Search
 from exactq.symbolic.search.sampling import failing_point, original, points
 
@@ -24,20 +32,23 @@ _MAX_ENUMERATED = 12
 def new_search() -> Search:
     rewriting = (
         sums.write_out,
-        integrals.general_derivative,
+        derivatives.general_derivative,
         nested.evaluate_inside,
         nested.integrate_terms,
         nested.cut_outer_range,
+        integrals.rearrange,
+        indices.interleave,
         sums.settle_terms,
         integrals.known_integral,
         integrals.antiderivative,
         sums.collect_similar,
         sums.gosper,
+        indices.match_indices,
         series.known_series,
         recurrences.closed_form,
     )
     reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
-    return Search(rewriting, (*reasoning, sums.trim, integrals.constant, _enumerate_any))
+    return Search(rewriting, (*reasoning, sums.trim, derivatives.constant, _enumerate_any))
 
 
 def _prepare(attempt: Attempt) -> bool:
@@ -52,10 +63,10 @@ def _prepare(attempt: Attempt) -> bool:
         if question.condition.term.free <= attempt.context.names:
             raise
     except Unproved:
-        if not sums.split_by_remainder(attempt):
+        if not indices.split_by_remainder(attempt):
             raise
         return True
-    return sums.split_by_remainder(attempt) or _generic(attempt)
+    return indices.split_by_remainder(attempt) or _generic(attempt)
 
 
 def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
@@ -88,7 +99,7 @@ _enumerate_any = partial(_enumerate, most=100)
 
 
 def _generic(attempt: Attempt) -> bool:
-    """Lets the parameters of finite sums be generic reals, so that no special value needs a case."""
+    """Lets the parameters of finite sums be generic reals, so that no value needs its own case."""
     context, term = attempt.context, attempt.goal.term
     kinds = {part.op for part in subterms(term)}
     if not kinds.isdisjoint(("oo", "Integral", "Derivative")):
@@ -153,8 +164,7 @@ def _far_failing_point(attempt: Attempt) -> Point | None:
     """Looks past the roots of the factors of what is left, where small values show nothing."""
     goal, context = attempt.goal, attempt.context
     with suppress(Unproved):
-        field, (top, _) = context.quotient(goal.term)
-        reach = 20 + int(top.total_degree())
+        reach = 20 + int(context.quotient(goal.term)[1].top.total_degree())
         for name in sorted(goal.term.free & context.integers):
             far = goal.assuming(Condition(variable(name) - reach, ">"))
             if (point := failing_point(far, 4)) is not None:

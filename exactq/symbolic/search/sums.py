@@ -15,7 +15,6 @@ from exactq.symbolic.checker.terms import (
     binder,
     call,
     linear_coefficient,
-    subterms,
     targets,
 )
 from exactq.symbolic.search import shapes
@@ -78,11 +77,10 @@ def settle_terms(attempt: Attempt) -> bool:
 
 def _require_support(body: Term, k: Term, inner: Context, *, falling: bool) -> None:
     """Raises the question of where the terms become 0, or with `falling` of where they end."""
-    for leaf in leaves([inner.simplified(body)]):
-        x = leaf.args[0] if leaf.op == "rgamma" else ZERO
-        if k.name in x.free and inner.is_integer(x):
-            if not falling or inner.holds_that(-inner.coefficients(x, k)[1]):
-                inner.decides(Condition(x, ">"))
+    arguments = (leaf.args[0] for leaf in leaves([inner.simplified(body)]) if leaf.op == "rgamma")
+    for x in (x for x in arguments if k.name in x.free and inner.is_integer(x)):
+        if not falling or inner.holds_that(-inner.coefficients(x, k)[1]):
+            inner.decides(Condition(x, ">"))
 
 
 def trim(attempt: Attempt) -> bool:
@@ -205,7 +203,7 @@ def gosper(attempt: Attempt) -> bool:
 def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[Term, Term]] | None:
     """Telescopes a sum, leaving sums of multiples of the models: each multiplier, and its sum."""
     context = attempt.context
-    inner, k = context.inside(target)
+    k = context.inside(target)[1]
     body = target.body_at(k)
     deep = shapes.interior(context, k, [target])
     try:
@@ -255,25 +253,3 @@ def _range_without_poles(
         else:
             return limits(binder("Sum", ZERO, k.name, *ends), context)
     raise failure
-
-
-def split_by_remainder(attempt: Attempt) -> bool:
-    """Considers each remainder of a variable, to be rid of a floor or a fractional limit."""
-    context = attempt.context
-    for part in subterms(attempt.goal.term):
-        whole = part.op == "power" and part.args[0].number is not None and part.args[0].number < 0
-        suspects = part.args[1:] if part.op == "Sum" or whole else ()
-        for term in part.args if part.op == "floor" else suspects:
-            if term == INFINITY or not term.free <= context.names:
-                continue
-            for monomial, number in context.monomials(term).items():
-                names = sorted(monomial.free)
-                settled = part.op == "floor" and not any(
-                    leaf.op == "floor" for leaf in leaves([context.simplified(part)])
-                )
-                if number.q > 1 and names and context.is_integer(monomial) and not settled:
-                    if attempt.used.count("residues") > 5:
-                        return False
-                    attempt.apply("residues", variable=names[0], modulus=int(number.q))
-                    return True
-    return False

@@ -1,0 +1,117 @@
+"""Tactics for derivatives."""
+
+from contextlib import suppress
+from functools import partial
+
+from exactq.symbolic.checker.calculus import derivative, open_conditions
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.terms import (
+    ONE,
+    ZERO,
+    Condition,
+    Term,
+    Unproved,
+    add,
+    binder,
+    call,
+    factorial,
+    fresh_name,
+    operands,
+    substitute,
+    subterms,
+    variable,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.integrals import solved_for
+
+
+def general_derivative(attempt: Attempt) -> bool:
+    """Finds the derivative of every order from the body's shape, or else on the other side."""
+    for target in attempt.targets("Derivative"):
+        context, (_, order, point) = attempt.context, target.args
+        near, y = context.with_variable(target.name, integer=False)
+        body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
+        conditions = _neighbourhood(body, y, point, context)
+        near = near.assuming(*conditions)
+        if shapes.inner_binders(body, y):
+            better = attempt.evaluated(body, near).goal.term
+            if shapes.burden(better) < shapes.burden(body):
+                attempt.apply("localize", target=target, body=better, conditions=conditions)
+                return True
+        context.require_defined(target)
+        start, formula = 0, _nth_derivative(body, y, j, near)
+        if formula is None:
+            start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
+        if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
+            start = 0
+            formula = substitute(solved_for(attempt, target), {order.name: j, point.name: y})
+        if formula is not None:
+            fields = {"formula": formula, "start": start, "conditions": conditions}
+            attempt.apply("differentiate", target=target, **fields)
+            return True
+    return False
+
+
+def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[Condition]:
+    """Strict inequalities on y that hold at the point, and keep the body analytic."""
+    found = []
+    if point.op == "variable":
+        strict = (each for each in context.conditions if each.relation in (">", "!="))
+        found = [
+            each.substituted({point.name: y}) for each in strict if point.name in each.term.free
+        ]
+    for part in sorted(subterms(body, bound=False), key=lambda part: part.depth):
+        with suppress(Unproved):
+            for needed in open_conditions(part, {y.name: point}, context) if part.args else ():
+                if y.name in needed.term.free:
+                    sign = context.weak_sign(needed.term.at(y.name, point))
+                    found.append(Condition(sign * needed.term, ">"))
+    return list(dict.fromkeys(found))
+
+
+def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
+    """For a sum of exponentials, powers, and products of two of these (by Leibniz's rule)."""
+    i, formulas = variable(fresh_name("i", near.names | j.free)), []
+    for part in shapes.dissimilar_parts(body, y, near):
+        if (formula := _of_simple(part, y, j, near)) is None:
+            first = next(factor for factor in operands(part, "multiply") if y.name in factor.free)
+            u, v = _of_simple(first, y, i, near), _of_simple(part / first, y, j - i, near)
+            if u is None or v is None:
+                return None
+            formula = binder("Sum", call("binomial", j, i) * u * v, i.name, 0, j)
+        formulas.append(formula)
+    return add(*formulas)
+
+
+def _of_simple(part: Term, y: Term, j: Term, near: Context) -> Term | None:
+    with suppress(Unproved):
+        rate = shapes.tidied(derivative(part, y.name) / part, near)
+        if y.name not in rate.free:
+            return rate**j * part
+        exponent = shapes.tidied(1 / derivative(1 / rate, y.name), near)
+        if y.name not in exponent.free:
+            ratio = shapes.tidied(rate / exponent, near)
+            return factorial(j) * call("binomial", exponent, j) * ratio**j * part
+    return None
+
+
+def constant(attempt: Attempt) -> bool:
+    """Shows that a formula with inverse trigonometric functions does not depend on a variable."""
+    context = attempt.context
+    arcs = [part for part in subterms(attempt.goal.term) if part.op in ("atan", "asin")]
+    for name in sorted({name for arc in arcs for name in arc.free} & context.names):
+        for start in (ZERO, ONE, -ONE):
+            with suppress(Unproved):
+                context.require_defined(attempt.goal.term.at(name, start))
+                return attempt.trying(partial(_constant_from, name, start))
+    return False
+
+
+def _constant_from(name: str, start: Term, attempt: Attempt) -> bool:
+    x = variable(name)
+    if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
+        attempt.apply("cases", conditions=[Condition(x - start, ">=")])
+    attempt.apply("constant", variable=name, start=start)
+    attempt.finish()
+    return True
