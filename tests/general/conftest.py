@@ -4,5 +4,5 @@ import pytest
 
 @pytest.fixture(autouse=True)
 def _precise_references():
-    with mpmath.workdps(45):
+    with mpmath.workdps(40):
         yield

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from fractions import Fraction
+from functools import cache
 
 import mpmath
 from mpmath import mpf
@@ -11,7 +12,7 @@ LAWS = {
     "exponential(2)": (lambda t: mpmath.exp(-2 * t), [0, 1, 10, 80]),
     "deterministic(3/4)": (lambda t: mpf(t < 0.75), [0, 0.75]),
     "erlang(2,3)": (lambda t: (1 + 3 * t) * mpmath.exp(-3 * t), [0, 1, 10, 60]),
-    "gamma(1/2,1)": (lambda t: mpmath.erfc(mpmath.sqrt(t)), [0, 1, 10, 150]),
+    "gamma(1/2,1)": (cache(lambda t: mpmath.erfc(mpmath.sqrt(t))), [0, 1, 10, 150]),
     "hyperexponential(1/4,1,3/4,5)": (
         lambda t: (mpmath.exp(-t) + 3 * mpmath.exp(-5 * t)) / 4,
         [0, 1, 10, 150],

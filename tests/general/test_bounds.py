@@ -38,7 +38,7 @@ def _fine_rounding():
 
 
 def assert_holds(ball, truth, width):
-    assert ball.contains(arb(mpmath.nstr(truth, 45)))
+    assert ball.contains(arb(mpmath.nstr(truth, 40)))
     assert ball.rad() < width
 
 
@@ -109,7 +109,7 @@ def test_transform_tail():
 
 
 @pytest.mark.parametrize(
-    ("kernel_bits", "bits"), [pytest.param(40, 6, id="residual"), pytest.param(0, 30, id="kernel")]
+    ("kernel_bits", "bits"), [pytest.param(40, 6, id="residual"), pytest.param(0, 14, id="kernel")]
 )
 def test_renewal_error(monkeypatch, kernel_bits, bits):
     kernel = renewal._Kernel

@@ -63,7 +63,7 @@ def test_feedback_against_its_chain(rate, feedback, start):
 
 @pytest.mark.parametrize("phase", ["arrival", "stationary"])
 @pytest.mark.parametrize(
-    ("rate", "k", "start"), [("1/2", 2, 1), ("1", 3, 2), ("3", 2, 3), ("1/2", 1, 2)]
+    ("rate", "k", "start"), [("1/2", 2, 1), ("1", 4, 2), ("3", 2, 3), ("1/2", 1, 2)]
 )
 def test_erlang_arrivals_against_their_chain(rate, k, start, phase):
     phases = range(k if phase == "stationary" else 1)
@@ -92,9 +92,9 @@ def test_haights_theorem_4_is_not_what_is_computed():
 )
 def test_moments_and_generating_function_add_up(served):
     terms = {n: served.pmf(n, digits=30).lower for n in range(1, 100)}
-    for z, digits in (("-1", 8), ("-1/3", 8), ("1/2", 8)):
+    for z in ("-1", "-1/3", "1/2"):
         total = sum(term * real(z) ** n for n, term in terms.items())
-        assert_encloses(served.pgf(z, digits=digits), total, digits)
+        assert_encloses(served.pgf(z, digits=8), total, 8)
     assert_encloses(served.moment(3, digits=8), sum(t * n**3 for n, t in terms.items()), 8)
     assert served.pgf(1).exact == 1
     assert served.pgf(0).exact == 0
@@ -139,9 +139,7 @@ def test_a_far_tail_falls_by_the_closed_form(model):
 def test_overload_and_no_load():
     overloaded = exactq.EkM1(2, 1, 2).customers_served()
     assert float(overloaded.mean()) == math.inf
-    # The embedded walk climbs for ever with probability 1 − 1/ρ over the mean ladder height.
-    sigma = mpf(1)
-    assert_encloses(overloaded.pgf(1), 1 - (1 - mpf(1) / 2) * sigma)
+    assert overloaded.pgf(1).exact == Fraction(1, 2)  # 1/ρ, for every GI/M/1 queue
     for queue in (exactq.MD1(0, 1), exactq.EkM1(0, 1, 3), exactq.MG1(0, "pareto(1,1)")):
         served = queue.customers_served(4)
         assert [served.pmf(4).exact, served.cdf(10**12).exact, served.mean().exact] == [1, 1, 4]

@@ -77,13 +77,14 @@ def test_light_traffic_leaves_the_service_law():
 
 @pytest.mark.parametrize(
     ("shape", "quantity", "order"),
-    [("2", "beta1", "second"), ("3", "skewness", "third"), ("4", "beta2", "fourth")],
+    [("3", "skewness", "third"), ("4", "beta2", "fourth")],
 )
 def test_pareto_at_the_moments_order(shape, quantity, order):
     given = f"lambda=1 service=pareto(1,{shape})"
     assert float(busy("moment", f"{given} n={shape}")) == math.inf
     with pytest.raises(exactq.UndefinedError, match=f"the {order} moment is infinite"):
         busy(quantity, given)
+    assert float(busy("variance", "lambda=1 service=pareto(1,2)")) == math.inf
     assert float(busy(quantity, f"lambda=1 service=pareto(1,{shape}+1e-30)")) < math.inf
 
 

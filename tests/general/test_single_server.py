@@ -16,10 +16,16 @@ def by_every_method(quantity, given, truth, model="M/G/1"):
         assert_encloses(value(model, quantity, given, method=method), truth)
 
 
+def secant(function, first, second):
+    """One step, which doubles the digits of two points that are near the root."""
+    left, right = function(first), function(second)
+    return first - left * (second - first) / (right - left)
+
+
 @pytest.mark.parametrize("law", LAWS)
 def test_kendalls_root(law):
     def root(rate, s, near):
-        return mpmath.findroot(lambda x: x - transform(law, s + rate * (1 - x)), mpf(str(near)))
+        return secant(lambda x: x - transform(law, s + rate * (1 - x)), near.lower, near.upper)
 
     queue = exactq.MG1(5, law)
     ending = queue.busy_period().finite_probability()

@@ -19,7 +19,7 @@ from exactq.core.method import (
     degenerate,
     transformed,
 )
-from exactq.numerics.contour import Transform
+from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import products_cost
 from exactq.numerics.special import gamma_tails
@@ -164,7 +164,7 @@ class _Spectrum(Mixture):
             total = h**period.start
             return (total if self._density else (total - limit) / s) / scale
 
-        return at
+        return pointwise(at)
 
 
 def _upper_root(polynomial: acb_poly) -> acb:
