@@ -14,7 +14,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.escaping import latex_text, markdown_text, plain_text, spreadsheet_text
 from exactq.tables.files import FilePath
-from exactq.tables.printed import Form, Printed
+from exactq.tables.printed import Form, Printed, is_number
 from exactq.tables.readers.workbook import load_workbook
 from exactq.tables.reports.data import csv_line
 from exactq.tables.reports.typeset import latex_table, markdown_table
@@ -59,7 +59,7 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
     changes: dict[tuple[int, int], str] = {}
     if document.kind == "csv":
         fields = (field for row in document.sheets[0].rows for field in row.fields)
-        for span in filter(None, (field.span for field in fields)):
+        for span in filter(None, (field.span for field in fields if not is_number(field.text))):
             before, inner, after = _parts(text[slice(*span)])
             if spreadsheet_text(inner) != inner:
                 changes[span] = before + spreadsheet_text(inner) + after
@@ -103,6 +103,9 @@ def _parts(field: str) -> tuple[str, str, str]:
 def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes:
     # Formulas give way to their results, since openpyxl could save only one or the other.
     book = load_workbook(data)
+    for target in (cell for sheet in book.worksheets for cell in sheet._cells.values()):
+        if isinstance(target.value, int | float) and not abs(target.value) < 1e308:
+            _write_text(target, str(target.value))  # openpyxl would drop it, or fail
     for cell, true in fixes:
         if cell._entry.field.merged:
             continue

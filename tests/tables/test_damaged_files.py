@@ -111,3 +111,12 @@ def test_a_formula_with_no_saved_result_is_unreadable():
     rows = [*(line.split(",") for line in MEAN.splitlines()), ["rho", "value"], ["0.5", "=1+0"]]
     (cell,) = check(workbook(rows)).cells
     assert cell.verdict == "unreadable" and "no saved result" in cell.reason
+
+
+@pytest.mark.parametrize("number", [b"1e400", b"9" * 500])
+def test_a_number_that_no_spreadsheet_holds_survives_a_corrected_copy(number, tmp_path):
+    content = repacked(lambda xml: xml.replace(b"<v>0.25</v>", b"<v>%s</v>" % number))
+    report = check(content)
+    report.write_fixed(tmp_path / "fixed.xlsx")
+    again = check(tmp_path / "fixed.xlsx")
+    assert [c.parameters for c in again.cells] == [c.parameters for c in report.cells]

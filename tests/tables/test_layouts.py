@@ -123,6 +123,7 @@ def test_a_table_that_cannot_be_read_gets_one_message(table, message):
         ("# t = 3\nlambda,value\n0.5,1.0\n", "t is set, but nothing uses it"),
         ("Table 1 (start = 3)\nlambda,value\n0.5,1.0\n", "line 4 was taken for a title"),
         ("lambda value value\n0.5 1 1\nPage 2\n0.5 1 1\n", "line 6 was taken for a note"),
+        ("0.5,1.0\nlambda,value\n0.5,1.0\n", "line 4 has numbers and no header"),
         ("lambda,value,value\n0.5,1.0\n", "line 5 is short"),
     ],
 )

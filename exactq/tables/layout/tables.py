@@ -99,10 +99,12 @@ class _Finder:
         for table, lines in zip(self.found, self.lines, strict=True):
             table.fill(lines)
         for row in titles if self.found else ():
-            self._note_what_is_not_set(row, self.found[0])
+            self._note_title(row, self.found[0])
         return self.found
 
-    def _note_what_is_not_set(self, title: Row, table: Table) -> None:
+    def _note_title(self, title: Row, table: Table) -> None:
+        if 2 * sum(is_number(field.text) for field in title.fields) > len(title.filled()):
+            table.notes.append(f"line {title.line} has numbers and no header, and was not checked")
         known = {*table.settings, *self.given, *(heading.name for heading in table.headings)}
         known.update(name for heading in table.headings for name, _ in heading.assigned)
         text = " ".join(field.text for field in title.fields).replace("(", " ")
