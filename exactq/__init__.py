@@ -37,6 +37,7 @@ __all__ = [
     "MS1",
     "BirthDeath",
     "Claim",
+    "Derivation",
     "Deterministic",
     "EkM1",
     "Enclosure",
@@ -65,7 +66,9 @@ __all__ = [
     "UndefinedError",
     "Uniform",
     "__version__",
+    "audit",
     "check",
+    "derive",
     "evaluate",
     "prove",
     "verify",
@@ -75,16 +78,22 @@ __all__ = [
 # These load sympy or the table readers, so they are imported when first used.
 _LAZY = {
     "Claim": "exactq.symbolic.api",
-    "Report": "exactq.tables.checking",
+    "Derivation": "exactq.papers.deriving",
+    "Report": "exactq.tables.report",
+    "audit": "exactq.papers.auditing",
     "check": "exactq.tables.checking",
+    "derive": "exactq.papers.deriving",
     "prove": "exactq.symbolic.api",
     "verify": "exactq.symbolic.api",
     "write_grid": "exactq.tables.grid",
 }
 
 if TYPE_CHECKING:
+    from exactq.papers.auditing import audit
+    from exactq.papers.deriving import Derivation, derive
     from exactq.symbolic.api import Claim, prove, verify
-    from exactq.tables.checking import Report, check
+    from exactq.tables.checking import check
+    from exactq.tables.report import Report
     from exactq.tables.grid import write_grid
 else:
 

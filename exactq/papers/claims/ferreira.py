@@ -1,0 +1,102 @@
+"""Ferreira (2001)."""
+
+from exactq.papers.checks import Example, Statement, true
+from exactq.papers.records import Assertion, Correction, Paper
+
+_TAKACS = "(1 + (s - 1/P)/lambda)"
+_ABOVE_THE_END = "for β > −λ; at β = −λ every service takes no time"
+# For M/D/∞ with services of length 1, so that ρ = λ.
+_C1 = "Integral(-t*exp(-rho*t)*rho, (t, 0, 1))"
+
+_ASSERTIONS = (
+    Assertion(
+        "1-1",
+        "(1.1)",
+        "Takács's transform of the busy period.",
+        Statement(f"P = (1 + lambda*{_TAKACS}*P)/(lambda + s)"),
+        "from the renewal equation for P, the transform of the probability of an empty system",
+    ),
+    Assertion(
+        "1-2-law",
+        "(1.2)",
+        "G is not negative at 0 while β ≤ λ/(e^ρ − 1).",
+        Statement(
+            "1 - (1 - exp(-rho))*(lambda + beta)/lambda"
+            " = (1 - exp(-rho))*(lambda/(exp(rho) - 1) - beta)/lambda",
+            "beta real",
+        ),
+    ),
+    Assertion(
+        "1-2-mean",
+        "(1.2)",
+        "Each law of the family has the traffic intensity ρ.",
+        Statement("ferreira-1-2-mean"),
+        _ABOVE_THE_END,
+    ),
+    Assertion(
+        "1-2",
+        "(1.2)",
+        "For the family, the busy period is exponential with an atom at 0.",
+        Statement("ferreira-1-2"),
+        _ABOVE_THE_END,
+    ),
+    Assertion("1-3", "(1.3)", "β₁ is 4 for an exponential law.", Statement("ferreira-beta1")),
+    Assertion("1-4", "(1.4)", "β₂ is 9 for an exponential law.", Statement("ferreira-beta2")),
+    Assertion(
+        "1-5",
+        "(1.5)",
+        "E[Bⁿ] = (−1)ⁿ⁺¹·e^ρ·(n·Cⁿ⁻¹/λ − Σ binomial(n, p)·E[Bⁿ⁻ᵖ]·Cᵖ).",
+        Example(
+            true("M/D/inf", "busy_period.moment", rho=1, mu=1, n=2),
+            f"-(exp(rho)/rho*2*{_C1} - exp(rho)*binomial(2, 1)*(exp(rho) - 1)/rho*{_C1})",
+            "In M/D/∞ with λ = ρ = 1, E[B²] is {}, but the formula gives {}.",
+            {"rho": 1},
+        ),
+        correction=Correction(
+            "Each term of the sum needs the factor (−1)ⁿ⁻ᵖ.",
+            Statement("ferreira-1-5"),
+            "for every n, for the family (1.2) only",
+        ),
+    ),
+    Assertion(
+        "2-1",
+        "(2.1)",
+        "Stadje's series of convolutions is the distribution of the busy period.",
+        Statement(f"Sum(x^n, (n, 1, oo))/lambda = (1 - {_TAKACS})/s", "x < 1", "P = (1 - x)/s"),
+        "in Laplace transforms, where x = 1 − sP is that of the convolved function",
+    ),
+    Assertion(
+        "power-mean",
+        "Section 2",
+        "The power law has the mean C/(C + 1).",
+        Statement("ferreira-power-mean"),
+    ),
+    Assertion(
+        "power-transform",
+        "Section 2",
+        "The transform of the exponential density on [0, 1].",
+        Statement(
+            "Integral(exp(-s*t)*lambda*exp(-lambda*t), (t, 0, 1))"
+            " = lambda*(1 - exp(-(s + lambda)))/(s + lambda)"
+        ),
+    ),
+    Assertion(
+        "pareto-mean",
+        "(3.1), (3.2)",
+        "Pareto's law has the mean kθ/(θ − 1).",
+        Statement("ferreira-pareto-mean"),
+    ),
+)
+
+PAPER = Paper(
+    "ferreira",
+    "Ferreira (2001)",
+    "the busy period of M/G/∞",
+    _ASSERTIONS,
+    {"(1.6)": "defines Cⁿ"},
+    {
+        "ferreira-power": "β₁ and β₂ for the power law",
+        "ferreira-pareto-shape-3": "β₁ and β₂ for Pareto's law of shape 3",
+        "ferreira-pareto-scale-0.4": "β₁ and β₂ for Pareto's law of scale 0.4",
+    },
+)

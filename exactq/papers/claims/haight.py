@@ -1,0 +1,345 @@
+"""Haight (1964), sections II to IV."""
+
+from exactq.papers.checks import Example, Statement, true
+from exactq.papers.claims import haight_arrivals
+from exactq.papers.claims.haight_arrivals import (
+    POISSON_LAW,
+    SERVED,
+    erlang,
+    erlang_beta,
+    erlang_counts,
+    erlang_served,
+    poisson,
+    poisson_beta,
+    services,
+)
+from exactq.papers.records import Assertion, Correction, Paper
+
+_FIRST_SERVICE = "as the solution of the recursion on the first service, with n = x + 1, n − r = l"
+_ALTERNATING = (
+    "Let services of 1 and 2 alternate from a random phase, which is stationary. With λ = 1, "
+    "π(3, 1) is {}, but the formula gives {}."
+)
+_NO_ROOM = (
+    "Let λ = μ = 1, and let everyone balk at a busy server, so that the gaps between those who "
+    "join are Erlang. "
+)
+_NO_BALKING = "It holds for M/M/1 without balking."
+
+
+def _recursion(arrivals: str) -> Statement:
+    """π(n, r) = Σ P(m arrive in one service)·π(n − 1, r − 1 + m), from the law in x services."""
+    one, rest, whole = (
+        arrivals.format(x=x, m=m) for x, m in (("1", "m"), ("x", "(l - m)"), ("(x + 1)", "l"))
+    )
+    return Statement(f"Sum({one}*(x - l + m)/x*{rest}, (m, 0, l)) = (x + 1 - l)/(x + 1)*{whole}")
+
+
+def _three_served(a: object, b: object, c: object) -> str:
+    """π(3, 1) given the services: two arrive in the first, or one in each of the first two."""
+    return f"exp(-lambda*({a} + {b} + {c}))*lambda^2*({a}^2/2 + {a}*{b})"
+
+
+def _feedback(below: str) -> str:
+    return f"r/n*binomial(2*n - r - 1, n - 1)*(P + rho)^(n - r)/({below} + rho)^(2*n - r)"
+
+
+_ALTERNATING_LAW = f"({_three_served(1, 2, 1)} + {_three_served(2, 1, 2)})/2"
+_ROTATED = " + ".join(_three_served(*order) for order in ("abc", "bca", "cab"))
+_CYCLIC = Correction(
+    "It holds if rotating the n services keeps their law, as when they are exchangeable.",
+    Statement(f"({_ROTATED})/3 = 1/3*exp(-lambda*(a + b + c))*(lambda*(a + b + c))^2/2"),
+    "for π(3, 1) only",
+)
+_LOSS = {"lam": 1, "mu": 1}
+_EMPTY = true("M/M/1/1", "stationary.pmf", **_LOSS, j=0)
+
+_ASSERTIONS = (
+    Assertion(
+        "theorem-1",
+        "(1)",
+        "Theorem 1: Tanner's integral gives π(n, r) for M/D/1.",
+        _recursion("exp(-rho*{x})*(rho*{x})^{m}/{m}!"),
+        _FIRST_SERVICE,
+    ),
+    Assertion(
+        "theorem-2",
+        "Theorem 2",
+        "(1) holds for M/G/1.",
+        _recursion("binomial(a*{x} + {m} - 1, {m})*(rho/(1 + rho))^{m}/(1 + rho)^(a*{x})"),
+        f"for gamma service only, {_FIRST_SERVICE}",
+    ),
+    Assertion(
+        "2",
+        "(2)",
+        "Theorem 3: Tanner's integral holds for Poisson arrivals and any stationary services.",
+        Example(
+            _ALTERNATING_LAW,
+            "1/3*(exp(-4*lambda)*(4*lambda)^2/2 + exp(-5*lambda)*(5*lambda)^2/2)/2",
+            _ALTERNATING,
+            {"lambda": 1},
+        ),
+        correction=_CYCLIC,
+    ),
+    Assertion(
+        "theorem-4",
+        "Theorem 4",
+        "(1) holds for exponential service and any stationary arrivals.",
+        Example(
+            erlang_served("pmf", n=3),
+            f"1/3*Integral({erlang_counts('2', '2')}*{services('3')}, (t, 0, oo))",
+            erlang("π(3, 1) is {}, but the formula gives {}."),
+            {"lambda": 1, "mu": 1},
+        ),
+        correction=POISSON_LAW,
+    ),
+    Assertion(
+        "4",
+        "(4)",
+        "In M/D/1, π(n, r) = (r/n)·e^(−ρn)·ρ^(n − r)·n^(n − r − 1)/(n − r)!.",
+        Example(
+            true("M/D/1", "customers_served.pmf", rho="1/2", mu=1, n=2, start=1),
+            "r/n*exp(-rho*n)*rho^(n - r)*n^(n - r - 1)/(n - r)!",
+            "At ρ = 1/2, π(2, 1) is {}, but the formula gives {}.",
+            {"rho": "1/2", "n": 2, "r": 1},
+        ),
+        correction=Correction(
+            "It has one factor 1/n too many: the power is n^(n − r).", Statement("haight-4")
+        ),
+    ),
+    Assertion(
+        "5",
+        "(5)",
+        "The total of n exponential services has Erlang's density.",
+        Statement(
+            f"Integral({services('n')}*mu*exp(-mu*(x - t)), (t, 0, x))"
+            f" = Subs({services('n + 1')}, t, x)",
+            "n >= 1",
+        ),
+    ),
+    Assertion("6", "(6)", "The law of the number served in M/M/1.", Statement("haight-6")),
+    Assertion("7", "(7)", "The same for k phases of service.", Statement("haight-7")),
+    Assertion(
+        "8",
+        "(8)",
+        "For any stationary services, π(n, r) is a derivative of the transform of their total.",
+        Example(
+            _ALTERNATING_LAW,
+            "1/3*(-lambda)^2/2*Derivative((exp(-4*lambda) + exp(-5*lambda))/2, lambda, 2)",
+            _ALTERNATING,
+            {"lambda": 1},
+        ),
+        correction=_CYCLIC,
+    ),
+    Assertion(
+        "9",
+        "(9)",
+        "In M/G/1, π(n, r) is a derivative of the n-th power of the service's transform.",
+        Statement(f"(-lambda)^m/m!*Derivative(exp(-lambda*t), (lambda, m)) = {poisson('m')}"),
+        "from Theorem 2, under the integral sign",
+    ),
+    Assertion(
+        "10",
+        "(10)",
+        "With arrivals at the rate λ + Pμ, π(n, r) has (Q + ρ)^(2n − r) as its denominator.",
+        Example(
+            true("M/M/1", "customers_served.pmf", lam="1/4 + 1/2", mu=1, n=1, start=1),
+            _feedback("1 - P"),
+            "At ρ = 1/4 and P = 1/2, π(1, 1) is {}, but the formula gives {}.",
+            {"rho": "1/4", "P": "1/2", "n": 1, "r": 1},
+        ),
+        correction=Correction(
+            "The denominator is (1 + P + ρ)^(2n − r).",
+            Statement(
+                f"r/n*Integral({poisson('n - r', '(P + rho)')}*{services('n', '1')}, (t, 0, oo))"
+                f" = {_feedback('1 + P')}",
+                *SERVED,
+            ),
+        ),
+    ),
+    Assertion(
+        "10-total",
+        "(10)",
+        "Its values are probabilities, and sum to 1.",
+        Statement(f"Sum({_feedback('1 - P')}, (n, r, oo)) = 1", "rho = 1/4", "P = 1/2", "r = 1"),
+    ),
+    Assertion(
+        "feedback",
+        "Example 4",
+        "The queue with feedback is M/M/1 with arrivals at the rate λ + Pμ.",
+        Example(
+            true("M/M/1+feedback", "customers_served.pmf", rho="1/4", mu=1, P="1/2", n=1),
+            _feedback("1 + P"),
+            "At ρ = 1/4 and P = 1/2, π(1, 1) is {} with feedback, but {} in that model.",
+            {"rho": "1/4", "P": "1/2", "n": 1, "r": 1},
+        ),
+        correction=Correction(
+            "Customers rejoin only as their services end, so π(1, 1) = Q/(1 + ρ).",
+            Statement("Q*Integral(exp(-rho*t)*exp(-t), (t, 0, oo)) = Q/(1 + rho)"),
+            "for π(1, 1) only",
+        ),
+    ),
+    Assertion(
+        "11",
+        "(11)",
+        "With balking, p(n) is the mean of q(n, x) over the time x that a customer stays.",
+        Example(
+            _EMPTY,
+            erlang_beta(0, 0),
+            _NO_ROOM + "Then p(0) is {}, but the formula gives {}.",
+        ),
+        correction=Correction(
+            _NO_BALKING,
+            Statement(
+                f"Integral({poisson('n')}*(mu - lambda)*exp(-(mu - lambda)*t), (t, 0, oo))"
+                " = (1 - lambda/mu)*(lambda/mu)^n",
+                "lambda < mu",
+            ),
+        ),
+    ),
+    Assertion(
+        "12",
+        "(12), (13)",
+        "With balking, a customer who joins waits for j services with probability p(j).",
+        Example(
+            true("M/M/1/1", "stationary.wait_cdf", **_LOSS, t=0),
+            _EMPTY,
+            _NO_ROOM + "Then there is no wait with probability {}, but p(0) is {}.",
+        ),
+        correction=Correction(
+            _NO_BALKING,
+            Statement(
+                f"Sum((1 - lambda/mu)*(lambda/mu)^j*{services('j')}, (j, 1, oo))"
+                " = lambda/mu*(mu - lambda)*exp(-(mu - lambda)*t)",
+                "lambda < mu",
+            ),
+        ),
+    ),
+    Assertion(
+        "14",
+        "(14), (23)",
+        "With balking, the matrix β leaves the vector p unchanged.",
+        Example(
+            true("M/M/1/1", "stationary.pmf", **_LOSS, j=2),
+            (erlang_beta(2, 0) + erlang_beta(2, 1)) / 2,
+            _NO_ROOM + "Then p(2) is {}, but the formula gives {}.",
+        ),
+        correction=Correction(_NO_BALKING, Statement("haight-24")),
+    ),
+    Assertion(
+        "16",
+        "(16), (17)",
+        "π(n, r) = (r/n)·β(n − r, n − 1), which is Theorem 4.",
+        Example(
+            erlang_served("pmf", n=3),
+            erlang_beta(2, 2) / 3,
+            erlang("π(3, 1) is {}, but β(2, 2)/3 is {}."),
+        ),
+        correction=POISSON_LAW,
+    ),
+    Assertion(
+        "18",
+        "(18)",
+        "A row of β sums to μ times the integral of q.",
+        Statement(f"Sum({services('j + 1')}, (j, 0, oo)) = mu"),
+        "under the integral sign",
+    ),
+    Assertion(
+        "19",
+        "(19)",
+        "Row i of β sums to λμ·E(X₀Xᵢ).",
+        Example(
+            true("M/M/1", "arrivals.transform", **_LOSS, n=0, s=0),
+            "lambda*Integral(x^2*lambda*exp(-lambda*x), (x, 0, oo))",
+            "For Poisson arrivals with λ = μ = 1, row 0 sums to {}, but the formula gives {}.",
+            {"lambda": 1},
+        ),
+        correction=Correction(
+            "Row 0 sums to half of that.",
+            Statement(
+                f"Sum((1 - j/k)*Integral({poisson('j')}, (t, 0, oo)), (j, 0, k - 1))"
+                f" = lambda/k*Integral(t^2*{services('k', 'lambda')}, (t, 0, oo))/2",
+                "k >= 1",
+            ),
+            "for Erlang arrivals only",
+        ),
+    ),
+    Assertion(
+        "20",
+        "(20)",
+        "For renewal arrivals, every row of β sums to 1/ρ.",
+        Example(
+            true("E2/M/1", "arrivals.transform", lam="1/2", mu=1, n=0, s=0),
+            "1/rho",
+            erlang("row 0 sums to {}, but 1/ρ is {}."),
+            {"rho": "1/2"},
+        ),
+        correction=Correction(
+            "It holds for the rows i ≥ 1.",
+            Statement(
+                f"Integral({erlang_counts('i', 'k')}, (t, 0, oo)) = k/lambda", "i >= 1", "k >= 1"
+            ),
+            "for Erlang arrivals only",
+        ),
+    ),
+    Assertion(
+        "21",
+        "(21)",
+        "The mean number served, M(r), is r times the sum of a diagonal of β.",
+        Example(
+            haight_arrivals.diagonal("1"),
+            erlang_served("mean"),
+            erlang("100 terms of the diagonal sum to {}, but M(1) is only {}."),
+            relation="<=",
+        ),
+        correction=Correction(
+            "It holds for Poisson arrivals, where both are r/(1 − ρ).",
+            Statement(
+                f"Sum(r*{poisson_beta('n', 'n + r - 1')}, (n, 0, oo)) = r/(1 - rho)",
+                "rho < 1",
+                "r >= 1",
+            ),
+        ),
+    ),
+    Assertion(
+        "22",
+        "(22)",
+        "With balking, p(n) = cₙρⁿp(0), where cₙ does not depend on the rates.",
+        Statement("lambda*b*c*(lambda/mu)^n = mu*(b*c)*(lambda/mu)^(n + 1)"),
+        "as the balance of each cut, where b is the probability of joining and cₙ₊₁ = b·cₙ",
+    ),
+    Assertion("24", "(24)", "β leaves the law of M/M/1 unchanged.", Statement("haight-24")),
+    Assertion(
+        "25-solves",
+        "(25)",
+        "These coefficients solve (23).",
+        Statement(
+            f"Sum(ci/cj*{poisson_beta('i', 'j')}*cj*rho^j, (j, 0, oo)) = ci*rho^i",
+        ),
+        "term by term, in which cⱼ cancels",
+    ),
+    Assertion(
+        "25",
+        "(25)",
+        "The author's conjecture: with (16), they give π(n, r) for the queue with balking.",
+        Example(
+            true("M/M/1+balking", "customers_served.pmf", **_LOSS, join="1/(n + 1)", n=1),
+            poisson_beta("0", "0"),
+            "At ρ = 1, if half join behind one customer, π(1, 1) is {}, but the formula gives {}.",
+            {"rho": 1},
+        ),
+        correction=Correction(
+            "π(1, 1) = 1/(1 + ρb), where b is the probability of joining behind one customer.",
+            Statement("Integral(exp(-rho*b*t)*exp(-t), (t, 0, oo)) = 1/(1 + rho*b)"),
+            "for π(1, 1) only",
+        ),
+    ),
+)
+
+PAPER = Paper(
+    "haight",
+    "Haight (1964)",
+    "the number served in a busy period",
+    _ASSERTIONS + haight_arrivals.ASSERTIONS,
+    {"(3)": "defines Poisson arrivals", "(15)": "defines β"},
+)

@@ -1,0 +1,76 @@
+"""Hlynka and Yan (2014)."""
+
+from exactq.papers.checks import Statement
+from exactq.papers.records import Assertion, Paper
+
+# The step down with two or with three servers busy, where every server is.
+_TWO, _THREE = (
+    f"((lambda + {rate} + s - sqrt((lambda + {rate} + s)^2 - 4*lambda*{rate}))/(2*lambda))"
+    for rate in ("2*mu", "3*mu")
+)
+
+
+def _catalogued(key: str, place: str, says: str, only: str | None = None) -> Assertion:
+    return Assertion(key, place, says, Statement(f"hlynka-yan-{key}"), only)
+
+
+_ASSERTIONS = (
+    Assertion(
+        "catastrophe",
+        "Theorem",
+        "The transform at s is the probability of ending before a catastrophe of rate s.",
+        Statement("Integral(s*exp(-s*y), (y, x, oo)) = exp(-s*x)"),
+        "given X = x; the theorem is the mean of this over x",
+    ),
+    _catalogued("mm1", "M/M/1", "The busy period's transform solves a quadratic fixed point."),
+    Assertion(
+        "1",
+        "(1), (7)",
+        "From one customer, the first event is a service, an arrival or a catastrophe.",
+        Statement(
+            "Integral(exp(-(lambda + mu + s)*t)*(mu + lambda*L2), (t, 0, oo))"
+            " = mu/(lambda + mu + s) + lambda/(lambda + mu + s)*L2"
+        ),
+    ),
+    Assertion(
+        "2",
+        "(2), (4)",
+        "In M/M/2, every step down from two customers or more has the same transform, and the "
+        "steps multiply: these products solve the equation of the first event in every state.",
+        Statement(f"(lambda + 2*mu + s)*L1*{_TWO}^(k + 1) = L1*(lambda*{_TWO}^2 + 2*mu)*{_TWO}^k"),
+    ),
+    _catalogued("mm2-top", "(3), (5)", "The fixed point for M₂₁ in M/M/2."),
+    _catalogued("mm2", "(6)", "The equation for L₁ in M/M/2."),
+    Assertion(
+        "8",
+        "(8)",
+        "L₂ = M₂₁·L₁: with (9), the product solves the equation of the first event in state 2.",
+        Statement(
+            "(lambda + 2*mu + s)*M21*L1 = lambda*M32*M21*L1 + 2*mu*L1",
+            "M32 < 1",
+            "M21 = 2*mu/(lambda + 2*mu + s - lambda*M32)",
+        ),
+    ),
+    _catalogued("step", "(9), (11)", "Each step of the three recursions, and its solution."),
+    Assertion(
+        "10",
+        "(10)",
+        "M₃₂ differs from M₂₁ when there are three servers or more.",
+        Statement(f"2*mu < (lambda + 2*mu + s - lambda*{_THREE})*{_THREE}"),
+        "for c = 3 only",
+    ),
+    _catalogued("mmc-top", "M/M/c", "The closed form of the step down from c, for every c."),
+    _catalogued("mmc-root", "M/M/c", "That root, and not the other, is a probability."),
+    _catalogued("mm1-mean", "Plots", "The slope at 0 gives the mean.", "for M/M/1 only"),
+    _catalogued(
+        "mm1-second-moment", "Plots", "The second derivative gives E(B²).", "for M/M/1 only"
+    ),
+    _catalogued("full", "M/M/1/k, M/M/c/c", "The step down from a full system."),
+)
+
+PAPER = Paper(
+    "hlynka-yan",
+    "Hlynka and Yan (2014)",
+    "busy-period transforms of M/M/c, M/M/1/K and M/M/c/c",
+    _ASSERTIONS,
+)

@@ -1,0 +1,156 @@
+"""Le Ny, Rubino and Sericola (1991)."""
+
+from collections.abc import Iterator, Sequence
+
+from exactq.catalog.evaluation import evaluate
+from exactq.papers.checks import Count, Example, Statement, true
+from exactq.papers.records import Assertion, Correction, Paper
+
+_PACE = "(lambda + mu)"
+_L = f"(({_PACE} + s - sqrt(({_PACE} + s)^2 - 4*lambda*mu))/(2*lambda))"
+_CAT = f"catalan(r)*(lambda/{_PACE})^r*(mu/{_PACE})^(r + 1)"
+_SETTING = {"lambda": "1.05", "mu": 1, "tolerance": "1e-6"}
+
+
+def _resolvent(j: str) -> str:
+    """Entry (1, j) of (s − A₁)⁻¹, where x is the busy period's transform."""
+    return f"(lambda*x/mu)^({j})/lambda"
+
+
+def _passage(i: str, n: str) -> str:
+    """Pᵢ(N = 2n + i)."""
+    return f"({i})/(2*({n}) + {i})*binomial(2*({n}) + {i}, {n})*p^({n})*q^({n} + {i})"
+
+
+def _algorithm(times: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Section 3.3 as printed: the index i and the step K of each pass of the outer loop.
+
+    The tests (3) and (5) hold from the least K and R on, so those decide the inner loop.
+    """
+    least_r = int(evaluate("M/M/1", "busy_period.truncation_r", _SETTING))
+    choose_r, r, k, i = False, 0, 0, 0
+    while not choose_r and i <= len(times):
+        i += 1
+        if i <= len(times):
+            asked = {**_SETTING, "t": times[i - 1]}
+            least_k = int(evaluate("M/M/1", "busy_period.truncation_k", asked))
+            while k < least_k and r < least_r:
+                k, r = k + 2, r + 1
+            choose_r = k < least_k
+        yield i, k
+
+
+_ASSERTIONS = (
+    Assertion(
+        "1-resolvent",
+        "(1)",
+        "The first row of exp(A₁t) has a geometric Laplace transform.",
+        Statement(
+            f"({_PACE} + s)*{_resolvent('j')} - mu*{_resolvent('j + 1')}"
+            f" - lambda*{_resolvent('j - 1')} = 0",
+            "j >= 1",
+            f"s = lambda*x + mu/x - {_PACE}",
+            "x < 1",
+        ),
+    ),
+    Assertion(
+        "1",
+        "(1)",
+        "P(BP ≤ t) = 1 − α·exp(A₁t)·1.",
+        Statement(
+            f"1 - (lambda*x + mu/x - {_PACE})*Sum({_resolvent('j')}, (j, 1, oo)) = x",
+            "lambda*x < mu",
+        ),
+        "in Laplace transforms, where x is that of the busy period",
+    ),
+    Assertion(
+        "renewal",
+        "Section 2",
+        "The number of states visited has Catalan's law, which solves the renewal equations.",
+        Statement(
+            f"{_passage('i', 'n')} = p*{_passage('i + 1', 'n - 1')} + q*{_passage('i - 1', 'n')}",
+            "i >= 1",
+            "n >= 1",
+        ),
+    ),
+    Assertion(
+        "2",
+        "(2)",
+        "P(BP ≤ t) is a Poisson mixture of sums of Catalan's numbers.",
+        Statement(f"Sum({_CAT}*({_PACE}/({_PACE} + s))^(2*r + 1), (r, 0, oo)) = {_L}"),
+        "in Laplace transforms, term by term",
+    ),
+    Assertion("series", "Section 2", "Σ Cᵣxʳ = (1 − √(1 − 4x))/(2x).", Statement("catalan-series")),
+    Assertion("limit", "Section 2", "P(BP < ∞) = min(1, μ/λ).", Statement("le-ny-limit")),
+    Assertion(
+        "4",
+        "(4)",
+        "Cutting at K loses at most the left side of (3), since no inner sum exceeds h.",
+        Statement(
+            f"Min(1, mu/lambda) - Sum({_CAT}, (r, 0, n)) = Sum({_CAT}, (r, n + 1, oo))",
+        ),
+        "as an identity: what is left of h is a series of positive terms",
+    ),
+    Assertion(
+        "4-terms",
+        "Section 3.1",
+        "(4) has (K + 1)²/4 terms for an odd K, and K(K + 2)/4 for an even K.",
+        Statement(
+            "Sum(Sum(1, (k, 2*r + 1, K)), (r, 0, floor((K - 1)/2))) = ((K + 1)^2 - Mod(K + 1, 2))/4",
+            "K integer",
+        ),
+    ),
+    Assertion(
+        "6-series",
+        "(6)",
+        "Exchanging the sums of (2) gives the series that (6) cuts.",
+        Statement("le-ny-4-equals-6"),
+    ),
+    Assertion(
+        "6",
+        "(6)",
+        "Cutting at R adds at most the left side of (5), since no Poisson sum exceeds 1.",
+        Statement("1 - Sum(exp(-x)*x^k/k!, (k, 0, n)) = Sum(exp(-x)*x^k/k!, (k, n + 1, oo))"),
+        "as an identity: what is left of 1 is a series of positive terms",
+    ),
+    Assertion("6-terms", "Section 3.2", "(6) has (R + 1)² terms.", Statement("le-ny-terms")),
+    Assertion(
+        "algorithm-loop",
+        "Section 3.3",
+        "The algorithm, whose outer loop runs while i ≤ M, reads only the M times it is given.",
+        Example(
+            Count("last index read", lambda: max(i for i, _ in _algorithm([100]))),
+            "M",
+            "With λ = 1.05, μ = 1, ε = 1e-6 and t = 100, it reads time number {} when M = {}.",
+            {"M": 1},
+            "<=",
+        ),
+        correction=Correction(
+            "Loop while i < M, since i grows before it is used.",
+            Statement("i + 1 <= M", "M integer", "i < M"),
+        ),
+    ),
+    Assertion(
+        "algorithm-step",
+        "Section 3.3",
+        "When the algorithm uses (4), its K is the least K of (3).",
+        Example(
+            Count("K of the algorithm", lambda: next(_algorithm([101]))[1]),
+            true("M/M/1", "busy_period.truncation_k", **_SETTING, t=101),
+            "With λ = 1.05, μ = 1, ε = 1e-6 and t = 101, it stops at K = {}, but the least is {}.",
+        ),
+        correction=Correction(
+            "K grows by 2, so it is the least K or the next. The error is still within ε.",
+            Statement("k <= 2*ceiling(k/2) <= k + 1"),
+        ),
+    ),
+)
+
+PAPER = Paper(
+    "le-ny",
+    "Le Ny, Rubino and Sericola (1991)",
+    "the busy period of M/M/1",
+    _ASSERTIONS,
+    {"(3)": "defines K", "(5)": "defines R"},
+    {"le-ny-truncation": "The truncation steps K and R"},
+)

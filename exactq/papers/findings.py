@@ -1,0 +1,67 @@
+"""What the text and the page both show of an audit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from exactq.papers.results import AuditedClaim, AuditedPaper
+from exactq.tables.cells import Cell
+from exactq.tables.report import Report
+from exactq.tables.reports.marking import where
+
+CAVEAT = "Each paper is checked as transcribed from a scan, so a slip may be the scan's."
+_COLUMNS = ("proved", "refuted", "correct", "last_digit", "wrong", "undefined", "undecided")
+
+
+def totals(papers: Sequence[AuditedPaper]) -> list[list[str]]:
+    """A header, a row for each paper and, for several, their sum."""
+    counts = {paper.citation: paper.summary for paper in papers}
+    whole: Counter[str] = sum(counts.values(), Counter())
+    verdicts = list(dict.fromkeys([*_COLUMNS, *whole]))
+    counts |= {"All": whole} if len(papers) > 1 else {}
+    rows = [[name, *(str(count[v]) for v in verdicts)] for name, count in counts.items()]
+    return [["Paper", *verdicts], *rows]
+
+
+def counted(verdicts: Sequence[str], noun: str) -> str:
+    """Such as `6 cells: 4 correct, 2 wrong`."""
+    counts = Counter(verdicts)
+    parts = (f"{counts[v]} {v}" for v in dict.fromkeys([*_COLUMNS, *counts]) if counts[v])
+    return f"{len(verdicts)} {noun}: {', '.join(parts)}"
+
+
+def misprinted(report: Report) -> list[Cell]:
+    """The cells that have a true value, and do not print it."""
+    return [cell for cell in report.cells if cell.verdict not in ("correct", "undefined")]
+
+
+def place(cell: Cell) -> str:
+    return where(cell).removeprefix("busy_period.")
+
+
+def undefined(report: Report) -> list[str]:
+    """A sentence for each reason why cells have no true value."""
+    rows: dict[str, list[Cell]] = {}
+    for cell in report.cells:
+        if cell.verdict == "undefined":
+            rows.setdefault((cell.reason or "").rpartition(": ")[2], []).append(cell)
+    return [
+        f"{len(cells)} cells are undefined, since {reason}: "
+        + ", ".join(dict.fromkeys(place(cell).rpartition(" ")[2] for cell in cells))
+        + "."
+        for reason, cells in rows.items()
+    ]
+
+
+def reason(claim: AuditedClaim) -> str:
+    """Why the claim is refuted or undecided, as a sentence."""
+    text = claim.reason or ""
+    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+
+
+def standing(claim: AuditedClaim) -> str:
+    """Such as `(Proved for n = 4 only.)`."""
+    if claim.verdict != "proved":
+        return f"({claim.verdict.capitalize()}: {claim.reason}.)"
+    return f"(Proved {claim.note}.)" if claim.note else "(Proved.)"

@@ -1,0 +1,77 @@
+"""An audit as a Markdown page, which for all five papers is `docs/errata.md`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from exactq.papers import findings
+from exactq.papers.results import AuditedClaim, AuditedPaper
+from exactq.tables.escaping import markdown_text
+from exactq.tables.report import Report
+from exactq.tables.reports.marking import marked, true_value
+from exactq.tables.reports.typeset import markdown_table
+
+_OPENING = f"""\
+# Errata
+
+`exactq audit --format markdown` writes this page, and computes each verdict as it does.
+{findings.CAVEAT}
+
+A claim is **proved** only by a certificate that the checker of `exactq prove` has verified. Many
+claims are about probabilities, so what is certified is the identity on which the claim rests; where
+that is a special case or a restated form, the page says so. A claim is **refuted** by a
+counterexample, in exact numbers or disjoint enclosures. The other verdicts are those of
+`exactq check` on the cells of tables. Statements that are only approximate are not judged.
+
+`exactq audit PAPER` checks one paper, and `--format json` gives each statement with its certificate
+or counterexample. In Python, `exactq.audit()` returns `papers`, each with its `claims` and `cells`.
+The exit status is 0 if everything is decided, and 3 if not.
+"""
+
+
+def lines(papers: Sequence[AuditedPaper]) -> Iterator[str]:
+    yield _OPENING
+    yield from markdown_table(findings.totals(papers), left=(0,))
+    for paper in papers:
+        yield f"\n## {paper.citation}\n"
+        counts = findings.counted([claim.verdict for claim in paper.claims], "claims")
+        yield f"`{paper.name}`: {paper.subject}. {counts}."
+        if errata := [claim for claim in paper.claims if claim.verdict != "proved"]:
+            yield "\n### Claims that fail\n"
+            yield from (line for claim in errata for line in _erratum(claim))
+        for name, report in paper.tables.items():
+            yield f"\n### {paper.captions[name]}\n"
+            yield from _table(report)
+        yield "\n### Claims that hold\n"
+        yield from _proved(paper)
+
+
+def _erratum(claim: AuditedClaim) -> Iterator[str]:
+    yield f"- **{claim.source}**, {claim.verdict}. {markdown_text(claim.says)}"
+    yield f"  - {markdown_text(findings.reason(claim))}"
+    if (fix := claim.corrected) is not None:
+        yield f"  - {markdown_text(f'{fix.says} {findings.standing(fix)}')}"
+
+
+def _table(report: Report) -> Iterator[str]:
+    counts = findings.counted([cell.verdict for cell in report.cells], "cells")
+    yield " ".join([f"`exactq check {report.name}`. {counts}.", *findings.undefined(report)])
+    rows = [
+        [findings.place(cell), "{}**{}**{}".format(*marked(cell)), true_value(cell), cell.verdict]
+        for cell in findings.misprinted(report)
+    ]
+    if rows:
+        yield ""
+        yield from markdown_table([["Cell", "Printed", "True", "Verdict"], *rows], left=(0, 3))
+
+
+def _proved(paper: AuditedPaper) -> Iterator[str]:
+    rows = [
+        [markdown_text(part) for part in (claim.source or "", claim.says, claim.note or "")]
+        for claim in paper.claims
+        if claim.verdict == "proved"
+    ]
+    yield from markdown_table([["Where", "Claim", "Proved"], *rows], left=(0, 1, 2))
+    if paper.definitions:
+        roles = "; ".join(f"{formula} {role}" for formula, role in paper.definitions.items())
+        yield f"\nThese assert nothing: {roles}."

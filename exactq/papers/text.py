@@ -1,0 +1,107 @@
+"""An audit for a terminal. One paper is shown in full; of several, the proofs are only named."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+
+from exactq.papers import findings
+from exactq.papers.results import AuditedClaim, AuditedPaper
+from exactq.tables.report import Report
+from exactq.tables.reports.marking import marked, true_value
+
+_INKS = {"proved": "32", "refuted": "1;31", "undecided": "33", "wrong": "1;31", "title": "1"}
+_LABEL = 11
+
+
+def lines(papers: Sequence[AuditedPaper], width: int = 100, colour: bool = False) -> Iterator[str]:
+    writer = _Writer(min(max(width, 50), 100), colour)
+    for paper in papers:
+        yield from writer.paper(paper, in_full=len(papers) == 1)
+    yield from _aligned(_shortened(findings.totals(papers)))
+    yield ""
+    yield from wrap(findings.CAVEAT, writer.width)
+    if len(papers) > 1:
+        hint = (
+            "* Proved in a special case or a restated form, which 'exactq audit PAPER' spells out."
+        )
+        yield from wrap(hint, writer.width)
+
+
+def _shortened(rows: list[list[str]]) -> list[list[str]]:
+    """With `et al.` for three authors or more."""
+    return [
+        [
+            f"{name.partition(',')[0]} et al. {name.rpartition(' ')[2]}" if "," in name else name,
+            *row,
+        ]
+        for name, *row in rows
+    ]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *rest in rows:
+        yield "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+
+
+class _Writer:
+    def __init__(self, width: int, colour: bool) -> None:
+        self.width, self._colour = width, colour
+
+    def _inked(self, text: str, kind: str) -> str:
+        return f"\x1b[{_INKS[kind]}m{text}\x1b[0m" if self._colour and kind in _INKS else text
+
+    def _entry(self, label: str, body: str, indent: int = 2) -> Iterator[str]:
+        rows = wrap(body, self.width - indent - _LABEL, break_on_hyphens=False)
+        yield " " * indent + self._inked(label, label) + " " * (_LABEL - len(label)) + rows[0]
+        yield from (" " * (indent + _LABEL) + row for row in rows[1:])
+
+    def paper(self, paper: AuditedPaper, *, in_full: bool) -> Iterator[str]:
+        title = wrap(f"{paper.citation}: {paper.subject}", self.width)
+        yield from (self._inked(row, "title") for row in title)
+        yield "─" * max(map(len, title))
+        proved = [claim for claim in paper.claims if claim.verdict == "proved"]
+        if in_full:
+            for claim in proved:
+                yield from self._entry("proved", f"{claim.source}: {_qualified(claim)}")
+            for formula, role in paper.definitions.items():
+                yield from self._entry("no claim", f"{formula} {role}.")
+        elif proved:
+            limited = {claim.source for claim in proved if claim.note}
+            places = dict.fromkeys(f"{c.source}{'*' * (c.source in limited)}" for c in proved)
+            yield from self._entry("proved", f"{len(proved)} claims, in {'; '.join(places)}")
+        yield ""
+        for claim in paper.claims:
+            if claim.verdict != "proved":
+                yield from self._erratum(claim)
+        for name, report in paper.tables.items():
+            yield from self._table(paper.captions[name], report)
+
+    def _erratum(self, claim: AuditedClaim) -> Iterator[str]:
+        yield from self._entry(claim.verdict, f"{claim.source}: {claim.says}")
+        yield from self._entry("because", findings.reason(claim), indent=4)
+        if (fix := claim.corrected) is not None:
+            yield from self._entry("instead", f"{fix.says} {findings.standing(fix)}", indent=4)
+        yield ""
+
+    def _table(self, caption: str, report: Report) -> Iterator[str]:
+        counts = findings.counted([cell.verdict for cell in report.cells], "cells")
+        yield from self._entry("table", f"{caption}. {counts}.")
+        cells = findings.misprinted(report)
+        rows = [
+            [findings.place(cell), "{}[{}]{}".format(*marked(cell)), true_value(cell), cell.verdict]
+            for cell in cells
+        ]
+        if rows:
+            for row in _aligned([["", "printed", "true", ""], *rows]):
+                before, bracket, rest = row.partition("[")
+                wrong, close, after = rest.partition("]")
+                yield f"    {before}{bracket and self._inked(f'[{wrong}{close}', 'wrong')}{after}"
+        for sentence in findings.undefined(report):
+            yield from wrap(sentence, self.width, initial_indent=" " * 4, subsequent_indent=" " * 4)
+        yield ""
+
+
+def _qualified(claim: AuditedClaim) -> str:
+    return f"{claim.says} {findings.standing(claim)}" if claim.note else claim.says

@@ -1,0 +1,1 @@
+"""Formulas derived from a model's equations, step by step."""

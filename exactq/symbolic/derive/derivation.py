@@ -1,0 +1,110 @@
+"""A derived formula with its steps, and how it is written out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from textwrap import fill
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+
+from exactq.symbolic.claim import Claim
+from exactq.symbolic.expressions import Expression, to_text
+
+_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class Step:
+    """A sentence, and the equations that it yields. `claim` is the proof on which it rests."""
+
+    text: str
+    equations: tuple[Expression, ...] = ()
+    claim: Claim | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "text": self.text,
+            "equations": [_equation(each) for each in self.equations],
+            "latex": [to_latex(each) for each in self.equations],
+            "claim": None if self.claim is None else self.claim.as_dict(),
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """A sympy expression that equals the quantity wherever the assumptions hold.
+
+    Derivations come from `derive`; the constructor is not public.
+    """
+
+    model: str
+    quantity: str
+    expression: Expression
+    assumptions: tuple[str, ...]  # as `prove` takes them
+    steps: tuple[Step, ...]
+
+    @property
+    def latex(self) -> str:
+        return to_latex(self.expression)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The record that `exactq derive --format json` prints."""
+        return {
+            "format": 1,
+            "model": self.model,
+            "quantity": self.quantity,
+            "expression": to_text(self.expression),
+            "latex": self.latex,
+            "assumptions": list(self.assumptions),
+            "steps": [step.as_dict() for step in self.steps],
+        }
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def __repr__(self) -> str:
+        return f"<Derivation of {self.model} {self.quantity} = {readable(self.expression)}>"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex}$"
+
+    def _lines(self) -> Iterator[str]:
+        yield f"{self.quantity} of {self.model}\n"
+        for number, step in enumerate(self.steps, 1):
+            yield fill(step.text, _WIDTH, initial_indent=f"{number:2}. ", subsequent_indent=" " * 4)
+            yield from (f"        {_equation(each)}" for each in step.equations)
+            if step.claim is not None:
+                yield f"        proved: {step.claim.statement}"
+        yield f"\n{self.quantity} = {readable(self.expression)}"
+        if self.assumptions:
+            yield f"where {'; '.join(self.assumptions)}"
+
+
+def readable(expression: Expression) -> str:
+    """Text for people, which `prove` reads too."""
+    text = re.sub(r"\blamda\b", "lambda", to_text(expression))
+    return re.sub(r"\bβ\b", "beta", text).replace("**", "^")
+
+
+def _equation(equation: Expression) -> str:
+    return f"{readable(equation.lhs)} = {readable(equation.rhs)}"
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Rational(self, number: Expression) -> str:
+        # Through `to_text`, because str(int) stops at 4,300 digits.
+        top, _, bottom = to_text(abs(number)).partition("/")
+        return "- " * bool(number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
+
+    def _print_Symbol(self, symbol: Expression, style: str = "plain") -> str:
+        # A user's name with several underscores would otherwise be a double subscript.
+        name = re.sub(r"_+", "_", symbol.name.strip("_")) or "x"
+        return str(super()._print_Symbol(sympy.Symbol(name), style))
+
+
+def to_latex(expression: Expression) -> str:
+    return str(_Latex().doprint(expression))

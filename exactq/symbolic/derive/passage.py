@@ -1,0 +1,283 @@
+"""Passage times and the number served, from Hlynka and Yan's (2014) catastrophe equations.
+
+A transform at s is the probability that a passage ends before a catastrophe that comes at rate s.
+A generating function at z is the same, when each service is a catastrophe with probability 1 − z.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import factorial
+from typing import Any, NamedTuple
+
+import sympy
+
+from exactq.queues.birth_death.recursion import descend
+from exactq.symbolic.derive import moments, solutions
+from exactq.symbolic.derive.derivation import readable
+from exactq.symbolic.derive.fields import Field, Series, fixed_point
+from exactq.symbolic.derive.stations import Station, simplified, total_weight
+from exactq.symbolic.derive.work import MAX_COUNT, Work, is_less, number
+from exactq.symbolic.expressions import Expression
+
+_MOST_SHOWN = 4  # equations of each kind, at each end of a long chain
+_MOST_EXPANDED = 12  # levels, past which the formula for any c and K is the shorter one
+
+Split = Callable[[Any], tuple[Any, Any]]
+"""From the rate toward the goal to that rate without catastrophes, and the catastrophes' rate."""
+
+
+class Level(NamedTuple):
+    state: int
+    away: Expression
+    toward: Expression
+
+
+@dataclass(frozen=True)
+class Route:
+    """The levels that a passage can visit, the far end first, of which it passes the last `passed`.
+
+    An endless queue has constant rates beyond them, and passes `outer` levels there.
+    """
+
+    station: Station
+    levels: list[Level]
+    passed: int
+    outer: Expression | None = None
+    upward: bool = False
+
+    @classmethod
+    def of(cls, station: Station, i: Expression, j: Expression) -> Route:
+        if station.endless and _all_busy(station, j) and not is_less(i, j):
+            return cls(station, [], 0, i - j)
+        c = number("c", station.servers, MAX_COUNT)
+        first, goal = number("i", i, MAX_COUNT), number("j", j, MAX_COUNT, example=0)
+        up, down = station.arrival, station.service
+        if first < goal:
+            levels = [Level(k, down * min(k, c), up) for k in range(goal)]
+            return cls(station, levels, goal - first, upward=True)
+        top = c - 1 if station.endless else number("K", station.capacity, MAX_COUNT)
+        levels = [
+            Level(k, up * int(k != station.capacity), down * min(k, c))
+            for k in range(top, goal, -1)
+        ]
+        outer = sympy.Integer(max(first - top, 0)) if station.endless else None
+        return cls(station, levels, min(first, top) - goal, outer)
+
+    def field(self, *others: Expression) -> Field:
+        station, outer = self.station, self.outer or sympy.S.Zero
+        return Field(station.arrival, station.service, station.servers, outer, *others)
+
+    def through(self, of: Callable[[Expression], Any], split: Split, outer: Any) -> Any:
+        """The passage through the levels, from L beyond them, by `evaluate`'s recursion."""
+        d = product = of(sympy.S.One)
+        n = d - outer
+        for index, level in enumerate(self.levels):
+            toward, s = split(of(level.toward))
+            if index == len(self.levels) - self.passed:
+                product = d
+            if index >= len(self.levels) - self.passed:
+                product = product * toward
+            d, n = descend([(of(level.away), toward)], s, d, n)
+        return product / d
+
+    def show(self, work: Work, split: Split) -> None:
+        step, way = (-1, "up") if self.upward else (1, "down")
+        equations, solved = [], []
+        for level in self.levels:
+            here, beyond = (sympy.Symbol(f"L_{level.state + k}") for k in (0, step))
+            toward, s = split(level.toward)
+            pace = sympy.expand(level.away + toward + s)
+            equations.append((here, (toward + level.away * beyond * here) / pace))
+            solved.append((here, toward / (pace - level.away * beyond)))
+        if not equations:
+            return
+        work.say(
+            f"Let L_k be the probability of one step {way} from k before a catastrophe. The first "
+            f"event is that step, or a step away that must be undone, or a catastrophe.",
+            *_ends_of(equations),
+        )
+        work.say("Each equation is linear in its own L_k; solve them in turn.", *_ends_of(solved))
+
+
+def _ends_of(equations: list[Any]) -> list[Any]:
+    return equations[:_MOST_SHOWN] + equations[_MOST_SHOWN:][-_MOST_SHOWN:]
+
+
+def _all_busy(station: Station, j: Expression) -> bool:
+    """Whether every server is busy in each state above j."""
+    return bool(is_less(station.servers - 2, j))
+
+
+def _fixed_point(work: Work, station: Station, split: Split) -> tuple[Expression, Expression]:
+    """States the equation of one step down with every server busy. Returns L and the pace."""
+    toward, s = split(station.full_rate)
+    pace = sympy.expand(station.arrival + toward + s)
+    here = sympy.Symbol(f"L_{station.servers}" if station.servers.is_Atom else "L")
+    work.say(
+        f"With every server busy, one step down before a catastrophe has the same probability "
+        f"{here} from every state. The first event is a service, or an arrival that needs two "
+        f"such steps, or a catastrophe.",
+        (here, (toward + station.arrival * here**2) / pace),
+    )
+    return here, pace
+
+
+def _transform(
+    work: Work, route: Route, by: Callable[[Any], Split], variable: Expression
+) -> Expression:
+    station, split, root = route.station, by(variable), sympy.S.Zero
+    if route.outer is not None:
+        here, pace = _fixed_point(work, station, split)
+        root = solutions.roots(work, station.arrival, split(station.full_rate)[0], pace)[0]
+        work.say(
+            "So it is the smaller root, by continuity even with no catastrophes.", (here, root)
+        )
+    route.show(work, split)
+    _say_product(work, route)
+    if not route.levels:
+        return root**route.outer
+    field = route.field(variable, root)
+    inner = field.factored(route.through(field.of, by(field.of(variable)), field.of(root)))
+    return inner * root ** (route.outer or 0)
+
+
+def _say_product(work: Work, route: Route) -> None:
+    steps = route.passed + (route.outer or 0)
+    if steps != 1:
+        work.say(f"The passage is {steps} independent steps, so their probabilities multiply.")
+
+
+def _expansion(work: Work, route: Route, order: int, counting: bool) -> tuple[Field, Series] | None:
+    station, symbol = route.station, work.fresh("s")
+    if route.outer is not None and not work.supposing(station.load, 1):
+        work.say("With rho at least 1 the queue does not drift down, so every moment is infinite.")
+        return None
+    field = route.field()
+    s = field.variable(order)
+    z = s.composed([field.one * (-1) ** k / factorial(k) for k in range(order + 1)])
+
+    def constant(value: Expression) -> Series:
+        return s * 0 + field.of(value)
+
+    split = _by_service(z) if counting else _by_time(s)
+    shown = _by_service(sympy.exp(-symbol)) if counting else _by_time(symbol)
+    root = s * 0
+    if route.outer is not None:
+        here, _ = _fixed_point(work, station, shown)
+        up, (down, lost) = constant(station.arrival), split(constant(station.full_rate))
+        slope = field.of(2 * station.load / (1 + station.load))
+        root = fixed_point(lambda f: (down + up * f * f) / (up + down + lost), slope, order)
+        terms = (field.factored(root[n]) * symbol**n for n in range(min(order, 4) + 1))
+        work.say(
+            "With rho below 1 the step is sure to end, so its transform is 1 at 0. The equation "
+            "then gives each Taylor coefficient from those before it. The first terms are",
+            (here, sympy.Add(*terms)),
+        )
+    route.show(work, shown)
+    _say_product(work, route)
+    series = route.through(constant, split, root)
+    return field, series * root.power(field.of(route.outer)) if route.outer else series
+
+
+def _by_time(s: Any) -> Split:
+    return lambda rate: (rate, s)
+
+
+def _by_service(z: Any) -> Split:
+    return lambda rate: (z * rate, rate - z * rate)
+
+
+def passage(work: Work, station: Station, name: str, i: Expression, j: Expression) -> Expression:
+    """A statistic of the time from i customers to j."""
+    if i == j:
+        return _instant(work, name)
+    if not is_less(i, j):
+        work.supposing(j, i)
+    any_size = not (station.servers.is_Integer and station.capacity.is_number)
+    if name == "lst":
+        return _lst(work, station, i, j)
+    if name == "finite_probability":
+        return _finite_probability(work, station, i, j)
+    if name == "mean" and any_size and (i, j) == (1, 0):
+        return _mean_by_balance(work, station)
+    route = Route.of(station, i, j)
+    work.say("The transform at s is the probability of ending before a catastrophe of rate s.")
+    return moments.statistic(work, name, "T", lambda n: _expansion(work, route, n, counting=False))
+
+
+def _instant(work: Work, name: str) -> Expression:
+    work.say("The passage begins at its goal, so it takes no time.")
+    if name in moments.STATISTICS:
+        field = Field()
+        return moments.statistic(work, name, "T", lambda n: (field, field.variable(n) * 0 + 1))
+    if name == "lst":
+        work.real("s", at_least=0)
+    return sympy.S.One
+
+
+def _lst(work: Work, station: Station, i: Expression, j: Expression) -> Expression:
+    s = work.real("s", at_least=0)
+    work.say("The transform at s is the probability of ending before a catastrophe of rate s.")
+    top = j if is_less(i, j) else station.servers if station.endless else station.capacity
+    counts = sympy.Tuple(station.servers, top, i, j)
+    long = len(sympy.Tuple(station.arrival, station.service, s).free_symbols) > 1 and not is_less(
+        top, _MOST_EXPANDED + 1
+    )
+    one_root = station.endless and _all_busy(station, j) and not is_less(i, j)
+    if (counts.free_symbols or long) and not one_root and solutions.applies(station, i, j):
+        return solutions.transform(work, station, i, j, s)
+    return _transform(work, Route.of(station, i, j), _by_time, s)
+
+
+def _finite_probability(work: Work, station: Station, i: Expression, j: Expression) -> Expression:
+    if not station.endless or is_less(i, j):
+        work.say("The passage stays among finitely many states, each of which leads to its goal.")
+        return sympy.S.One
+    route, split = Route.of(station, i, j), _by_time(sympy.S.Zero)
+    here, _ = _fixed_point(work, station, split)
+    root = sympy.Min(1, 1 / station.load)
+    work.prove(
+        "The probability of ending is the transform's limit as s falls to 0, so it is the smaller "
+        "root. Here a is the arrival rate and b the rate of all the servers.",
+        "(a + b - sqrt((a + b)^2 - 4*a*b))/(2*a) = Min(1, b/a)",
+    )
+    work.say("That is,", (here, root))
+    route.show(work, split)
+    _say_product(work, route)
+    field = route.field(root)
+    inner = route.through(field.of, _by_time(field.one * 0), field.of(root))
+    return field.factored(inner) * root**route.outer
+
+
+def _mean_by_balance(work: Work, station: Station) -> Expression:
+    if station.endless and not work.supposing(station.load, 1):
+        work.say("With rho at least 1 the queue does not drift down, so the mean is infinite.")
+        return sympy.oo
+    total, mean = total_weight(work, station), moments.expectation(sympy.Symbol("T"))
+    work.say(
+        "Idle periods, of mean 1/λ, alternate with busy periods, and fill a share 1/W of the time.",
+        (1 / sympy.Symbol("W"), 1 / (1 + station.arrival * mean)),
+    )
+    return simplified(station, (total - 1) / station.arrival)
+
+
+def served(work: Work, station: Station, name: str) -> Expression:
+    """The generating function or a moment of the number served in a busy period."""
+    route = Route.of(station, station.state(work, "start", 1, default=1), sympy.S.Zero)
+    work.say(
+        "Let each service be a catastrophe with probability 1 - z. The generating function at z is "
+        "then the probability of ending before one." + " Put z = exp(-s)." * (name != "pgf")
+    )
+    if name != "pgf":
+        return moments.statistic(work, name, "N", lambda n: _expansion(work, route, n, True))
+    z = generating_variable(work)
+    return _transform(work, route, _by_service, z)
+
+
+def generating_variable(work: Work) -> Expression:
+    z = work.real("z", at_least=-1, at_most=1)
+    if z.free_symbols:
+        work.assumptions.append(f"-1 <= {readable(z)} <= 1")
+    return z

@@ -1,0 +1,211 @@
+"""Service laws as formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import perm
+
+import sympy
+
+from exactq.core.errors import InputError, quoted, unknown_name
+from exactq.core.formula import Call, Name, parse
+from exactq.core.reading import Scope
+from exactq.queues.service.reading import LAWS, read_service
+from exactq.symbolic.derive.derivation import readable
+from exactq.symbolic.derive.fields import tidy
+from exactq.symbolic.derive.work import Work, in_range
+from exactq.symbolic.expressions import Expression, to_text
+
+Function = Callable[[Expression], Expression]
+Piece = tuple[Expression, Expression, Function]
+_MOST_PHASES_WRITTEN_OUT = 20
+
+
+@dataclass(frozen=True)
+class Service:
+    moment: Callable[[int], Expression]
+    transform: Function
+    excess: list[Piece]  # t ↦ ∫ₜ^∞ (1 − G) on each range of t; it is 0 beyond the last
+    tail_index: Expression = sympy.oo  # only the moments of lower orders are finite
+    known: bool = True
+
+
+def integral(work: Work, pieces: list[Piece], power: int, decay: Expression = 0) -> Expression:
+    """∫ t^power·exp(−decay·t)·f(t) dt, in closed form on each piece that sums exponentials."""
+    t, total = work.fresh("t", positive=True), sympy.S.Zero
+    for low, high, function in pieces:
+        terms = [term * sympy.exp(-decay * t) for term in sympy.Add.make_args(function(t))]
+        slopes = [tidy(term.diff(t) / term) for term in terms if not term.has(sympy.Integral)]
+        if len(slopes) < len(terms) or any(slope.has(t) for slope in slopes):
+            total += sympy.Integral(t**power * sympy.exp(-decay * t) * function(t), (t, low, high))
+            continue
+        for term, slope in zip(terms, slopes, strict=True):
+            primitive = term * _by_parts(t, power, slope)
+            total += (0 if high is sympy.oo else primitive.subs(t, high)) - primitive.subs(t, low)
+    return total
+
+
+def _by_parts(t: Expression, power: int, slope: Expression) -> Expression:
+    """The p for which p(t)·exp(slope·t) has the derivative t^power·exp(slope·t)."""
+    if slope == 0:
+        return t ** (power + 1) / (power + 1)
+    terms = (perm(power, m) * t ** (power - m) / (-slope) ** m for m in range(power + 1))
+    return sympy.Add(*terms) / slope
+
+
+def deterministic(work: Work, time: Expression) -> Service:
+    return Service(
+        lambda n: time**n, lambda x: sympy.exp(-x * time), [(0, time, lambda t: time - t)]
+    )
+
+
+def gamma(work: Work, shape: Expression, rate: Expression) -> Service:
+    def excess(t: Expression) -> Expression:
+        if shape.is_Integer and shape <= _MOST_PHASES_WRITTEN_OUT:
+            terms = ((shape - m) * (rate * t) ** m / sympy.factorial(m) for m in range(shape))
+            return sympy.Add(*terms) * sympy.exp(-rate * t) / rate
+        v = work.fresh("v", positive=True)
+        density = rate**shape * v ** (shape - 1) * sympy.exp(-rate * v) / sympy.gamma(shape)
+        return sympy.Integral((v - t) * density, (v, t, sympy.oo))
+
+    return Service(
+        lambda n: sympy.Mul(*((shape + k) / rate for k in range(n))),
+        lambda x: (rate / (rate + x)) ** shape,
+        [(0, sympy.oo, excess)],
+    )
+
+
+def _hyperexponential(work: Work, *numbers: Expression) -> Service:
+    if len(numbers) % 2 or not numbers:
+        raise InputError("it takes pairs (p1, rate1, p2, rate2, …)")
+    phases = list(zip(numbers[::2], numbers[1::2], strict=True))
+    if (total := tidy(sympy.Add(*numbers[::2]))) != 1:
+        if not total.free_symbols:
+            raise InputError(f"the weights p1, p2, … must sum to 1, not {total}")
+        work.assumptions.append(f"{readable(total)} = 1")
+
+    def mixed(of_rate: Function) -> Expression:
+        return sympy.Add(*(share * of_rate(rate) for share, rate in phases))
+
+    return Service(
+        lambda n: mixed(lambda rate: sympy.factorial(n) / rate**n),
+        lambda x: mixed(lambda rate: rate / (rate + x)),
+        [(0, sympy.oo, lambda t: mixed(lambda rate: sympy.exp(-rate * t) / rate))],
+    )
+
+
+def _uniform(work: Work, a: Expression, b: Expression) -> Service:
+    work.require(a, b, "b must be above a")
+    waiting: list[Piece] = [(0, a, lambda t: (a + b) / 2 - t)] if a != 0 else []
+    return Service(
+        lambda n: (b ** (n + 1) - a ** (n + 1)) / ((n + 1) * (b - a)),
+        lambda x: (sympy.exp(-a * x) - sympy.exp(-b * x)) / (x * (b - a)),
+        [*waiting, (a, b, lambda t: (b - t) ** 2 / (2 * (b - a)))],
+    )
+
+
+def _power(work: Work, c: Expression) -> Service:
+    v = work.fresh("v", positive=True)
+    return Service(
+        lambda n: c / (c + n),
+        lambda x: sympy.Integral(c * v ** (c - 1) * sympy.exp(-x * v), (v, 0, 1)),
+        [(0, 1, lambda t: (c + t ** (c + 1)) / (c + 1) - t)],
+    )
+
+
+def _pareto(work: Work, scale: Expression, shape: Expression) -> Service:
+    work.require(1, shape, "a derivation needs a finite mean, so the shape must be above 1")
+    v = work.fresh("v", positive=True)
+    density = shape * scale**shape / v ** (shape + 1)
+    return Service(
+        lambda n: shape * scale**n / (shape - n),
+        lambda x: sympy.Integral(density * sympy.exp(-x * v), (v, scale, sympy.oo)),
+        [
+            (0, scale, lambda t: shape * scale / (shape - 1) - t),
+            (scale, sympy.oo, lambda t: scale**shape * t ** (1 - shape) / (shape - 1)),
+        ],
+        shape,
+    )
+
+
+def _ferreira(work: Work, rho: Expression, beta: Expression) -> Service:
+    rate = work.real("lambda", above=0)
+    work.require(-rate, beta, "a derivation needs beta above -lambda")
+    if sympy.Tuple(rate, rho, beta).free_symbols and not beta.is_nonpositive:
+        work.assumptions.append(f"{readable(beta)} <= {readable(rate / (sympy.exp(rho) - 1))}")
+
+    def excess(t: Expression) -> Expression:
+        return sympy.log(1 + (sympy.exp(rho) - 1) * sympy.exp(-(rate + beta) * t)) / rate
+
+    pieces: list[Piece] = [(0, sympy.oo, excess)]
+    # Both are integrations by parts, twice.
+    return Service(
+        lambda n: rho / rate if n == 1 else n * (n - 1) * integral(work, pieces, n - 2),
+        lambda x: 1 - x * rho / rate + x**2 * integral(work, pieces, 0, x),
+        pieces,
+    )
+
+
+def _unknown(work: Work) -> Service:
+    work.say(
+        "The service has the distribution function G, the transform H and the moments m1, m2, ..."
+    )
+    v = work.fresh("v", positive=True)
+    tail = 1 - sympy.Function("G")(v)
+    return Service(
+        lambda n: work.real(f"m{n}", above=0),
+        sympy.Function("H"),
+        [(0, sympy.oo, lambda t: sympy.Integral(tail, (v, t, sympy.oo)))],
+        known=False,
+    )
+
+
+_BUILDERS: dict[str, Callable[..., Service]] = {
+    "exponential": lambda work, rate: gamma(work, sympy.S.One, rate),
+    "deterministic": deterministic,
+    "erlang": lambda work, k, rate: gamma(work, work.checked_whole("k", k, 1), rate),
+    "gamma": gamma,
+    "hyperexponential": _hyperexponential,
+    "uniform": _uniform,
+    "power": _power,
+    "pareto": _pareto,
+    "ferreira": _ferreira,
+}
+_RANGES: dict[str, dict[str, int]] = {"beta": {}, "a": {"at_least": 0}}
+
+
+def service_of(work: Work, model: str) -> Service:
+    """The law that the model's name or the parameter `service` gives, or else an unknown one."""
+    kind = model.split("/")[1]
+    if kind != "G":
+        mu = work.real("mu", above=0)
+        phases = work.whole("k", 1) if kind == "Ek" else sympy.S.One
+        return deterministic(work, 1 / mu) if kind == "D" else gamma(work, phases, phases * mu)
+    work.asked.append("service")
+    if "service" not in work.given:
+        return _unknown(work)
+    try:
+        return _named(work, work.given["service"])
+    except InputError as error:
+        raise InputError(f"service: {str(error).removeprefix('service ')}") from None
+
+
+def _named(work: Work, given: object) -> Service:
+    call = parse(given) if isinstance(given, str) else None
+    if not isinstance(call, Call | Name):
+        raise InputError(f"a derivation needs a law such as exponential(mu), not {quoted(given)}")
+    name = (call.function if isinstance(call, Call) else call.name).lower()
+    if name not in _BUILDERS:
+        raise unknown_name("service law", name, _BUILDERS)
+    wanted = LAWS[name][0]
+    if isinstance(call, Name) or (wanted is not None and len(wanted) != len(call.arguments)):
+        raise InputError(f"write {name}({', '.join(wanted or ['p1', 'rate1', '…'])})")
+    values = [work.expression(argument) for argument in call.arguments]
+    for label, value in zip(wanted or (), values, strict=False):
+        in_range(label, value, **_RANGES.get(label, {"above": 0}))
+    rate = work.value("lambda") if name == "ferreira" else sympy.S.One
+    if not sympy.Tuple(rate, *values).free_symbols:
+        law = f"{name}({', '.join(map(to_text, values))})"
+        read_service(Scope({"service": law, "lambda": to_text(rate)}, {}))
+    return _BUILDERS[name](work, *values)

@@ -1,0 +1,138 @@
+"""The queues with exponential servers, and their stationary laws."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy
+
+from exactq.core.errors import UndefinedError
+from exactq.symbolic.derive.fields import tidy
+from exactq.symbolic.derive.work import Work, is_less
+from exactq.symbolic.expressions import Expression
+
+STATIONARY = ("pmf", "mean", "queue_mean", "wait_mean", "sojourn_mean", "blocking", "delay")
+_MOST_WRITTEN_OUT = 30  # a longer sum stays a sum
+
+
+@dataclass(frozen=True)
+class Station:
+    """M/M/c/K, whose capacity may be infinite."""
+
+    arrival: Expression
+    service: Expression
+    servers: Expression
+    capacity: Expression
+
+    @classmethod
+    def read(cls, work: Work, model: str) -> Station:
+        _, _, c, *room = model.split("/")
+        servers = work.whole("c", 1) if c == "c" else sympy.S.One
+        capacity = work.whole("K", 1) if room == ["K"] else servers if room else sympy.oo
+        work.require(servers - 1, capacity, "K counts those in service too, so it is at least c")
+        service = work.real("mu", above=0)
+        return cls(work.arrival_rate(lambda: servers * service), service, servers, capacity)
+
+    @property
+    def endless(self) -> bool:
+        return self.capacity is sympy.oo
+
+    @property
+    def full_rate(self) -> Expression:
+        return self.servers * self.service
+
+    @property
+    def load(self) -> Expression:
+        return self.arrival / self.full_rate
+
+    def state(self, work: Work, name: str, at_least: int, default: int | None = None) -> Expression:
+        state = work.whole(name, at_least, default)
+        work.require(state - 1, self.capacity, f"{name} must be at most the capacity")
+        return state
+
+    def weight(self, k: Expression) -> Expression:
+        """The stationary probability of k, for k ≤ c, as a multiple of that of 0."""
+        return (self.arrival / self.service) ** k / sympy.factorial(k)
+
+
+def summed(
+    work: Work, term: Callable[[Expression], Expression], low: Expression, high: Expression
+) -> Expression:
+    """A finite sum, written out if it is short."""
+    count = high - low + sympy.S.One
+    if count.is_Integer and count <= _MOST_WRITTEN_OUT:
+        return sympy.Add(*(term(low + sympy.Integer(k)) for k in range(count)))
+    k = work.index("k")
+    return sympy.Sum(term(k), (k, low, high))
+
+
+def _busy_states(work: Work, station: Station, power: int) -> Expression:
+    """Σ m^power·w(c + m) over the states with every server busy, for a power of 0 or 1."""
+    load, first = station.load, station.weight(station.servers)
+    if station.endless:
+        return first * load**power / (1 - load) ** (power + 1)
+    return first * summed(work, lambda m: m**power * load**m, 0, station.capacity - station.servers)
+
+
+def total_weight(work: Work, station: Station) -> Expression:
+    """1/p(0), for a queue that is stable."""
+    k, w = work.index("k"), sympy.Function("w")
+    total = summed(work, station.weight, 0, station.servers - 1) + _busy_states(work, station, 0)
+    if station.capacity == station.servers:
+        total = summed(work, station.weight, 0, station.servers)
+    rate = station.service * sympy.Min(k + 1, station.servers)
+    work.say(
+        "The flows across each cut balance. So p(k) = w(k)/W, where w(0) = 1 and W sums the w(k).",
+        (station.arrival * w(k), rate * w(k + 1)),
+        (sympy.Symbol("W"), total),
+    )
+    return total
+
+
+def simplified(station: Station, expression: Expression) -> Expression:
+    return tidy(expression) if station.servers.is_Integer else expression
+
+
+def stationary(work: Work, station: Station, name: str) -> Expression:
+    if station.endless and not work.supposing(station.load, 1):
+        raise UndefinedError("no stationary law exists, since rho ≥ 1")
+    total, servers = total_weight(work, station), station.servers
+
+    def weight(j: Expression) -> Expression:
+        below = is_less(j, servers + 1) or j == station.capacity == servers
+        busy = j if below else servers if is_less(servers - 1, j) else sympy.Min(j, servers)
+        if servers == 1:
+            return station.load**j
+        return station.weight(busy) * station.load ** (j - busy)
+
+    if name == "pmf":
+        j = work.whole("j")
+        if not work.supposing(j - 1, station.capacity):
+            return sympy.S.Zero
+        return weight(j) * simplified(station, 1 / total)
+    lost = 0 if station.endless else weight(station.capacity)
+    admitted, waiting = total - lost, _busy_states(work, station, 1)
+    offered = station.arrival / station.service
+    reason, result = {
+        "blocking": ("Poisson arrivals see the stationary law, and are lost at K.", lost / total),
+        "delay": (
+            "An admitted customer waits if every server is busy.",
+            (_busy_states(work, station, 0) - lost) / admitted,
+        ),
+        "queue_mean": ("In state c + m there are m waiting.", waiting / total),
+        "mean": (
+            "Add the mean number in service, from Little's law, to the mean number waiting.",
+            (waiting + offered * admitted) / total,
+        ),
+        "wait_mean": (
+            "By Little's law, divide the mean number waiting by the rate of admission.",
+            waiting / (station.arrival * admitted),
+        ),
+        "sojourn_mean": (
+            "Add a service to the mean wait, which is from Little's law.",
+            waiting / (station.arrival * admitted) + 1 / station.service,
+        ),
+    }[name]
+    work.say(reason)
+    return simplified(station, result)
