@@ -41,6 +41,8 @@ def poisson_term(count: Scalar | int, mean: Scalar) -> Scalar:
     """exp(−mean)·mean^count/count!, for a real count ≥ 0."""
     if mean == 0:
         return fmpq(count == 0)
+    if not arb(count + mean).is_finite():
+        return arb.nan()
     size = max(magnitude(arb(count)), magnitude(mean), 0)
     with working_precision(ctx.prec + size + 8):
         return (count * arb(mean).log() - mean - arb(count + 1).lgamma()).exp()
@@ -89,12 +91,14 @@ def gamma_tails(shape: Scalar, x: Scalar) -> tuple[arb, arb]:
     """The regularised P(shape, x) and Q(shape, x), each to about the working precision."""
     if x == 0:
         return arb(0), arb(1)
+    if not (x > 0 and shape > 0 and arb(x + shape).is_finite()):
+        return arb.nan(), arb.nan()
     wanted = ctx.prec
     # Q is about `shape` when that is small, and is then found as 1 − P.
     with working_precision(wanted + abs(magnitude(shape)) + 16):
         a, u = arb(shape), arb(x)
         above = bool(u > a)
-        lost = -magnitude(_chernoff(a, u)) if above else 0
+        lost = max(-magnitude(_chernoff(a, u)), 0) if above else 0
         if lost > 2 * wanted or (above and a < _SMALL_SHAPE):
             upper = u.gamma_upper(a, regularized=1)
             if a < 1 or upper.rel_accuracy_bits() >= min(wanted, u.rel_accuracy_bits()) - 32:

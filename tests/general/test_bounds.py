@@ -60,7 +60,9 @@ def test_gamma_quadrature_rest():
     ("formula", "degree", "allowed"),
     [
         pytest.param(lambda t: 3 - t, 3, 1e-2, id="exponential rest"),
-        pytest.param(lambda t: 1 / (1 + t) / 10**9, 3, 1e-13, id="Lagrange remainder"),
+        pytest.param(
+            lambda t: 1 / (1 + t) / 10**9 + t**4 / 10**6, 3, 1e-8, id="Lagrange remainder"
+        ),
         pytest.param(lambda t: 1 / (1 + t), 3, 0.5, id="chord"),
     ],
 )

@@ -195,6 +195,12 @@ def test_cdf_at_the_edges():
     assert str(busy("cdf", "lambda=1 service=pareto(1,1.5) t=1e300")) == "1.00000000000000"
 
 
+def test_a_very_heavy_tail_long_after_it_has_ended():
+    # The sf is at least 1 − G = 1e-40, and below e^(λ·E[min(S, t)]) = 1e14 times a few of that.
+    result = busy("sf", "rho=100 service=pareto(0.4,1.004) t=1e40", eps="1e-3")
+    assert_within(result, mpf("1e-30"), 1e-3)
+
+
 def test_quantile_of_a_general_law():
     period = exactq.MGInf(2, "uniform(0,1)").busy_period()
     quantile = period.quantile("0.965403465563755", digits=6)

@@ -166,6 +166,12 @@ def test_own_law_is_checked():
         def transform(self, s):
             return 0.5
 
+    class Inconsistent(Triangle):
+        def moment(self, n):
+            return 2
+
+    with pytest.raises(exactq.InputError, match="must equal its mean"):
+        exactq.MGInf(1, Inconsistent()).busy_period().variance()
     with pytest.raises(exactq.InputError, match="must increase"):
         exactq.MG1(1, Unordered())
     with pytest.raises(exactq.InputError, match="must return an arb_series"):

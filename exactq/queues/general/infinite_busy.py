@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from flint import arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_precision
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
+from exactq.core.limits import checkpoint
 from exactq.core.method import (
     INFINITE,
     Goal,
@@ -27,6 +28,7 @@ from exactq.queues.laws import TimeLaw, moments_from_series
 from exactq.queues.service.base import Service
 
 _SPARE_BITS = 14  # for the number of pieces, and what the central moments cancel
+_PROBE_RATIO = 256
 _ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
 
 
@@ -139,6 +141,11 @@ class InfiniteServerBusyPeriod(TimeLaw):
                 return known
             horizon = fmpq(2) ** magnitude(ball(t))
             work = goal._replace(shared={}) if goal.shared is None else goal
+            for bound in self._earlier_tails(work, horizon):
+                tail = between(fmpq(0), bound)
+                known = _common(tail if upper else 1 - tail, known)
+                if known.rad() <= goal.tolerance(known) / 2:
+                    return known
 
             def value(bits: int) -> arb:
                 survival = self._solution(work, horizon, bits).sf(t)
@@ -151,6 +158,18 @@ class InfiniteServerBusyPeriod(TimeLaw):
             return self._within_reach(work, horizon, bits, value)
 
         return [Method("collocation", run, _collocation_cost)]
+
+    def _earlier_tails(self, work: Goal, horizon: fmpq) -> Iterator[arb]:
+        """The sf at much earlier times, by which it may be negligible; it only falls after them."""
+        time = fmpq(2) ** magnitude(scalar(1 / self.rate))
+        while (time := time * _PROBE_RATIO) * _PROBE_RATIO < horizon:
+            checkpoint()
+            empty = (-ball(self.rate) * self.law.limited_mean(time)).exp()
+            if ball(self.rate * time) * empty > _PROBE_RATIO:  # about the busy periods so far
+                bound = self._solution(work, time, _ROUGH_BITS).sf(time)
+                yield bound
+                if not bound > 0:
+                    return
 
     def _bracket(self, t: Real, upper: bool) -> Scalar:
         """G·p ≤ cdf ≤ G, since B ≥ S and an empty system means that B is over; and Markov."""

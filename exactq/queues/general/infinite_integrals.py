@@ -15,6 +15,7 @@ from typing import NamedTuple
 from flint import arb, arb_series, ctx, fmpq
 
 from exactq.core.arithmetic import between, magnitude, power_of_two, rough, working_precision
+from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import operations
@@ -147,6 +148,8 @@ def _poisson_cut(mean: arb, log_size: float) -> int:
 def log_empty_ratio(rate: Real, law: Service, s: Real | int = 0) -> Convex:
     """λH(t) − st. At s = 0 its exponential is P(empty at t)/P(empty in the long run)."""
     arrival, damping = ball(rate), ball(s)
+    if not law.excess_near(fmpq(0), 1)[0].overlaps(ball(law.mean)):
+        raise InputError(f"the excess of {law.name} at t = 0 must equal its mean")
 
     def formula(t: arb_series, piece: int) -> arb_series:
         return law.excess(t, piece) * arrival - t * damping

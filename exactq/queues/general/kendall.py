@@ -48,9 +48,9 @@ def least_root(rate: Real, law: Service, s: Real, z: Real) -> Scalar:
             theta = increasing_root(excess, highest, bits)
         except OutOfReach:  # no sign shows at this precision
             return between(fmpq(-1), fmpq(1))
-        root = ball(z) * law.weights(theta, 1)[0]
-        if root > fmpq(1, 2):
-            root = 1 - (theta - ball(s)) / ball(rate)
+        # The first form is the narrower near 0, and the second near 1.
+        forms = ball(z) * law.weights(theta, 1)[0], 1 - (theta - ball(s)) / ball(rate)
+        root = min(forms, key=lambda form: magnitude(form.rad() if form.is_finite() else form))
     return _rational_root(root, rate, law, s, z) or root
 
 
