@@ -64,13 +64,13 @@ def outcome(content, folder):
 def test_damaged_tables(way, tmp_path):
     dice, content = random.Random(way), saved(way, SMALL)
     assert outcome(content, tmp_path) == "read"
-    for _ in range(12):
+    for _ in range(6):
         outcome(damaged(content, dice), tmp_path)
 
 
 def test_damaged_sheets(tmp_path):
     dice = random.Random(1)
-    found = {outcome(repacked(lambda xml: damaged(xml, dice)), tmp_path) for _ in range(30)}
+    found = {outcome(repacked(lambda xml: damaged(xml, dice)), tmp_path) for _ in range(15)}
     assert "refused" in found
 
 

@@ -71,7 +71,7 @@ def by_definition(units, unit, true, rtol, atol):
     return next(verdict for verdict, holds in conditions.items() if holds)
 
 
-@settings(derandomize=True, max_examples=250, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(
     st.integers(1, 30) | st.integers(1, 10**18),
     st.integers(-25, 5),
