@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import importlib.util
 import sys
 import traceback
 from collections.abc import Sequence
@@ -95,8 +94,6 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _run(name: str, words: list[str]) -> int:
-    if importlib.util.find_spec(f"{__name__}.{name}") is None:
-        raise InputError(f"this installation has no command {name!r}")
     command = importlib.import_module(f"{__name__}.{name}")
     parser = _Parser(
         prog=f"exactq {name}",
