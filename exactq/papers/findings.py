@@ -47,11 +47,13 @@ def undefined(report: Report) -> list[str]:
         if cell.verdict == "undefined":
             rows.setdefault((cell.reason or "").rpartition(": ")[2], []).append(cell)
     return [
-        f"{len(cells)} cells are undefined, since {reason}: "
-        + ", ".join(dict.fromkeys(place(cell).rpartition(" ")[2] for cell in cells))
-        + "."
+        f"No true value exists at {_rows_of(cells)}, since {reason}."
         for reason, cells in rows.items()
     ]
+
+
+def _rows_of(cells: Sequence[Cell]) -> str:
+    return ", ".join(dict.fromkeys(place(cell).rpartition(" ")[2] for cell in cells))
 
 
 def reason(claim: AuditedClaim) -> str:

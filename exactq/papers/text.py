@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import textwrap
 from collections.abc import Iterator, Sequence
-from textwrap import wrap
 
 from exactq.papers import findings
 from exactq.papers.results import AuditedClaim, AuditedPaper
@@ -12,6 +13,7 @@ from exactq.tables.reports.marking import marked, true_value
 
 _INKS = {"proved": "32", "refuted": "1;31", "undecided": "33", "wrong": "1;31", "title": "1"}
 _LABEL = 11
+_UNBROKEN = re.compile(r"\S [=<≤≥] \S|\(\w, \w\)")
 
 
 def lines(papers: Sequence[AuditedPaper], width: int = 100, colour: bool = False) -> Iterator[str]:
@@ -20,12 +22,23 @@ def lines(papers: Sequence[AuditedPaper], width: int = 100, colour: bool = False
         yield from writer.paper(paper, in_full=len(papers) == 1)
     yield from _aligned(_shortened(findings.totals(papers)))
     yield ""
+    yield findings.counted([claim.verdict for paper in papers for claim in paper.claims], "claims")
+    if cells := [cell.verdict for paper in papers for cell in paper.cells]:
+        yield findings.counted(cells, "cells")
+    yield ""
     yield from wrap(findings.CAVEAT, writer.width)
     if len(papers) > 1:
         hint = (
             "* Proved in a special case or a restated form, which 'exactq audit PAPER' spells out."
         )
         yield from wrap(hint, writer.width)
+
+
+def wrap(text: str, width: int, indent: int = 0) -> list[str]:
+    """Lines that are not broken inside `λ = 1` or `π(n, r)`."""
+    joined = _UNBROKEN.sub(lambda match: match[0].replace(" ", "\xa0"), text)
+    rows = textwrap.wrap(joined, width - indent, break_on_hyphens=False)
+    return [" " * indent + row.replace("\xa0", " ") for row in rows]
 
 
 def _shortened(rows: list[list[str]]) -> list[list[str]]:
@@ -53,7 +66,7 @@ class _Writer:
         return f"\x1b[{_INKS[kind]}m{text}\x1b[0m" if self._colour and kind in _INKS else text
 
     def _entry(self, label: str, body: str, indent: int = 2) -> Iterator[str]:
-        rows = wrap(body, self.width - indent - _LABEL, break_on_hyphens=False)
+        rows = wrap(body, self.width - indent - _LABEL)
         yield " " * indent + self._inked(label, label) + " " * (_LABEL - len(label)) + rows[0]
         yield from (" " * (indent + _LABEL) + row for row in rows[1:])
 
@@ -99,7 +112,7 @@ class _Writer:
                 wrong, close, after = rest.partition("]")
                 yield f"    {before}{bracket and self._inked(f'[{wrong}{close}', 'wrong')}{after}"
         for sentence in findings.undefined(report):
-            yield from wrap(sentence, self.width, initial_indent=" " * 4, subsequent_indent=" " * 4)
+            yield from wrap(sentence, self.width, indent=4)
         yield ""
 
 

@@ -25,6 +25,7 @@ _ASSERTIONS = (
             " = (1 - exp(-rho))*(lambda/(exp(rho) - 1) - beta)/lambda",
             "beta real",
         ),
+        "in the form that G(0) is a positive multiple of λ/(e^ρ − 1) − β",
     ),
     Assertion(
         "1-2-mean",

@@ -57,8 +57,8 @@ _EMPTY = true("M/M/1/1", "stationary.pmf", **_LOSS, j=0)
 _ASSERTIONS = (
     Assertion(
         "theorem-1",
-        "(1)",
-        "Theorem 1: Tanner's integral gives π(n, r) for M/D/1.",
+        "Theorem 1, (1)",
+        "Tanner's integral gives π(n, r) for M/D/1.",
         _recursion("exp(-rho*{x})*(rho*{x})^{m}/{m}!"),
         _FIRST_SERVICE,
     ),
@@ -71,8 +71,8 @@ _ASSERTIONS = (
     ),
     Assertion(
         "2",
-        "(2)",
-        "Theorem 3: Tanner's integral holds for Poisson arrivals and any stationary services.",
+        "Theorem 3, (2)",
+        "Tanner's integral holds for Poisson arrivals and any stationary services.",
         Example(
             _ALTERNATING_LAW,
             "1/3*(exp(-4*lambda)*(4*lambda)^2/2 + exp(-5*lambda)*(5*lambda)^2/2)/2",
@@ -160,7 +160,7 @@ _ASSERTIONS = (
     Assertion(
         "10-total",
         "(10)",
-        "Its values are probabilities, and sum to 1.",
+        "The values of (10) sum to 1.",
         Statement(f"Sum({_feedback('1 - P')}, (n, r, oo)) = 1", "rho = 1/4", "P = 1/2", "r = 1"),
     ),
     Assertion(
@@ -321,7 +321,7 @@ _ASSERTIONS = (
     Assertion(
         "25",
         "(25)",
-        "The author's conjecture: with (16), they give π(n, r) for the queue with balking.",
+        "With (16), these β give π(n, r) for the queue with balking; the author could not prove it.",
         Example(
             true("M/M/1+balking", "customers_served.pmf", **_LOSS, join="1/(n + 1)", n=1),
             poisson_beta("0", "0"),

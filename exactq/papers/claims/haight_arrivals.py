@@ -1,5 +1,6 @@
 """Haight (1964), section V: arrivals that need not be Poisson."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from exactq.papers.checks import Example, Statement, TrueValue, true
@@ -51,16 +52,23 @@ def diagonal(weight: str) -> str:
     return f"5/8 + Sum({weight}*({' + '.join(terms)}), (n, 1, 99))"
 
 
-def _morse_jewell(gamma: str, n: str, middle: str) -> str:
-    """(27), where `middle` is nk and `gamma` has a place for the index of Γ."""
-
-    def g(shift: str) -> str:
-        return gamma.format(f"({middle}{shift})")
-
+def _morse_jewell(between: Callable[[str, str], str], n: str, nk: str) -> str:
+    """(27), from the differences Γ(high) − Γ(low) of which it is made."""
     return (
-        f"(1 + {n})*({g(' + k')} - {g('')}) + (1 - {n})*({g('')} - {g(' - k')})"
-        f" + lambda*t/k*(-{g(' + k - 1')} + 2*{g(' - 1')} - {g(' - k - 1')})"
+        f"(1 + {n})*{between(nk, f'{nk} + k')} + (1 - {n})*{between(f'{nk} - k', nk)}"
+        f" + lambda*t/k*({between(f'{nk} - k - 1', f'{nk} - 1')}"
+        f" - {between(f'{nk} - 1', f'{nk} + k - 1')})"
     )
+
+
+def _from_zero(low: str, high: str) -> str:
+    first, second = (f"Integral(exp(-x)*x^({n} - 1), (x, 0, oo))/gamma({n})" for n in (high, low))
+    return f"({first} - {second})"
+
+
+def _phases(low: str, high: str, weight: str = "1") -> str:
+    """With the weight 1, the probability of at least `low` phases and fewer than `high`."""
+    return f"Sum({weight}*{poisson('m')}, (m, {low}, {high} - 1))"
 
 
 def _transform(n: str, s: str) -> str:
@@ -77,8 +85,6 @@ def _generating(r: str) -> str:
 def _second(start: int, mu: Fraction | int = 1) -> TrueValue:
     return erlang_served("moment", mu, start, n=2)
 
-
-_TAIL = "Sum(" + poisson("m") + ", (m, 0, {0} - 1))"
 
 ASSERTIONS = (
     Assertion(
@@ -99,20 +105,19 @@ ASSERTIONS = (
         "The Morse–Jewell law of Erlang arrivals, with Γₙ an integral from 0 to ∞.",
         Example(
             true("E2/M/1", "arrivals.pmf", lam="1/2", mu=1, n=2, t=1),
-            _morse_jewell("Integral(exp(-x)*x^({0} - 1), (x, 0, oo))/gamma({0})", "n", "n*k"),
+            _morse_jewell(_from_zero, "n", "n*k"),
             "Every Γₙ is then 1. For k = 2 and λt = 1, q(2, t) is {}, but the formula gives {}.",
             {"lambda": 1, "t": 1, "k": 2, "n": 2},
         ),
         correction=Correction(
             "The integral (28) begins at λt, so that Γₙ is the probability of fewer than n phases.",
             Statement(
-                f"{_morse_jewell(_TAIL, 'l/k', 'l')}"
-                f" = Sum((1 - (l - m)/k)*{poisson('m')}, (m, l - k, l - 1))"
-                f" + Sum((1 - (m - l)/k)*{poisson('m')}, (m, l, l + k - 1))",
+                f"{_morse_jewell(_phases, 'l/k', 'l')} = {_phases('l - k', 'l', '(1 - (l - m)/k)')}"
+                f" + {_phases('l', 'l + k', '(1 - (m - l)/k)')}",
                 "k >= 1",
                 "l >= k",
             ),
-            "for n ≥ 1, with l = nk",
+            "for n ≥ 1",
         ),
     ),
     Assertion(
@@ -165,7 +170,7 @@ ASSERTIONS = (
             erlang_served("mean") * 2,
             erlang("M(2) is {}, but 2·M(1) is {}."),
         ),
-        correction=Correction(_FOR_POISSON, Statement("haight-34")),
+        correction=Correction(_FOR_POISSON, Statement("haight-34"), "for ρ < 1"),
     ),
     Assertion(
         "35",
@@ -182,7 +187,7 @@ ASSERTIONS = (
             ),
             relation="<=",
         ),
-        correction=Correction(_FOR_POISSON, Statement("haight-35")),
+        correction=Correction(_FOR_POISSON, Statement("haight-35"), "for ρ < 1"),
     ),
     Assertion(
         "36",
@@ -193,7 +198,7 @@ ASSERTIONS = (
             (_second(2) - _second(1)) * 3,
             erlang("M₂(3) is {}, but 3·M₂(2) − 3·M₂(1) is {}."),
         ),
-        correction=Correction(_FOR_POISSON, Statement("haight-36")),
+        correction=Correction(_FOR_POISSON, Statement("haight-36"), "for ρ < 1"),
     ),
     Assertion(
         "37",
@@ -201,7 +206,8 @@ ASSERTIONS = (
         "μ·∂Π(s, r)/∂μ = (1/s)·∂Π(s, r)/∂s − r/(r + 1)·∂Π(s, r + 1)/∂s.",
         Example(
             f"mu*Derivative({_generating('r')}, mu)",
-            f"1/s*Derivative({_generating('r')}, s) - r/(r + 1)*Derivative({_generating('r + 1')}, s)",
+            f"1/s*Derivative({_generating('r')}, s)"
+            f" - r/(r + 1)*Derivative({_generating('r + 1')}, s)",
             "In M/M/1 with λ = μ = 1, at s = 3/4 and r = 1, the left side is {} and the right {}.",
             {"lambda": 1, "mu": 1, "s": "3/4", "r": 1},
         ),

@@ -86,17 +86,16 @@ _ASSERTIONS = (
         "4",
         "(4)",
         "Cutting at K loses at most the left side of (3), since no inner sum exceeds h.",
-        Statement(
-            f"Min(1, mu/lambda) - Sum({_CAT}, (r, 0, n)) = Sum({_CAT}, (r, n + 1, oo))",
-        ),
-        "as an identity: what is left of h is a series of positive terms",
+        Statement(f"Sum({_CAT}, (r, 0, n)) < Sum({_CAT}, (r, 0, n + 1))"),
+        "in the form that the inner sums increase, to the limit h of section 2",
     ),
     Assertion(
         "4-terms",
         "Section 3.1",
         "(4) has (K + 1)²/4 terms for an odd K, and K(K + 2)/4 for an even K.",
         Statement(
-            "Sum(Sum(1, (k, 2*r + 1, K)), (r, 0, floor((K - 1)/2))) = ((K + 1)^2 - Mod(K + 1, 2))/4",
+            "Sum(Sum(1, (k, 2*r + 1, K)), (r, 0, floor((K - 1)/2)))"
+            " = ((K + 1)^2 - Mod(K + 1, 2))/4",
             "K integer",
         ),
     ),
@@ -111,7 +110,7 @@ _ASSERTIONS = (
         "(6)",
         "Cutting at R adds at most the left side of (5), since no Poisson sum exceeds 1.",
         Statement("1 - Sum(exp(-x)*x^k/k!, (k, 0, n)) = Sum(exp(-x)*x^k/k!, (k, n + 1, oo))"),
-        "as an identity: what is left of 1 is a series of positive terms",
+        "in the form that what is left of 1 is a series of positive terms",
     ),
     Assertion("6-terms", "Section 3.2", "(6) has (R + 1)² terms.", Statement("le-ny-terms")),
     Assertion(

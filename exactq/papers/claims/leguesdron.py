@@ -85,8 +85,8 @@ _ASSERTIONS = (
     Assertion("5", "(5)", "Lemma 2.1, second form.", _lemma_2_1(sum_last=False), _TWO_BY_TWO),
     Assertion(
         "6",
-        "(6)",
-        "Lemma 2.2: (αW + βV)Y = (1 + αβ)Y − I.",
+        "Lemma 2.2, (6)",
+        "(αW + βV)Y = (1 + αβ)Y − I.",
         Statement("leguesdron-lemma-2-2"),
         "for real α and β only",
     ),
@@ -100,8 +100,8 @@ _ASSERTIONS = (
     Assertion("8", "(8)", "C = 1 + zC².", Statement("catalan-equation"), _REAL),
     Assertion(
         "9",
-        "(9)",
-        "Theorem 2.3: the potential kernel of P, in every entry.",
+        "Theorem 2.3, (9)",
+        "The potential kernel of P, in every entry.",
         Statement("leguesdron-theorem-2-3"),
         "for 0 < z < 1, which fixes a power series",
     ),
@@ -200,7 +200,8 @@ _ASSERTIONS = (
         "(16)",
         "The kernel of P, from that of Q and its own first row.",
         Statement(
-            f"{_kernel('i', 'j')} = {_absorbed('i', 'j')} + (q/p)^(i + 1)*{_kernel('0', 'i + j + 1')}",
+            f"{_kernel('i', 'j')} = {_absorbed('i', 'j')}"
+            f" + (q/p)^(i + 1)*{_kernel('0', 'i + j + 1')}",
             *_SMALL,
         ),
     ),
