@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TextIO
 
 from exactq.cli import common
 from exactq.core.errors import InputError, quoted
 from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
 from exactq.symbolic.identities import IDENTITIES
 from exactq.tables.escaping import latex_text, markdown_text, plain_text
-
-if TYPE_CHECKING:
-    from typing import TextIO
 
 MAX_CERTIFICATE_BYTES = 50_000_000
 
@@ -36,6 +33,8 @@ exit status: 0 all proved, 1 refuted or rejected, 2 bad input, 3 undecided"""
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EPILOG
+    # Otherwise a formula such as -1<x<1 would be taken for an option.
+    parser._negative_number_matcher = re.compile(r"-(?!-).*[=<>≤≥≠]|-[\d.]")
     parser.add_argument(
         "statements",
         nargs="*",
@@ -43,7 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a name from the catalogue, or a statement in quotes; by default the whole catalogue",
     )
     parser.add_argument(
-        "-a",
         "--assume",
         action="append",
         default=[],
@@ -67,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     seconds = arguments.time_limit or DEFAULT_SECONDS
     with common.output(arguments) as stream:
         if arguments.verify is not None:
-            claims = list(_rechecked(arguments.verify, seconds))
+            claims = _rechecked(arguments.verify, seconds)
         else:
             claims = _proved(arguments.statements or list(IDENTITIES), arguments.assume, seconds)
         brief = not arguments.statements and len(claims) > 1
@@ -100,7 +98,7 @@ def _proved(statements: list[str], assume: list[str], seconds: float) -> list[Cl
     return claims
 
 
-def _rechecked(path: str, seconds: float) -> Iterator[Claim]:
+def _rechecked(path: str, seconds: float) -> list[Claim]:
     from exactq.symbolic.api import recheck_saved
 
     try:
@@ -114,8 +112,7 @@ def _rechecked(path: str, seconds: float) -> Iterator[Claim]:
         saved: Any = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InputError(f"cannot read {quoted(path, 200)} as JSON: {error}") from None
-    for claim in recheck_saved(saved, time_limit=seconds):
-        yield claim if claim.name is None else replace(claim, name=plain_text(claim.name))
+    return recheck_saved(saved, time_limit=seconds)
 
 
 def _write(claims: list[Claim], form: str, stream: TextIO, *, brief: bool) -> None:

@@ -160,7 +160,7 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
         if found := refuter.first(refuter.wider(search.suspects), thorough=True):
             return _refuted(claim, found)
     if count := len(refuter.agreeing):
-        reason += f"; it is not contradicted at {count} sampled point(s), which is no proof"
+        reason += f"; {count} sampled point(s) show no difference, which is no proof"
     return replace(claim, reason=reason)
 
 

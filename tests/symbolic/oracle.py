@@ -1,5 +1,6 @@
 """A second reading of formulas, on fractions and mpmath. It shares only exactq's parser."""
 
+import functools
 import math
 import operator
 import random
@@ -73,6 +74,8 @@ def power(base, exponent):
 def factorial(x):
     if is_whole(x) and not 0 <= x < 5000:
         raise NoValue if x < 0 else TooHard
+    if not is_whole(x) and x < 0 and abs(real(x) - mp.nint(real(x))) < 1e-20:
+        raise TooHard
     return Fraction(math.factorial(int(x))) if is_whole(x) else mp.gamma(real(x) + 1)
 
 
@@ -188,8 +191,11 @@ def sign(x, size=1):
     return (x > 0) - (x < 0)
 
 
+parse_relation = functools.cache(syntax.parse_relation)
+
+
 def holds(text, point):
-    relation = syntax.parse_relation(text)
+    relation = parse_relation(text)
     sides = [value(side, point) for side in relation.sides]
     links = zip(sides, relation.operators, sides[1:], strict=False)
     return all(RELATIONS[op](sign(plus(a, -b), abs(a)), 0) for a, op, b in links)
@@ -220,6 +226,11 @@ def allows(assumptions, point):
 
 def allowed_points(assumptions, count, seed=0):
     """Small integers and halves come often, since poles and boundaries sit there."""
+    return _allowed_points(tuple(assumptions), count, seed)
+
+
+@functools.cache
+def _allowed_points(assumptions, count, seed):
     generator, found = random.Random(seed), []
     for _ in range(40 * count):
         point = {

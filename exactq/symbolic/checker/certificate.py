@@ -45,10 +45,12 @@ def apply(fields: Mapping[str, Any], goal: Goal) -> Outcome:
     step = Step(fields)
     if (name := step.get("rule", str)) not in RULES:
         raise Unproved(f"{quoted(name)} is not a rule")
-    outcome = RULES[name](step, goal)
+    rest, sides = RULES[name](step, goal)
+    if not all(each.term.free <= each.context.names for each in (rest, *sides)):
+        raise Unproved("a step uses a name that is not one of the variables")
     if step.unread:
         raise Unproved(f"the rule {name!r} has no field {quoted(min(map(str, step.unread)))}")
-    return outcome
+    return rest, sides
 
 
 def check_proofs(proofs: object, goals: list[Goal]) -> None:

@@ -48,7 +48,9 @@ def require_defined(term: Term, context: Context) -> None:
 
 def _require(condition: Condition, term: Term, context: Context) -> None:
     if not context.decides(condition):
-        raise Undefined(f"{term} has no real value unless {condition}")
+        if term.op == "power" and condition.relation == "!=":
+            raise Undefined("there is a division by zero")
+        raise Undefined(f"{term} has no real value")
 
 
 def _require_terms(series: Term, k: Term, inner: Context, context: Context) -> None:
@@ -68,13 +70,17 @@ def require_whole_limits(series: Term, context: Context) -> None:
     for end in series.args[1:]:
         context.require_defined(end)
         if end != INFINITY and not context.is_integer(end):
-            raise Unproved(f"{end}, a limit of a sum, is not known to be an integer")
+            raise Unproved(f"the limit {end} is not known to be an integer{_hint(end)}")
+
+
+def _hint(term: Term) -> str:
+    return f" (assume '{term} integer')" if term.op == "variable" else ""
 
 
 def require_order(order: Term, context: Context) -> None:
     context.require_defined(order)
     if not context.is_integer(order):
-        raise Unproved(f"{order}, the order of a derivative, is not known to be an integer")
+        raise Unproved(f"the order {order} is not known to be an integer{_hint(order)}")
     context.require(order, ">=")
 
 

@@ -174,7 +174,9 @@ def _flattened(op: str, given: tuple[Operand, ...]) -> tuple[list[fmpq], list[Te
 
 def add(*given: Operand) -> Term:
     numbers, parts = _flattened("add", given)
-    constant = sum(numbers[1:], numbers[0]) if numbers else 0
+    constant = numbers[0] if numbers else 0
+    for number in numbers[1:]:
+        constant = number_power(constant + number, 1)
     if constant or not parts:
         parts.append(as_term(constant))
     return parts[0] if len(parts) == 1 else Term("add", tuple(parts))

@@ -75,7 +75,7 @@ def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
     if (suspect := original(point, attempt.goal)) is not None:
         attempt.search.suspects.append(suspect)
         where = ", ".join(f"{name} = {number}" for name, number in suspect.items())
-        reason = f"{reason}, as at {where}" if where else reason
+        reason = f"at {where}, {reason}" if where else reason
     return Refuted(reason)
 
 
@@ -155,7 +155,12 @@ def _doubt(attempt: Attempt) -> bool:
     if point is None and not attempt.targets():
         point = failing_point(goal, 12, bits=4_000) or _far_failing_point(attempt)
     if point is not None:
-        raise _refuted(attempt, point, "a step of the proof fails")
+        reason = "a step of the proof fails"
+        try:
+            goal.context.require_defined(goal.term)
+        except Unproved as failure:
+            reason = str(failure)
+        raise _refuted(attempt, point, reason)
     attempt.context.quotient(goal.term)  # raises whatever is unsettled
     return False
 

@@ -98,6 +98,7 @@ def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
     """Cuts a range where a condition that is linear in its variable starts or stops holding."""
     context = attempt.context
     inner, k = context.inside(target)
+    condition = Condition(inner.expanded(condition.term), condition.relation)
     if k.name not in condition.term.free:
         raise Unsettled(condition)
     factors = [factor for factor, _ in inner.factors(condition.term)[1] if k.name in factor.free]
