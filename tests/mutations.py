@@ -1,0 +1,94 @@
+"""Drop each error term in turn, and demand that a test fails: python -m tests.mutations"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+BOUNDS = "tests/markovian/test_bounds.py"
+
+# The file, the text with the term, the text without it, and the tests that must notice.
+MUTATIONS = [
+    ("numerics/contour.py", "self._aliasing(arb(inner), poles) + ", "", BOUNDS),
+    ("numerics/contour.py", " + self._aliasing(arb(outer), poles)", "", BOUNDS),
+    ("numerics/contour.py", " + self._dropped_nodes(poles)", "", BOUNDS),
+    ("numerics/uniformization.py", " + between(fmpq(0), rest)", "", BOUNDS),
+    ("numerics/discrete.py", "total + between(fmpq(0), rest)", "total", BOUNDS),
+    ("numerics/discrete.py", "_geometric_rest(previous, previous / term)", "0", BOUNDS),
+    ("numerics/discrete.py", "return total + rest", "return total", BOUNDS),
+    ("numerics/intervals.py", "up_to(2 * term)", "0", BOUNDS),
+    ("queues/inversion.py", "mixture.variation * nodes.error(mixture.poles)", "0", BOUNDS),
+    ("queues/inversion.py", "mixture.variation * self.span**mixture.poles", "0", BOUNDS),
+    ("queues/inversion.py", "mixture.slack + ", "", BOUNDS),
+    ("queues/inversion.py", " + mixture.fading_slack * fading", "", BOUNDS),
+    ("queues/birth_death/direct.py", " + plus_or_minus(found.slack)", "", BOUNDS),
+    ("queues/birth_death/row.py", " + plus_or_minus(self.slack)", "", BOUNDS),
+    ("queues/birth_death/row.py", "self.balance[j].sqrt() * nodes.error()", "0", BOUNDS),
+    ("queues/birth_death/cutting.py", "slack + excess", "slack", BOUNDS),
+    ("queues/birth_death/cutting.py", "slack + excess", "excess", BOUNDS),
+    ("queues/birth_death/cutting.py", "return n, bound * weight", "return n, 0 * bound", BOUNDS),
+    ("queues/birth_death/tails.py", "between(low, high)", "low", BOUNDS),
+    (
+        "queues/birth_death/passage.py",
+        "(cut.reflected(), longer)",
+        "(cut.reflected(),) * 2",
+        BOUNDS,
+    ),
+    (
+        "queues/birth_death/passage.py",
+        "(cut.leaking(), upper(cut))",
+        "(cut.leaking(),) * 2",
+        BOUNDS,
+    ),
+    ("queues/birth_death/served.py", " + _chance_to_pass(cut, start)", "", BOUNDS),
+    ("queues/birth_death/served.py", "[kept + passed]", "[kept]", BOUNDS),
+    (
+        "queues/birth_death/served.py",
+        "of(slower(cut, self.chain.beyond(cut.last + 1)))",
+        "of(cut.reflected())",
+        BOUNDS,
+    ),
+    (
+        "queues/birth_death/stationary.py",
+        "balance_sums(heavier, *tallies, exact=False)",
+        "low",
+        BOUNDS,
+    ),
+    ("queues/mm1/le_ny.py", "by_4 + up_to(rest_4)", "by_4", BOUNDS),
+    ("queues/mm1/le_ny.py", "by_6 + up_to(rest_6)", "by_6", BOUNDS),
+    ("queues/mm1/le_ny.py", " + up_to(rest_4 if uses_4 else rest_6)", "", BOUNDS),
+    ("queues/mm1/leguesdron.py", "factor * (total + up_to(rest))", "factor * total", BOUNDS),
+    ("queues/mm1/leguesdron.py", "return total + up_to(rest)", "return total", BOUNDS),
+]
+
+
+def is_noticed(copy, file, old, new, tests):
+    source = copy / "exactq" / file
+    text = source.read_text()
+    source.write_text(text.replace(old, new))
+    try:
+        command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:xdist", *tests.split()]
+        return subprocess.run(command, cwd=copy, capture_output=True).returncode == 1
+    finally:
+        source.write_text(text)
+
+
+def main(wanted=""):
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for part in ("exactq", "tests"):
+            shutil.copytree(ROOT / part, copy / part)
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        for file, old, new, tests in MUTATIONS:
+            if wanted in file:
+                noticed = is_noticed(copy, file, old, new, tests)
+                missed += not noticed
+                print("noticed" if noticed else "MISSED ", file, repr(old), flush=True)
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
