@@ -172,7 +172,10 @@ class Statement:
         object.__setattr__(self, "assumptions", assumptions)
 
     def decide(self) -> Claim:
-        return prove(self.text, self.assumptions, time_limit=None)
+        try:
+            return prove(self.text, self.assumptions, time_limit=None)
+        except PrecisionError as stop:  # the audit's time ran out while the text was being read
+            return Claim(None, self.text, self.assumptions, "undecided", reason=str(stop))
 
 
 Check: TypeAlias = Statement | Example

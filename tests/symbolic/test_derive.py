@@ -217,6 +217,11 @@ def test_the_users_own_symbols_come_back():
     assert derivation.assumptions == ()
 
 
+def test_a_variable_of_integration_captures_no_name():
+    derivation = exactq.derive("M/G/1", "busy_period.lst", {"service": "power(2)", "s": "v + n"})
+    assert derivation.expression.free_symbols == set(sympy.symbols("lambda v n"))
+
+
 def test_what_is_infinite_or_undefined():
     assert exactq.derive("M/M/2", "busy_period.mean", {"rho": 1}).expression is sympy.oo
     pareto = {"service": "pareto(k, 3)"}
@@ -248,6 +253,7 @@ def test_what_is_infinite_or_undefined():
         ("M/M/1", "busy_period.lst", {"mu": "__import__('os')"}, "cannot read"),
         ("M/M/1", "busy_period.lst", {"nu": 1}, "did you mean 'mu'"),
         ("M/M/1", "busy_period.lst", {"lambda": 1, "mu": 2, "rho": 1}, "rho disagrees"),
+        ("M/M/1", "busy_period.lst", {"mu": "2*lambda", "rho": 3}, "give lambda instead"),
         ("M/G/1", "busy_period.mean", {"service": "erlang(1/2, 1)"}, "k must be an integer"),
         ("M/G/1", "busy_period.mean", {"service": "weibull(1, 2)"}, "unknown service law"),
     ],

@@ -321,7 +321,7 @@ _ASSERTIONS = (
     Assertion(
         "25",
         "(25)",
-        "With (16), these β give π(n, r) for the queue with balking; the author could not prove it.",
+        "With (16), these β give π(n, r) with balking, which the author could not prove.",
         Example(
             true("M/M/1+balking", "customers_served.pmf", **_LOSS, join="1/(n + 1)", n=1),
             poisson_beta("0", "0"),

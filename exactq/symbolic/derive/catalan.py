@@ -83,11 +83,12 @@ def kernel(work: Work, *, absorbing: bool) -> Expression:
         (x(-1), 0 if absorbing else x(0)),
     )
     _root(work, work.fresh("x"))
-    root = 2 * pace / (pace + sympy.sqrt(pace**2 - 4 * station.arrival * station.service * z**2))
+    share = 2 / (pace + sympy.sqrt(pace**2 - 4 * station.arrival * station.service * z**2))
+    values = {a: station.service * z * share, b: station.arrival * z * share, eta: pace * share}
     work.say(
         "Away from j, the solutions are a^m and b^(-m). Here eta is C at p q z^2, and a and b "
         "weigh a first passage down and up; both are below 1 in size.",
-        (eta, root),
+        (eta, values[eta]),
         (a, q * z * eta),
         (b, p * z * eta),
     )
@@ -105,4 +106,4 @@ def kernel(work: Work, *, absorbing: bool) -> Expression:
     entry = tidy(solved[free]) * shape.subs({free: 1, echo: tidy(solved[echo] / solved[free])})
     if i == 0:
         entry = b**j * tidy(solved[free] + solved[echo])
-    return entry.subs(1 + a * b, eta).xreplace({a: q * root * z, b: p * root * z, eta: root})
+    return entry.subs(1 + a * b, eta).xreplace(values)

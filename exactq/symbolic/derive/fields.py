@@ -22,6 +22,7 @@ _MAX_PRODUCT = 50_000_000  # pairs of terms in one multiplication
 _MAX_POWER = 1_000
 _SMALL = ("lambda", "rho", "z", "a", "b")
 _MAX_COEFFICIENT_BITS = 60_000
+_MAX_POLYNOMIAL_BITS = 500_000
 
 
 def _too_large() -> InputError:
@@ -126,23 +127,25 @@ class Field:
         return Ratio(self._ring.gen(self._atoms.index(base)), self.one.top)
 
     def factored(self, ratio: Ratio) -> Expression:
-        factors = []
+        scale, parts = fmpq(1), []
         for polynomial, sign in ((ratio.top, 1), (ratio.bottom, -1)):
             # Factoring in full is worth its cost only for what a person could read.
             small = len(polynomial) <= 400 and polynomial.total_degree() <= 60
-            content, parts = polynomial.factor() if small else polynomial.factor_squarefree()
-            factors.append(_rational(content) ** sign)
-            for part, count in parts:
+            content, found = polynomial.factor() if small else polynomial.factor_squarefree()
+            scale *= content**sign
+            for part, count in found:
                 # 1 − rho reads better than rho − 1, so each factor is positive in light traffic.
                 turn = -1 if part(*self._light_traffic) < 0 else 1
-                factors += [
-                    turn ** int(count),
-                    self._polynomial(part * turn) ** (sign * int(count)),
-                ]
-        return sympy.Mul(*factors)
+                scale *= turn ** int(count)
+                parts.append((part * turn, sign * int(count)))
+        for index, (part, exponent) in enumerate(parts):
+            if scale < 0 and exponent == 1 and min(part.coeffs()) < 0:
+                scale, parts[index] = -scale, (-part, 1)
+        return sympy.Mul(_rational(scale), *(self._polynomial(part) ** n for part, n in parts))
 
     def _polynomial(self, polynomial: Any) -> Expression:
-        if len(polynomial) > MAX_TERMS:
+        bits = sum(coefficient.height_bits() for coefficient in polynomial.coeffs())
+        if len(polynomial) > MAX_TERMS or bits > _MAX_POLYNOMIAL_BITS:
             raise _too_large()
         terms = []
         for powers, coefficient in polynomial.terms():

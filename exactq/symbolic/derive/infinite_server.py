@@ -10,7 +10,7 @@ import sympy
 from exactq.core.errors import InputError
 from exactq.symbolic.derive import moments
 from exactq.symbolic.derive.fields import Field, Series, tidy
-from exactq.symbolic.derive.services import Function, integral, service_of
+from exactq.symbolic.derive.services import Function, Piece, integral, service_of
 from exactq.symbolic.derive.work import Work
 from exactq.symbolic.expressions import Expression
 
@@ -21,7 +21,7 @@ class InfiniteServer:
         self.rate = work.arrival_rate(lambda: 1 / self.service.moment(1))
         self.load = tidy(self.rate * self.service.moment(1))
         # t ↦ p(t)·exp(ρ) − 1, where p(t) is the probability that the system is empty.
-        self._surplus = [
+        self._surplus: list[Piece] = [
             (low, high, partial(self._above_limit, excess))
             for low, high, excess in self.service.excess
         ]

@@ -22,7 +22,7 @@ from exactq.symbolic.derive.work import MAX_COUNT, Work, is_less, number
 from exactq.symbolic.expressions import Expression
 
 _MOST_SHOWN = 4  # equations of each kind, at each end of a long chain
-_MOST_EXPANDED = 12  # levels, past which the formula for any c and K is the shorter one
+_MOST_EXPANDED = 36  # levels times symbols, past which the formula for any c and K is shorter
 
 Split = Callable[[Any], tuple[Any, Any]]
 """From the rate toward the goal to that rate without catastrophes, and the catastrophes' rate."""
@@ -222,9 +222,8 @@ def _lst(work: Work, station: Station, i: Expression, j: Expression) -> Expressi
     work.say("The transform at s is the probability of ending before a catastrophe of rate s.")
     top = j if is_less(i, j) else station.servers if station.endless else station.capacity
     counts = sympy.Tuple(station.servers, top, i, j)
-    long = len(sympy.Tuple(station.arrival, station.service, s).free_symbols) > 1 and not is_less(
-        top, _MOST_EXPANDED + 1
-    )
+    symbols = len(sympy.Tuple(station.arrival, station.service, s).free_symbols)
+    long = symbols and not is_less(top, _MOST_EXPANDED // symbols + 1)
     one_root = station.endless and _all_busy(station, j) and not is_less(i, j)
     if (counts.free_symbols or long) and not one_root and solutions.applies(station, i, j):
         return solutions.transform(work, station, i, j, s)
@@ -268,7 +267,9 @@ def served(work: Work, station: Station, name: str) -> Expression:
     route = Route.of(station, station.state(work, "start", 1, default=1), sympy.S.Zero)
     work.say(
         "Let each service be a catastrophe with probability 1 - z. The generating function at z is "
-        "then the probability of ending before one." + " Put z = exp(-s)." * (name != "pgf")
+        "then the probability of ending before one, and 0 < z < 1 fixes a power series."
+        + " Put z = exp(-s)."
+        * (name != "pgf")
     )
     if name != "pgf":
         return moments.statistic(work, name, "N", lambda n: _expansion(work, route, n, True))

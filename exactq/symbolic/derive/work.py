@@ -69,7 +69,11 @@ class Work:
     def arrival_rate(self, saturating: Callable[[], Expression]) -> Expression:
         """lambda, which `rho` may give as a multiple of the rate that saturates the servers."""
         if "lambda" not in self.given and "rho" in self.given:
-            self._values["lambda"] = self.real("rho", above=0) * saturating()
+            implied = self.real("rho", above=0) * saturating()
+            if sympy.cancel(self._values.setdefault("lambda", implied) - implied) != 0:
+                raise InputError(
+                    "rho gives lambda, which the other values use; give lambda instead"
+                )
         rate = self.real("lambda", above=0)
         unread = "rho" in self.given and "rho" not in self.asked
         if unread and sympy.cancel(self.value("rho") * saturating() - rate) != 0:
@@ -109,6 +113,8 @@ class Work:
     def fresh(self, name: str, **kind: bool) -> Expression:
         """A symbol for an index or a variable of integration, apart from the user's names."""
         used = {symbol.name for value in self._values.values() for symbol in value.free_symbols}
+        texts = (str(each) for each in self.given.values() if _may_have_names(each))
+        used.update(*map(_NAME.findall, texts))  # those that are still to be read
         while name in used:
             name += "0"
         return sympy.Symbol(name, **kind)
@@ -188,6 +194,10 @@ def number(name: str, value: Expression, limit: int, example: int = 3) -> int:
     if value > limit:
         raise InputError(f"{name} = {int(value):,} is past the limit of {limit:,} for a derivation")
     return int(value)
+
+
+def _may_have_names(value: object) -> bool:
+    return isinstance(value, str) or bool(getattr(value, "free_symbols", None))
 
 
 def _exact(value: Expression) -> exact.Real:
