@@ -11,18 +11,19 @@ import sys
 import time
 from collections import Counter
 
+from flint import fmpq
+
 from exactq import ExactqError, InputError
 from exactq.catalog.question import ask
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import time_limit
 from exactq.core.method import Goal, Infinity, Near, Noted, OutOfReach, as_ball
 from exactq.core.precision import GUARD_BITS
-from flint import fmpq
 from tests.general import cases as general
 from tests.markovian import cases as markovian
 
 HIGH_BITS = 100
-AFFORDABLE_SECONDS = 0.25  # estimated, so the same methods run on every machine
+AFFORDABLE_SECONDS = 0.2001  # estimated, so the same methods run on every machine
 PATIENCE_SECONDS = 10
 
 

@@ -60,9 +60,7 @@ def test_gamma_quadrature_rest():
     ("formula", "degree", "allowed"),
     [
         pytest.param(lambda t: 3 - t, 3, 1e-2, id="exponential rest"),
-        pytest.param(
-            lambda t: 1 / (1 + t) / 10**9 + t**4 / 10**6, 3, 1e-8, id="Lagrange remainder"
-        ),
+        pytest.param(lambda t: (t - 0.5) ** 4 / 10**4, 3, 1e-5, id="Lagrange remainder"),
         pytest.param(lambda t: 1 / (1 + t), 3, 0.5, id="chord"),
     ],
 )

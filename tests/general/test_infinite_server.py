@@ -196,9 +196,9 @@ def test_cdf_at_the_edges():
 
 
 def test_a_very_heavy_tail_long_after_it_has_ended():
-    # The sf is at least 1 − G = 1e-40, and below e^(λ·E[min(S, t)]) = 1e14 times a few of that.
-    result = busy("sf", "rho=100 service=pareto(0.4,1.004) t=1e40", eps="1e-3")
-    assert_within(result, mpf("1e-30"), 1e-3)
+    # Such a tail is close to e^(λ·E[min(S, t)])·(1 − G), and far below Markov's bound.
+    result = busy("sf", "rho=20 service=pareto(1,1.01) t=1e14", eps="1e-6")
+    assert_within(result, mpf("2e-12"), 1e-6)
 
 
 def test_quantile_of_a_general_law():

@@ -80,7 +80,7 @@ def served_pmf(rates, service, start, count, states):
     """P(count are served), one service at a time: between services, solve for the other moves."""
     birth, death = rates
     others = birth, lambda n: death(n) - service(n)
-    chance = {n: 0 for n in range(states)}
+    chance = dict.fromkeys(range(states), 0)
     for served in range(count + 1):
         ended, pivots, values = int(served == 0), [], []
         for n in range(1, states):

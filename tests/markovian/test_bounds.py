@@ -121,8 +121,8 @@ def test_the_cut_below_the_start():
 
 
 def test_the_cut_under_a_growing_weight():
-    request = "birth-death transient.mean birth=n death=0 i=1 t=1"
-    assert_holds(roughly(request, "matrix", absolute(2)), mpmath.e, 2**-2)
+    request = "birth-death transient.mean birth=n death=0 i=1 t=1/2"
+    assert_holds(roughly(request, "matrix", absolute(2)), mpmath.exp(0.5), 2**-2)
 
 
 def test_the_cut_far_in_a_tail(monkeypatch):

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq
 from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_precision
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.limits import checkpoint
+from exactq.core.limits import TimeLimitError, checkpoint
 from exactq.core.method import (
     INFINITE,
     Goal,
@@ -28,7 +28,7 @@ from exactq.queues.laws import TimeLaw, moments_from_series
 from exactq.queues.service.base import Service
 
 _SPARE_BITS = 14  # for the number of pieces, and what the central moments cancel
-_PROBE_RATIO = 256
+_PROBE_RATIO = 4096
 _ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
 
 
@@ -186,15 +186,15 @@ class InfiniteServerBusyPeriod(TimeLaw):
         self, work: Goal, horizon: fmpq, bits: int, value: Callable[[int], arb]
     ) -> arb:
         """The value at these bits, or else the rough one as the best that is known."""
+        best = value(_ROUGH_BITS)
         if bits <= _ROUGH_BITS:
-            return value(_ROUGH_BITS)
-        rough = self._solution(work, horizon, _ROUGH_BITS)
+            return best
+        if self._solution(work, horizon, _ROUGH_BITS).seconds * _growth(bits) > renewal.MAX_SECONDS:
+            raise OutOfReach(f"for {self.law.name} service it takes too long (try eps=1e-9)", best)
         try:
-            if rough.seconds * _growth(bits) > renewal.MAX_SECONDS:
-                raise OutOfReach(f"for {self.law.name} service it takes too long (try eps=1e-9)")
             return value(bits)
-        except OutOfReach as stop:
-            raise OutOfReach(str(stop), value(_ROUGH_BITS)) from None
+        except (OutOfReach, TimeLimitError) as stop:
+            raise OutOfReach(str(stop), best) from None
 
     def _solution(self, work: Goal, horizon: fmpq, bits: int) -> renewal.Solution:
         key: tuple[Hashable, ...] = ("renewal", self.rate, self.law.key(), horizon, bits)

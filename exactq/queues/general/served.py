@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, working_precision
 from exactq.core.exact import Real, height
@@ -26,10 +26,25 @@ from exactq.core.method import (
 from exactq.numerics.series import Series, exponential, products_cost
 from exactq.queues.general import kendall, saddle
 from exactq.queues.general.offspring import Offspring
-from exactq.queues.laws import CountLaw
+from exactq.queues.laws import CountLaw, Law
 
 _MAX_EXACT_MOMENT_BITS = 3_000_000  # over all the terms of a series
 _MAX_PREFERRED_STEPS = 5_000  # a sum this long is still worth its exact result
+
+
+class MomentByMoment(Law):
+    """A law that finds a moment of any order without the lower ones."""
+
+    @abstractmethod
+    def _moment(self, order: int) -> Scalar: ...
+
+    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
+        return [fmpq(1), *map(self._moment, range(1, order + 1))]
+
+    def moment(self, order: int) -> Plan:
+        if order == 0 or not self.has_moment(order):
+            return super().moment(order)
+        return [Method("formula", lambda _: self._moment(order), lambda g: moment_cost(order, g))]
 
 
 class NumberServed(CountLaw):
@@ -91,7 +106,7 @@ class NumberServed(CountLaw):
         return [Method("saddle", run, lambda goal: saddle.cost(n, goal.bits, factor))]
 
 
-class Served(NumberServed):
+class Served(MomentByMoment, NumberServed):
     """Haight's π(n, r), with r = `start`."""
 
     def __init__(self, offspring: Offspring, start: int) -> None:
@@ -106,6 +121,15 @@ class Served(NumberServed):
     def term(self, n: int, *, exact: bool) -> Scalar:
         """π(n, r) by the closed forms (4), (6) and (7), where the offspring law has one."""
         return fmpq(self.start, n) * self.offspring.total(n - self.start, n, exact=exact)
+
+    def late_ending(self) -> tuple[arb, arb]:
+        """(c, x) such that P(n or more are served, and it ends) ≤ c·xⁿ, for a closed form.
+
+        This is Chernoff's bound at z = w/A(w) ≥ 1, with w the saddle point, where T(z) = w.
+        """
+        assert self.offspring.closed is not None
+        w = self.offspring.closed.saddle(arb(1))
+        return w**self.start, self.offspring.closed.with_slope(acb(w))[0].real / w
 
     def _pmf(self, n: int) -> Plan:
         def coefficient(a: Series) -> Scalar:  # Haight's (9)
@@ -148,14 +172,6 @@ class Served(NumberServed):
     def has_moment(self, order: int) -> bool:
         mean = self.offspring.mean
         return mean is not None and mean < 1 and self.offspring.has_moment(order)
-
-    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        return [fmpq(1), *(self._moment(n) for n in range(1, order + 1))]
-
-    def moment(self, order: int) -> Plan:
-        if order == 0 or not self.has_moment(order):
-            return super().moment(order)
-        return [Method("formula", lambda _: self._moment(order), lambda g: moment_cost(order, g))]
 
     def _moment(self, order: int) -> Scalar:
         """By Lagrange's formula, since T = exp(y) and z = exp(x) give x = y − log A(exp(y))."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 from flint import arb, ctx, fmpq
 
@@ -16,7 +15,12 @@ from exactq.core.precision import approximate
 from exactq.numerics.series import Series, exponential
 from exactq.queues.general import kendall, saddle
 from exactq.queues.general.offspring import Offspring
-from exactq.queues.general.served import Served, exact_moment, lagrange_moment, moment_cost
+from exactq.queues.general.served import (
+    MomentByMoment,
+    Served,
+    exact_moment,
+    lagrange_moment,
+)
 from exactq.queues.laws import TimeLaw
 from exactq.queues.quantile import continuous_quantile
 from exactq.queues.service.base import Service
@@ -25,7 +29,7 @@ _COMPARISON_BITS = (64, 512, 4096)
 _MAX_SYMBOLIC_TERMS = 64
 
 
-class SingleServerBusyPeriod(TimeLaw):
+class SingleServerBusyPeriod(MomentByMoment, TimeLaw):
     """What is known for every service law: the transform and the moments."""
 
     def __init__(self, rate: Real, law: Service, start: int) -> None:
@@ -48,14 +52,6 @@ class SingleServerBusyPeriod(TimeLaw):
 
     def has_moment(self, order: int) -> bool:
         return self.load is not None and self.load < 1 and self.law.has_moment(order)
-
-    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        return [fmpq(1), *(self._moment(n) for n in range(1, order + 1))]
-
-    def moment(self, order: int) -> Plan:
-        if order == 0 or not self.has_moment(order):
-            return super().moment(order)
-        return [Method("formula", lambda _: self._moment(order), lambda g: moment_cost(order, g))]
 
     def _moment(self, order: int) -> Scalar:
         """Kendall's equation gives E[exp(xB)] = m(y)^start, where x = y − λ·(m(y) − 1)."""

@@ -68,7 +68,11 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
             x, step = rough(scalar(total_rate * t)), rough(scalar(self.law.shape + 1))
             reach = x + math.sqrt(2 * x * bits) + bits
             first = rough(scalar(self.law.shape * self.start))
-            return self.start + math.ceil(max(reach - first, min(bits, reach)) / step)
+            terms = max(reach - first, min(bits, reach)) / step
+            size, ratio = self.served.late_ending()
+            if kind is Kind.CDF and ratio < 1:  # the weights may run out first
+                terms = min(terms, max(rough((size.log() + bits) / -ratio.log()), bits / 8))
+            return self.start + math.ceil(terms)
 
         def run(goal: Goal) -> arb:
             x, n = scalar(total_rate * t), last(goal.bits + 8)
@@ -98,14 +102,15 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
     def _rest(self, n: int, shape: Scalar, x: Scalar, kind: Kind) -> arb:
         """What the terms past n add, `shape` being that of the next.
 
-        Their gamma factors are monotone, and their weights, with never ending, sum to P(N > n).
+        Their gamma factors are monotone, and their weights sum to at most `weight`.
         """
+        size, ratio = self.served.late_ending()
+        bound = size * ratio ** (n + 1)
+        weight = between(fmpq(0), bound if bound < 1 else fmpq(1))
         if kind is Kind.PDF:
-            return between(fmpq(0), _density(shape, x)) if shape - 1 > x else arb.nan()
-        ended = between(fmpq(0), gamma_tails(shape, x)[0])
-        if kind is Kind.CDF:
-            return ended
-        return (1 - ended) * approximate(self.served.sf(n), ctx.prec - 16)
+            return weight * _density(shape, x) if shape - 1 > x else arb.nan()
+        ended = weight * gamma_tails(shape, x)[0]
+        return ended if kind is Kind.CDF else approximate(self.served.sf(n), ctx.prec - 16) - ended
 
     def _line(self, t: Real, *, density: bool) -> Plan:
         if self.rate == 0:

@@ -1,0 +1,74 @@
+"""Imports point one way, text is never run, and the public names stay as they are."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import pytest
+
+import exactq
+from tests.mutations import MUTATIONS
+from tests.support import DATA
+
+SOURCE = Path(exactq.__file__).parent
+LAYERS = ["core", "numerics", "queues", "symbolic", "catalog", "api", "tables", "papers", "cli"]
+TREES = {
+    path.relative_to(SOURCE): ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py")
+}
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_below_it(layer):
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    files = [path for path in TREES if path.parts[0] == layer]
+    assert files
+    for path in files:
+        for name in imports(TREES[path]):
+            assert name[0] != "exactq" or name[1] in allowed, f"{path} imports {'.'.join(name)}"
+            assert name[0] != "sympy" or layer == "symbolic", f"{path} imports sympy"
+
+
+def test_nothing_runs_text_or_estimates():
+    banned = {"eval", "exec", "sympify", "parse_expr", "quad", "nsum", "invertlaplace"}
+    for path, tree in TREES.items():
+        for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+            name = getattr(call.func, "id", None) or getattr(call.func, "attr", None)
+            assert name not in banned, f"{path}:{call.lineno} calls {name}"
+
+
+def test_every_mutation_still_has_its_term():
+    for file, old, _, _ in MUTATIONS:
+        assert old in (SOURCE / file).read_text("utf-8"), f"{file} no longer has {old!r}"
+
+
+def surface():
+    """Each public name, with its methods and the names of their arguments."""
+
+    def described(name, function):
+        arguments = [each for each in inspect.signature(function).parameters if each != "self"]
+        return f"{name}({', '.join(arguments)})"
+
+    for name in exactq.__all__:
+        member = getattr(exactq, name)
+        yield described(name, member) if inspect.isfunction(member) else name
+        if inspect.isclass(member) and not issubclass(member, Exception):
+            if member.__module__.startswith("exactq.api"):
+                yield described(name, member)
+            for attribute, value in inspect.getmembers(member):
+                if not attribute.startswith("_"):
+                    full = f"{name}.{attribute}"
+                    yield described(full, value) if inspect.isfunction(value) else full
+
+
+def test_the_public_names_are_those_promised():
+    # A line may be added to the file, or gain an optional argument. None may ever go.
+    assert sorted(surface()) == (DATA / "public-names.txt").read_text("utf-8").splitlines()
