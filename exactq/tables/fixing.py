@@ -64,7 +64,8 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             if spreadsheet_text(inner) != inner:
                 changes[span] = before + spreadsheet_text(inner) + after
     for cell, true in fixes:
-        if span := cell._entry.field.span:
+        if cell._entry.field.span:
+            span = cell._entry.field.span
             before, inner, after = _parts(text[slice(*span)])
             new = restyled(true, inner, cell._entry.notation)
             if document.kind == "latex":

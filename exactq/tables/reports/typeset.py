@@ -40,7 +40,7 @@ class Language(NamedTuple):
             )
             if title:
                 yield from (self.escape(title), "")
-            rows = [table.headings, *(row.fields for row in table.rows)]
+            rows: list[Sequence[str | Cell]] = [table.headings, *(row.fields for row in table.rows)]
             yield from self.table([list(map(self._field, row)) for row in rows], ())
             yield ""
             listed = [
