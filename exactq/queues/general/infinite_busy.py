@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from flint import arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_precision
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.limits import TimeLimitError, checkpoint
+from exactq.core.limits import TimeLimitError
 from exactq.core.method import (
     INFINITE,
     Goal,
@@ -28,7 +28,6 @@ from exactq.queues.laws import TimeLaw, moments_from_series
 from exactq.queues.service.base import Service
 
 _SPARE_BITS = 14  # for the number of pieces, and what the central moments cancel
-_PROBE_RATIO = 4096
 _ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
 
 
@@ -68,9 +67,9 @@ class InfiniteServerBusyPeriod(TimeLaw):
 
     def _moments(self, way: Integrals, order: int, goal: Goal) -> Sequence[Scalar]:
         """Ferreira's (1.5), as E[exp(xB)] = 1 + (x/λ)·(exp(ρ)/(1 − Σ J_k·x^(k+1)) − 1)."""
-        extra = abs(magnitude(scalar(self.load)))
-        with working_precision(ctx.prec + extra):
-            integrals = way.compute(order - 1, goal.bits + extra + _SPARE_BITS)
+        size = magnitude(scalar(self.load))
+        with working_precision(ctx.prec + abs(size)):
+            integrals = way.compute(order - 1, goal.bits + max(-size, 0) + _SPARE_BITS)
             inverse = (1 - Series([0, *integrals], order)).inverse()
             scale = ball(self.load).exp() / ball(self.rate)
             later = [scale * inverse[n] for n in range(1, order)]
@@ -141,17 +140,12 @@ class InfiniteServerBusyPeriod(TimeLaw):
                 return known
             horizon = fmpq(2) ** magnitude(ball(t))
             work = goal._replace(shared={}) if goal.shared is None else goal
-            for bound in self._earlier_tails(work, horizon):
-                tail = between(fmpq(0), bound)
-                known = _common(tail if upper else 1 - tail, known)
-                if known.rad() <= goal.tolerance(known) / 2:
-                    return known
 
             def value(bits: int) -> arb:
                 survival = self._solution(work, horizon, bits).sf(t)
                 return _common(survival if upper else 1 - survival, known)
 
-            if self._mean() < ball(t) * arb((1, -2 * _ROUGH_BITS - goal.bits)):
+            if self._tail_bound(t) < arb((1, -2 * _ROUGH_BITS - goal.bits)):
                 raise OutOfReach("t is too far in the tail", known)
             size = value(_ROUGH_BITS)
             bits = -magnitude(goal.tolerance(size)) + (2 if goal.width is not None else -2)
@@ -159,28 +153,20 @@ class InfiniteServerBusyPeriod(TimeLaw):
 
         return [Method("collocation", run, _collocation_cost)]
 
-    def _earlier_tails(self, work: Goal, horizon: fmpq) -> Iterator[arb]:
-        """The sf at much earlier times, by which it may be negligible; it only falls after them."""
-        time = fmpq(2) ** magnitude(scalar(1 / self.rate))
-        while (time := time * _PROBE_RATIO) * _PROBE_RATIO < horizon:
-            checkpoint()
-            empty = (-ball(self.rate) * self.law.limited_mean(time)).exp()
-            if ball(self.rate * time) * empty > _PROBE_RATIO:  # about the busy periods so far
-                bound = self._solution(work, time, _ROUGH_BITS).sf(time)
-                yield bound
-                if not bound > 0:
-                    return
+    def _tail_bound(self, t: Real) -> arb:
+        """As sf and p fall, p ∗ sf = (1 − p)/λ gives sf ≤ (1/p − 1)/(λt), which beats Markov's."""
+        return (ball(self.rate) * self.law.limited_mean(t)).expm1() / ball(self.rate * t)
 
     def _bracket(self, t: Real, upper: bool) -> Scalar:
-        """G·p ≤ cdf ≤ G, since B ≥ S and an empty system means that B is over; and Markov."""
+        """G·p ≤ cdf ≤ G, since B ≥ S and an empty system means that B is over."""
         served, waiting = self.law.tails(t)
         if t == 0 or served == 0:
             return waiting if upper else served
         exponent = -ball(self.rate) * self.law.limited_mean(t)
-        markov = between(fmpq(0), self._mean() / ball(t))
+        tail = between(fmpq(0), self._tail_bound(t))
         if upper:
-            return _common(between(waiting, waiting - served * exponent.expm1()), markov)
-        return _common(between(served * exponent.exp(), served), 1 - markov)
+            return _common(between(waiting, waiting - served * exponent.expm1()), tail)
+        return _common(between(served * exponent.exp(), served), 1 - tail)
 
     def _within_reach(
         self, work: Goal, horizon: fmpq, bits: int, value: Callable[[int], arb]
