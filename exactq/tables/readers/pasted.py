@@ -93,7 +93,7 @@ def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
 
 def _groupings(words: Sequence[Field], width: int) -> list[tuple[Field, ...]]:
     """Up to two ways of joining digit groups that leave `width` fields."""
-    ways: list[dict[int, list[tuple[Field, ...]]]] = [{0: [()]}] + [{} for _ in words]
+    ways: list[dict[int, list[tuple[Field, ...]]]] = [{0: [()]}, *({} for _ in words)]
     for start in range(len(words)):
         for end in range(start + 1, len(words) + 1):
             field = joined(words[start:end])

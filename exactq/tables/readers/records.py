@@ -136,7 +136,7 @@ def _row(values: Iterable[Any], line: int) -> Row:
 
 def _flattened(record: Mapping[Any, Any]) -> dict[Any, Any]:
     """A record's scalars, with those of its `parameters` in their place."""
-    flat = {}
+    flat: dict[Any, Any] = {}
     for key, value in record.items():
         if key == "parameters" and isinstance(value, Mapping):
             flat.update(value)
