@@ -104,7 +104,9 @@ _ASSERTIONS = (
             {"rho": "1/2", "n": 2, "r": 1},
         ),
         correction=Correction(
-            "It has one factor 1/n too many: the power is n^(n − r).", Statement("haight-4")
+            "It has one factor 1/n too many: the power is n^(n − r).",
+            Statement("haight-4"),
+            "from (9)",
         ),
     ),
     Assertion(
@@ -117,8 +119,10 @@ _ASSERTIONS = (
             "n >= 1",
         ),
     ),
-    Assertion("6", "(6)", "The law of the number served in M/M/1.", Statement("haight-6")),
-    Assertion("7", "(7)", "The same for k phases of service.", Statement("haight-7")),
+    Assertion(
+        "6", "(6)", "The law of the number served in M/M/1.", Statement("haight-6"), "from (9)"
+    ),
+    Assertion("7", "(7)", "The same for k phases of service.", Statement("haight-7"), "from (9)"),
     Assertion(
         "8",
         "(8)",

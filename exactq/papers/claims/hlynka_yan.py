@@ -31,6 +31,7 @@ _ASSERTIONS = (
             "Integral(exp(-(lambda + mu + s)*t)*(mu + lambda*L2), (t, 0, oo))"
             " = mu/(lambda + mu + s) + lambda/(lambda + mu + s)*L2"
         ),
+        "as an integral over the time of that event",
     ),
     Assertion(
         "2",

@@ -52,6 +52,7 @@ _ASSERTIONS = (
             f"s = lambda*x + mu/x - {_PACE}",
             "x < 1",
         ),
+        "as a solution of the resolvent's equations",
     ),
     Assertion(
         "1",
@@ -72,6 +73,7 @@ _ASSERTIONS = (
             "i >= 1",
             "n >= 1",
         ),
+        "for the equations with a step up in them",
     ),
     Assertion(
         "2",
