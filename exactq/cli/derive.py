@@ -12,7 +12,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.tables.escaping import latex_text, markdown_text
 
 if TYPE_CHECKING:
-    from exactq.papers.deriving import Derivation
+    from exactq.catalog.deriving import Derivation
 
 _EXAMPLES = """\
 A parameter that is not given stays a symbol; a value may be a formula in other names.
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from exactq.catalog.deriving import DEFAULT_SECONDS, derive, grouped
     from exactq.catalog.names import find_model
-    from exactq.papers.deriving import DEFAULT_SECONDS, derive, grouped
     from exactq.symbolic.derive.models import DERIVABLE
 
     chosen = common.chosen_format(arguments)

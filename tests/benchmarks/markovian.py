@@ -96,9 +96,8 @@ def single_values():
                 *(f"{ratio:8.1f}" for ratio in row),
                 f"  {1e3 * pairs[0][0]:.2f} ms at t=100, x{pairs[-1][0] / pairs[0][0]:.2f} at 1e12",
             )
-    print(
-        f"  up to c=100: geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}"
-    )
+    mean = statistics.geometric_mean(ratios)
+    print(f"  up to c=100: geometric mean {mean:.1f}, least {min(ratios):.1f}")
 
 
 def against_skellam():

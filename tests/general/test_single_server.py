@@ -131,6 +131,14 @@ def test_both_methods_in_a_far_tail(rate, quantity):
     assert str(first) == str(second)
 
 
+def test_a_large_start_at_a_short_time():
+    with mpmath.workdps(60):
+        cdf, pdf = oracles.takacs_gamma(mpf(1), 2, mpf(4), 10**6, mpf(1), 12)
+    period = exactq.MEk1(1, 2, 2).busy_period(10**6)
+    assert_encloses(period.cdf(1), cdf)
+    assert_encloses(period.pdf(1), pdf)
+
+
 def test_hyperexponential_far_tail():
     """Two rates this close give M/M/1 to 15 digits, even at t = 10¹²."""
     ours = exactq.MG1("1/2", "hyperexponential(1/2,1,1/2,1+1e-40)").busy_period(3)

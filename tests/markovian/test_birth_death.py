@@ -218,15 +218,15 @@ def test_many_servers():
 
 
 @pytest.mark.parametrize(
-    ("servers", "blocking"), [(3, "1e-30"), (30, "0.01"), (300, "0.4"), (7, "0.999999")]
+    ("servers", "blocking"),
+    [(3, "1e-30"), (30, "0.01"), (300, "0.4"), (7, "0.999999"), (2500, "0.02")],
 )
 def test_the_offered_load_inverts_erlang_b(servers, blocking):
     def erlang_b(load):
-        return (
-            load**servers
-            / factorial(servers)
-            / sum(load**k / factorial(k) for k in range(servers + 1))
-        )
+        blocked = 1
+        for busy in range(1, servers + 1):
+            blocked = load * blocked / (busy + load * blocked)
+        return blocked
 
     load = exactq.MMcc.offered_load(servers, blocking, digits=30)
     assert erlang_b(load.lower) <= real(blocking) <= erlang_b(load.upper)

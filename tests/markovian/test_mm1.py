@@ -52,8 +52,17 @@ def test_the_transient_law_by_every_method(arrivals, i, j):
 
 @pytest.mark.parametrize(
     ("arrivals", "start", "t"),
-    [("1/2", 1, 10**12), (2, 3, 10**9), (1, 1, 10**30), ("1e-9", 2, 50), ("1/2", 500, 3)]
-    + [("0.999999", 1, 10**15), (10**9, 1, "1e-9"), ("1/2", 1000, 2000), (5, 7, "1e-40")],
+    [
+        ("1/2", 1, 10**12),
+        (2, 3, 10**9),
+        (1, 1, 10**30),
+        ("1e-9", 2, 50),
+        ("1/2", 500, 3),
+        ("0.999999", 1, 10**15),
+        (10**9, 1, "1e-9"),
+        ("1/2", 1000, 2000),
+        (5, 7, "1e-40"),
+    ],
 )
 def test_the_density_at_extremes(arrivals, start, t):
     density = value("M/M/1", "busy_period.pdf", f"lambda={arrivals} mu=1 start={start} t={t}")

@@ -86,7 +86,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
             for i in watched(range(count)):
                 total += self.served.term(self.start + i, exact=False) * factors[i]
             if self.rate > 0:
-                total += self._rest(n, scalar(first + count * step), x, kind)
+                total += self._rest(n, t, kind)
             return total * ball(total_rate) if kind is Kind.PDF else total
 
         def cost(goal: Goal) -> float:
@@ -99,17 +99,21 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
 
         return Method("takacs", run, cost)
 
-    def _rest(self, n: int, shape: Scalar, x: Scalar, kind: Kind) -> arb:
-        """What the terms past n add, `shape` being that of the next.
+    def _rest(self, n: int, t: Real, kind: Kind) -> arb:
+        """What the terms past n add, but for the density's factor λ + b.
 
-        Their gamma factors are monotone, and their weights sum to at most `weight`.
+        Their gamma factors are monotone, and their weights sum to at most `weight`. They also
+        need more than n services by t, which is the better bound for a large start.
         """
+        services = self.law.shape * (n + 1)
+        shape, x = scalar(services + (n + 1 - self.start)), scalar((self.rate + self.law.rate) * t)
+        alone = scalar(services), scalar(self.law.rate * t)
         size, ratio = self.served.late_ending()
-        bound = size * ratio ** (n + 1)
-        weight = between(fmpq(0), bound if bound < 1 else fmpq(1))
+        weight = _least(size * ratio ** (n + 1), arb(1))
         if kind is Kind.PDF:
-            return weight * _density(shape, x) if shape - 1 > x else arb.nan()
-        ended = weight * gamma_tails(shape, x)[0]
+            most = _least(weight * _later_density(shape, x), _later_density(*alone))
+            return between(fmpq(0), most)
+        ended = between(fmpq(0), _least(weight * gamma_tails(shape, x)[0], gamma_tails(*alone)[0]))
         return ended if kind is Kind.CDF else approximate(self.served.sf(n), ctx.prec - 16) - ended
 
     def _line(self, t: Real, *, density: bool) -> Plan:
@@ -124,6 +128,16 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
 
         # It is offered only where it reaches ordinary accuracy.
         return [Method("saddle", run, lambda goal: line.cost(goal.bits))] if line.decays(64) else []
+
+
+def _least(first: arb, second: arb) -> arb:
+    """One of two upper bounds: the lower, if that shows."""
+    return first if first < second else second
+
+
+def _later_density(shape: Scalar, x: Scalar) -> arb:
+    """A bound on the gamma density at x, for this shape and every larger one."""
+    return _density(shape, x) if shape - 1 > x else arb(1) if shape >= 1 else arb.pos_inf()
 
 
 def _density(shape: Scalar, x: Scalar) -> arb:
