@@ -17,7 +17,7 @@ from exactq.symbolic.checker.goals import Goal, goals_of
 from exactq.symbolic.checker.statement import Statement, read_statement
 from exactq.symbolic.checker.terms import Unproved
 from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
-from exactq.symbolic.identities import IDENTITIES
+from exactq.symbolic.identities import IDENTITIES, saved_proofs
 from exactq.symbolic.identities.record import Identity
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.refutation import Counterexample, Refuter, described
@@ -27,7 +27,7 @@ from exactq.symbolic.search.strategy import new_search
 __all__ = ["Claim", "prove", "recheck_saved", "verify"]
 
 _SECONDS_TO_GLANCE = 1.0  # at a few points, before a proof is sought
-_SECONDS_TO_REFUTE = 8.0  # after no proof was found
+_SECONDS_TO_REFUTE = 5.0  # after no proof was found
 _SHARE_TO_PROVE = 0.85
 
 # The name of a proof's method is that of the first of these rules that it uses.
@@ -146,6 +146,9 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
     goals = goals_of(statement)
     if goals[0].context.is_empty:
         raise InputError(f"no values satisfy the assumptions {'; '.join(claim.assumptions)}")
+    if claim.name is not None:
+        with suppress(Unproved):  # further assumptions may call for another proof
+            return _proved(claim, saved_proofs(claim.name), goals[0])
     refuter, search = Refuter(statement, goals[0]), new_search()
     with suppress(limits.TimeLimitError), limits.time_limit(_part(_SECONDS_TO_GLANCE, 0.2)):
         if found := refuter.first(refuter.glance(), thorough=False):
@@ -170,7 +173,7 @@ def _part(most: float | None, share: float) -> float | None:
     return most if left is None else min(left * share, left if most is None else most)
 
 
-def _proved(claim: Claim, proofs: list[Proof], goal: Goal) -> Claim:
+def _proved(claim: Claim, proofs: object, goal: Goal) -> Claim:
     if next(points(goal.context, 40), None) is None:
         raise Unproved("no rational values were found that satisfy the assumptions")
     certificate = {

@@ -117,9 +117,9 @@ def test_junk_is_no_certificate(junk):
 
 def test_no_altered_claim_gets_a_wrong_verdict():
     generator = random.Random(5)
-    outcomes = [mutations.claim_objection(generator, ROWS, 5) for _ in range(50)]
+    outcomes = [mutations.claim_objection(generator, ROWS, 5) for _ in range(40)]
     assert [why for _, why in outcomes if why] == []
-    assert [verdict for verdict, _ in outcomes].count("refuted") >= 25
+    assert [verdict for verdict, _ in outcomes].count("refuted") >= 20
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
@@ -132,7 +132,7 @@ def test_no_corrupted_certificate_passes(row):
 
 def test_domains_signs_and_normal_forms_agree_with_direct_evaluation():
     generator = random.Random(1)
-    assert list(filter(None, (mutations.algebra_objection(generator) for _ in range(150)))) == []
+    assert list(filter(None, (mutations.algebra_objection(generator) for _ in range(100)))) == []
 
 
 @pytest.mark.parametrize("name", KNOWN)

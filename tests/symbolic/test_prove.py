@@ -10,10 +10,11 @@ import pytest
 
 from exactq.core.errors import InputError
 from exactq.symbolic.api import prove, verify
-from exactq.symbolic.identities import IDENTITIES
+from exactq.symbolic.identities import IDENTITIES, saved_proofs
 from tests.symbolic import oracle
 
 ROW = "Sum(binomial(n, k), (k, 0, n)) = 2^n"
+LONG = IDENTITIES["haight-35"].statement, IDENTITIES["haight-35"].assumptions
 
 
 @pytest.mark.parametrize("name", IDENTITIES)
@@ -21,6 +22,20 @@ def test_the_catalogue_is_proved(name):
     claim = prove(name, time_limit=None)
     assert (claim.name, claim.verdict) == (name, "proved")
     assert claim.source and claim.note
+    # If this fails, run python -m tests.symbolic.refresh_proofs.
+    assert claim.certificate["proofs"] == saved_proofs(name)
+
+
+@pytest.mark.parametrize(
+    "name", ["le-ny-4-equals-6", "leguesdron-lemma-2-2", "ferreira-1-2", "haight-7", "haight-29"]
+)
+def test_the_search_finds_the_catalogue_s_proofs(name):
+    assert prove(IDENTITIES[name].statement, IDENTITIES[name].assumptions, time_limit=None)
+
+
+def test_a_catalogued_identity_takes_further_assumptions():
+    claim = prove("haight-24", "n = 2")
+    assert (claim.verdict, claim.assumptions[-1]) == ("proved", "n = 2")
 
 
 @pytest.mark.parametrize("row", oracle.classics(), ids=lambda row: row[0])
@@ -90,7 +105,7 @@ def test_enclosures_of_a_counterexample_hold_the_values_and_are_disjoint():
         ("Sum(1/k, (k, 1, oo)) = Sum(1/k, (k, 1, oo))", ""),
         ("Subs(Derivative(Abs(x), x), x, 0) = 0", ""),
         ("Integral(1/t^2, (t, -1, 1)) = -2", ""),
-        ("Sum((-1)^(n - k)*binomial(n, k)*k^n, (k, 0, n)) = n!", "no proof"),
+        ("4*atan(1/5) - atan(1/239) = pi/4", "no proof"),
     ],
 )
 def test_what_is_undefined_or_out_of_reach_is_undecided(statement, words):
@@ -146,7 +161,7 @@ def test_huge_formulas_are_not_proved(statement):
 
 def test_the_time_limit_ends_in_undecided_in_any_thread():
     with ThreadPoolExecutor(1) as pool:
-        claim = pool.submit(prove, "haight-35", time_limit=0.02).result()
+        claim = pool.submit(prove, *LONG, time_limit=0.02).result()
     assert claim.verdict == "undecided"
     assert "time limit" in claim.reason
 
@@ -157,7 +172,7 @@ def test_an_interrupt_stops_a_proof():
     signal.setitimer(signal.ITIMER_VIRTUAL, 0.05, 0.05)
     try:
         with pytest.raises(KeyboardInterrupt):
-            prove("haight-35", time_limit=None)
+            prove(*LONG, time_limit=None)
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)

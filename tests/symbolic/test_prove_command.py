@@ -20,7 +20,7 @@ ROW = "Sum(binomial(n, k), (k, 0, n)) = 2^n"
         (["haight-24"], 0, "proved"),
         (["sqrt(x^2) = x", "--assume", "x real"], 1, "refuted"),
         (["x/x = 1", "--assume", "x real"], 3, "undecided"),
-        (["haight-35", "--time-limit", "0.01"], 3, "undecided"),
+        (["haight-35", "--time-limit", "0.001"], 3, "undecided"),
         (["-x=-x", "--assume", "-1<x<1"], 0, "proved"),
     ],
 )

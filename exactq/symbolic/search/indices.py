@@ -7,7 +7,7 @@ from itertools import permutations
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import MAX_MODULUS
 from exactq.symbolic.checker.polynomials import leaves
-from exactq.symbolic.checker.terms import INFINITY, Term, Unproved, subterms
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, binder, subterms
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import limits, plain_sums
@@ -38,6 +38,26 @@ def split_by_remainder(attempt: Attempt) -> bool:
         for name, modulus in _fractions(attempt.goal.term, attempt.context):
             attempt.apply("residues", variable=name, modulus=modulus)
             return True
+    return False
+
+
+def extend(attempt: Attempt) -> bool:
+    """Moves a limit from ⌊n/2⌋ up to n, if the new terms are 0. That spares two cases."""
+    context = attempt.context
+    for target in (each for each in plain_sums(attempt) if each.args[2].op == "floor"):
+        with suppress(Unproved):
+            body, (low, high) = target.args[0], limits(target, context)
+            parts = context.monomials(target.args[2].args[0]).values()
+            far = context.expanded(target.args[2].args[0] * max(number.q for number in parts))
+            inner, k = context.inside(binder("Sum", body, target.name, high + 1, far))
+            inner.require_defined(target.body_at(k))
+            ordered = all(context.holds_that(gap, ">=") for gap in (far - high, high + 1 - low))
+            if ordered and not context.is_zero(far - high) and inner.is_zero(target.body_at(k)):
+                before = attempt.targets()
+                attempt.apply("range", target=target, low=low, high=far)
+                tail = [each for each in attempt.targets() if each not in before][-1]
+                attempt.apply("telescope", target=tail, primitive=ZERO, remainders=[])
+                return True
     return False
 
 

@@ -135,16 +135,13 @@ def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[
                 yield from _logarithms(factor, t, inner, endless)
     degree = len(field.coefficients(top, t)) + len(field.coefficients(bottom, t))
     monomials = [*field.grouped(top, moving), *field.grouped(bottom, moving)]
-    for atom in moving:
-        if atom.op in ("sin", "cos", "log"):
-            other = (
-                ONE if atom.op == "log" else call("cos" if atom.op == "sin" else "sin", *atom.args)
-            )
-            for monomial in monomials:  # grows while it is read, to reach every power
-                relative = shapes.tidied(monomial * other / atom, inner)
-                is_new = relative not in monomials and len(monomials) < _MAX_CANDIDATES
-                if is_new and atom in subterms(monomial, bound=False):
-                    monomials.append(relative)
+    for atom in (atom for atom in moving if atom.op in ("sin", "log")):
+        # Derivatives mix all the powers of a logarithm, or of a sine and its cosine.
+        kin = [atom, call("cos", *atom.args)] if atom.op == "sin" else [atom]
+        highest = max(len(field.coefficients(top, atom)), 1)
+        powers = [atom**i * extra for i in range(highest + 1) for extra in (ONE, *kin[1:])]
+        bare = dict.fromkeys(replace(each, dict.fromkeys(kin, ONE)) for each in monomials)
+        monomials = [each * factor for each in bare for factor in powers][:_MAX_CANDIDATES]
     yield t
     for monomial in monomials:
         for exponent in range(degree):

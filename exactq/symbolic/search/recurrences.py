@@ -74,6 +74,8 @@ def recurrence(
         if found is None:
             return None
         multipliers = found.multipliers[::-1]
+    if multipliers[-1].is_zero():
+        return None  # a lower order would do
     common = multipliers[0]
     for multiplier in multipliers:
         common = common.gcd(multiplier)

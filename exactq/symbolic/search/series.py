@@ -77,6 +77,7 @@ def known_series(attempt: Attempt) -> bool:
 def _offsets(ratio: TermRatio, low: Term, context: Context) -> list[Term]:
     """Shifts that may turn one of the term's factorials into k!, and keep k from being negative."""
     shifts = [b - 1 for b in ratio.below if context.is_integer(b)]
+    shifts.sort(key=lambda shift: offset(context.expanded(shift))[1])
     shifts += [offset(context.expanded(shift))[0] for shift in shifts] + [ZERO, -low]
     usable = (context.expanded(shift) for shift in shifts if context.holds_that(low + shift, ">="))
     by_kind: dict[Term, Term] = {}
@@ -103,9 +104,7 @@ def _candidates(
         yield "negative binomial", {"a": a, "x": z}
         yield "binomial", {"a": -a, "x": -z}
     if degree == 0 and len(above) == 2 and z.whole == 1:
-        c = next(
-            (b for b in below if b.whole is None), below[0] if below[1].whole == 1 else below[1]
-        )
+        c = max(below, key=lambda b: (b.whole is None, b.whole or 0))
         yield "Gauss", {"a": above[0], "b": above[1], "c": c}
     if all((2 * each).whole is not None for each in (*above, *below)):
         halves = tuple(sum(each.whole is None for each in part) for part in (above, below))

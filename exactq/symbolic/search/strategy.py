@@ -66,7 +66,7 @@ def _prepare(attempt: Attempt) -> bool:
         if not indices.split_by_remainder(attempt):
             raise
         return True
-    return indices.split_by_remainder(attempt) or _generic(attempt)
+    return indices.extend(attempt) or indices.split_by_remainder(attempt) or _generic(attempt)
 
 
 def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
