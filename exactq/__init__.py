@@ -78,23 +78,23 @@ __all__ = [
 # These load sympy or the table readers, so they are imported when first used.
 _LAZY = {
     "Claim": "exactq.symbolic.api",
-    "Derivation": "exactq.papers.deriving",
+    "Derivation": "exactq.catalog.deriving",
     "Report": "exactq.tables.report",
     "audit": "exactq.papers.auditing",
     "check": "exactq.tables.checking",
-    "derive": "exactq.papers.deriving",
+    "derive": "exactq.catalog.deriving",
     "prove": "exactq.symbolic.api",
     "verify": "exactq.symbolic.api",
     "write_grid": "exactq.tables.grid",
 }
 
 if TYPE_CHECKING:
+    from exactq.catalog.deriving import Derivation, derive
     from exactq.papers.auditing import audit
-    from exactq.papers.deriving import Derivation, derive
     from exactq.symbolic.api import Claim, prove, verify
     from exactq.tables.checking import check
-    from exactq.tables.report import Report
     from exactq.tables.grid import write_grid
+    from exactq.tables.report import Report
 else:
 
     def __getattr__(name: str) -> object:

@@ -16,6 +16,7 @@ from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
 
 MIN_CURVE_POINTS = 32  # fewer points do not repay the work that a curve shares
+_SINGLE = {str, int, float}
 
 
 def evaluate(
@@ -51,8 +52,8 @@ def seconds(time_limit: object) -> float:
 def _evaluate(
     model: str, quantity: str, parameters: Mapping[str, object], accuracy: Accuracy, method: str
 ) -> Any:
-    items = parameters.items() if isinstance(parameters, Mapping) else ()
-    varying = [name for name, value in items if _is_many(value)]
+    items = parameters.items() if isinstance(parameters, (dict, Mapping)) else ()
+    varying = [name for name, value in items if type(value) not in _SINGLE and _is_many(value)]
     if not varying:
         return ask(model, quantity, parameters).answer(accuracy, method)
     if len(varying) > 1:
@@ -73,8 +74,6 @@ def _evaluate(
 
 
 def _is_many(value: object) -> bool:
-    if isinstance(value, str | int | float):
-        return False
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 

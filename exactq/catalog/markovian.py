@@ -24,6 +24,7 @@ from exactq.catalog.quantities import (
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
 from exactq.core.limits import MAX_STATES
+from exactq.core.method import Plan
 from exactq.core.parameters import Parameter, integer, real
 from exactq.core.reading import Scope, is_infinity
 from exactq.queues.birth_death.chains import ZERO, Servers
@@ -74,7 +75,7 @@ def _station(
     return BirthDeathQueue(Servers(arrival_rate, service_rate, servers, capacity, theta))
 
 
-def _entries(group: str, matrix: str, pmf: Callable[..., object]) -> tuple[Quantity, ...]:
+def _entries(group: str, matrix: str, pmf: Callable[..., Plan]) -> tuple[Quantity, ...]:
     absorbing = group == "absorbing"
     return (
         Quantity(

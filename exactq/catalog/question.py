@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.names import ALIASES, METHODS, find_model, find_quantity, with_canonical_names
@@ -20,8 +19,7 @@ from exactq.core.reading import Scope, read_number
 _PLANNING_BITS = 64  # so that the user's own FLINT precision never steers a choice
 
 
-@dataclass(frozen=True, slots=True)
-class Question:
+class Question(NamedTuple):
     model: Model
     quantity: Quantity
     values: Mapping[str, Any]  # every parameter and argument, defaults included
@@ -82,7 +80,7 @@ def read_model(
 
 def _scope(model: str, parameters: Mapping[str, object]) -> tuple[Model, Scope]:
     family, written_in = find_model(model)
-    if not isinstance(parameters, Mapping):
+    if not isinstance(parameters, (dict, Mapping)):
         raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
     given = with_canonical_names(parameters)
     for name, text in written_in.items():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import arb, fmpq, fmpz
@@ -17,7 +18,7 @@ from exactq.core.limits import MAX_DIGITS, MAX_EXACT_BITS, MAX_WORKING_BITS
 from exactq.core.method import Goal, Infinity, Near, Noted, Value, as_ball
 from exactq.core.parameters import in_range, whole
 from exactq.core.reading import read_number
-from exactq.core.rounding import Digits, Dyadic, Rounding, Scaled
+from exactq.core.rounding import Digits, Dyadic, Rounding, Scaled, plainly_rounded
 
 DEFAULT_DIGITS = 15
 _SPARE_BITS = 11  # so that about one value in a thousand is too near a tie for the first attempt
@@ -45,9 +46,9 @@ class Accuracy:
         """Read the user's `digits` and `eps`."""
         if eps is None:
             if digits is None:
-                return Accuracy()
+                return _in_digits(DEFAULT_DIGITS)
             if type(digits) is int and 1 <= digits <= MAX_DIGITS:
-                return Accuracy(digits)
+                return _in_digits(digits)
             number = read_number(digits, "digits")
             return Accuracy(whole("digits", number, at_least=1, limit=MAX_DIGITS))
         if digits is not None:
@@ -61,8 +62,7 @@ class Accuracy:
         if self.eps is not None:
             # A sixteenth of the width is left for rounding.
             return Goal(max(4 - magnitude(self.eps), 4), self.eps * fmpq(15, 16))
-        bits = math.ceil(self.digits * math.log2(10))
-        return Goal((max(bits, _DOUBLE_BITS) if self.digits >= 15 else bits) + _SPARE_BITS)
+        return _goal_of_digits(self.digits)
 
     def missing_bits(self, value: arb) -> int | None:
         """How many bits the ball falls short by, or None if it does not even show its size."""
@@ -126,23 +126,17 @@ class Accuracy:
         self, low: Dyadic, high: Dyadic, beside: tuple[fmpq, int] | None
     ) -> tuple[Digits | None, Verdict]:
         """The decimal to which every number in the interval rounds. Rounding is monotone."""
-        first, first_mode = low.scaled(upward=False), Rounding.HALF_EVEN
-        last, last_mode = high.scaled(upward=True), Rounding.HALF_EVEN
-        if beside is not None and low.mantissa * high.mantissa > 0 and not low.is_extreme():
-            # The value is strictly on one side of the anchor, which may itself be a tie.
-            anchor, side = beside
-            if side > 0 and low.point().fmpq() <= anchor:
-                first, first_mode = Scaled.of(anchor), Rounding.HALF_UP
-            elif side < 0 and anchor <= high.point().fmpq():
-                last, last_mode = Scaled.of(anchor), Rounding.HALF_DOWN
-
         if self.eps is None:
-            digits = first.significant(self.digits, first_mode)
-            if digits != last.significant(self.digits, last_mode):
-                return None, Verdict.SHORT
+            digits = plainly_rounded(low, high, self.digits)
+            if digits is None:
+                ends = _rounding_ends(low, high, beside)
+                digits, other = (end.significant(self.digits, mode) for end, mode in ends)
+                if digits != other:
+                    return None, Verdict.SHORT
             has_double = self.digits < 15 or float(low) == float(high)
             return digits, Verdict.SETTLED if has_double else Verdict.MET
 
+        (first, first_mode), (last, last_mode) = _rounding_ends(low, high, beside)
         with working_precision(64):
             if not high.point() - low.point() <= arb(self.eps):
                 return None, Verdict.SHORT
@@ -153,6 +147,32 @@ class Accuracy:
             if units == last.at_place(place, last_mode):
                 return Digits(units, place), Verdict.SETTLED if place <= wanted else Verdict.MET
         return None, Verdict.SHORT
+
+
+_in_digits = lru_cache(maxsize=64)(Accuracy)
+
+
+@lru_cache(maxsize=64)
+def _goal_of_digits(digits: int) -> Goal:
+    bits = math.ceil(digits * math.log2(10))
+    return Goal((max(bits, _DOUBLE_BITS) if digits >= 15 else bits) + _SPARE_BITS)
+
+
+def _rounding_ends(
+    low: Dyadic, high: Dyadic, beside: tuple[fmpq, int] | None
+) -> list[tuple[Scaled, Rounding]]:
+    """The two ends, each with the way that a tie there would round."""
+    ends = [
+        (end, Rounding.HALF_EVEN) for end in (low.scaled(upward=False), high.scaled(upward=True))
+    ]
+    if beside is not None and low.mantissa * high.mantissa > 0 and not low.is_extreme():
+        # The value is strictly on one side of the anchor, which may itself be a tie.
+        anchor, side = beside
+        if side > 0 and low.point().fmpq() <= anchor:
+            ends[0] = Scaled.of(anchor), Rounding.HALF_UP
+        elif side < 0 and anchor <= high.point().fmpq():
+            ends[1] = Scaled.of(anchor), Rounding.HALF_DOWN
+    return ends
 
 
 def _rational(value: Value) -> fmpq | None:
@@ -166,10 +186,10 @@ def _rational(value: Value) -> fmpq | None:
 
 
 def _beside(value: Value) -> tuple[fmpq, int] | None:
-    if isinstance(value, Near) and isinstance(value.anchor, fmpq):
-        if side := value.side or (value.offset > 0) - (value.offset < 0):
-            return value.anchor, side
-    return None
+    if not isinstance(value, Near) or not isinstance(value.anchor, fmpq):
+        return None
+    side = value.side or (value.offset > 0) - (value.offset < 0)
+    return (value.anchor, side) if side else None
 
 
 def _interval_text(low: Dyadic | float, high: Dyadic | float) -> str:

@@ -2,6 +2,9 @@
 
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
@@ -23,33 +26,41 @@ if hasattr(os, "register_at_fork"):
 
 
 class working_precision:
-    """Set Arb's precision, and the length of its power series, inside a `with` block.
+    """Set Arb's precision inside a `with` block.
 
-    Both settings are global to the process, so the block holds a lock and restores them.
+    The setting is global to the process, so the block holds a lock and restores it.
     """
 
-    __slots__ = ("_bits", "_held", "_saved", "_terms")
+    __slots__ = ("_bits", "_held", "_saved")
 
-    def __init__(self, bits: int, *, series_terms: int | None = None) -> None:
+    def __init__(self, bits: int) -> None:
         self._bits = bits
-        self._terms = series_terms
 
     def __enter__(self) -> None:
         self._held = _lock
         self._held.acquire()
-        self._saved = ctx.prec, ctx.cap
+        self._saved = ctx.prec
         ctx.prec = self._bits
-        if self._terms is not None:
-            ctx.cap = self._terms
 
     def __exit__(self, *exception: object) -> None:
-        ctx.prec, ctx.cap = self._saved
+        ctx.prec = self._saved
         self._held.release()
 
 
-def series_terms(terms: int) -> working_precision:
+@contextmanager
+def series_terms(terms: int) -> Iterator[None]:
     """Keep `terms` coefficients of FLINT's power series, which silently drops the rest."""
-    return working_precision(ctx.prec, series_terms=terms)
+    with _lock:
+        saved, ctx.cap = ctx.cap, terms
+        try:
+            yield
+        finally:
+            ctx.cap = saved
+
+
+@lru_cache(maxsize=256)
+def power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
 
 
 def dyadic(point: arb) -> fmpq:

@@ -91,8 +91,11 @@ class Irrational:
         return -self + other
 
     def __mul__(self, other: Real | int) -> Real:
-        left, right = self.terms, _terms(other)
-        if isinstance(other, Irrational) and len(left) * len(right) > _MAX_EXPANDED_TERMS:
+        if not isinstance(other, Irrational):
+            scaled = tuple((monomial, size * other) for monomial, size in self.terms)
+            return Irrational(scaled) if other else fmpq(0)
+        left, right = self.terms, other.terms
+        if len(left) * len(right) > _MAX_EXPANDED_TERMS:
             left, right = (_as_one_term(self),), (_as_one_term(other),)
         return _collect(_multiply(a + b, x * y) for a, x in left for b, y in right)
 
@@ -147,6 +150,9 @@ def sign(value: Real) -> int:
     """-1, 0 or 1, by proof."""
     if isinstance(value, fmpq):
         return (value > 0) - (value < 0)
+    signs = {coefficient > 0 for _, coefficient in value.terms}  # atoms are positive
+    if len(signs) == 1:
+        return 1 if signs.pop() else -1
     for bits in _SIGN_PRECISIONS:
         with working_precision(bits):
             enclosure = value.ball()
@@ -172,7 +178,10 @@ def floor(value: Real) -> fmpz:
 def within_limits(value: Real) -> Real:
     """The value, unless it is too large, too small or too long."""
     if isinstance(value, fmpq):
-        if value.height_bits() > MAX_NUMBER_BITS:
+        bits = value.height_bits()
+        if bits < MAX_EXPONENT:
+            return value
+        if bits > MAX_NUMBER_BITS:
             raise InputError(f"a number is past the limit of {MAX_NUMBER_BITS:,} bits")
         sizes = [magnitude(value)] if value else []
     else:

@@ -100,6 +100,15 @@ def _decimal(text: str) -> fmpq:
     return fmpz(whole + fraction) * fmpq(10) ** (int(power) - len(fraction))
 
 
+def short_decimal(text: str) -> fmpq | None:
+    """The value of a short literal with no sign or exponent, and None for any other text."""
+    whole, _, fraction = text.partition(".")
+    digits = whole + fraction
+    if len(digits) < 40 and digits.isascii() and digits.isdigit():
+        return fmpq(int(digits), 10 ** len(fraction))
+    return None
+
+
 class _Parser:
     """Recursive descent, with one method for each level of precedence."""
 
@@ -181,8 +190,6 @@ class _Parser:
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Formula:
     """The syntax tree of a formula."""
-    if len(text) < 100 and _PLAIN_NUMBER.fullmatch(text):
-        return Number(_decimal(text))
     parser = _Parser(text)
     formula = parser.sum()
     parser.finish()

@@ -14,6 +14,7 @@ MAX_NUMBER_BITS = 700_000  # numerator or denominator of an input
 MAX_FORMULA_LENGTH = 20_000
 MAX_FORMULA_DEPTH = 50
 MAX_STATES = 1_000_000  # servers, capacity, and states that a method walks through
+MAX_FORMULA_STATES = 200_000  # states at which the formulas of an endless chain are tried
 MAX_COUNT = 10**18  # states and counts that enter a closed form
 MAX_MOMENT_ORDER = 1_000
 MAX_CURVE_POINTS = 1_000_000  # in one call of evaluate, which returns them all at once

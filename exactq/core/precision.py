@@ -72,7 +72,7 @@ class _Race:
         """Enter a method again, with the bits that it lacked or else with twice as many."""
         if self.exhausted:
             return
-        if missing is not None and missing < -_TIE_BITS:
+        if missing is not None and missing < -_TIE_BITS and goal.bits > _TIE_BITS // 8:
             self.reason = "the value is too close to halfway between two decimals"
             return
         # Growing by a fixed share at least keeps the number of attempts logarithmic.
@@ -100,7 +100,9 @@ def enclose(
         for method, goal, outcome in race:
             with working_precision(goal.bits + GUARD_BITS):
                 enclosure, verdict = accuracy.judge(outcome, method.name, goal.bits, bounds)
-                if verdict is Verdict.SETTLED or (verdict is Verdict.MET and met is not None):
+                # A series that reports where it was cut for `eps` is not run again for neatness.
+                final = met is not None or (accuracy.eps is not None and isinstance(outcome, Noted))
+                if verdict is Verdict.SETTLED or (verdict is Verdict.MET and final):
                     return enclosure
                 value = _ball(outcome)
             if verdict is Verdict.MET:

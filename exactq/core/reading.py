@@ -25,6 +25,7 @@ from exactq.core.formula import (
     Number,
     Power,
     parse,
+    short_decimal,
 )
 from exactq.core.limits import MAX_FORMULA_DEPTH, checkpoint
 
@@ -124,6 +125,15 @@ def as_formula(given: object) -> Formula:
     raise InputError(f"expected a number or a formula, not {type(given).__name__}")
 
 
+def _plain_number(given: object) -> Real | None:
+    """The commonest inputs, which need no formula."""
+    if type(given) is int:
+        return fmpq(given) if given.bit_length() < 64 else None
+    if type(given) is str or type(given) is float:
+        return short_decimal(str(given))
+    return given if isinstance(given, Irrational) else None
+
+
 def _number(value: fmpq) -> Number:
     within_limits(value)
     return Number(value)
@@ -184,8 +194,8 @@ class Scope:
 
     def _read(self, name: str) -> Real:
         given = self.raw(name)
-        if isinstance(given, Irrational):
-            return given
+        if (plain := _plain_number(given)) is not None:
+            return plain
         if name in self._pending:
             raise InputError(f"{name} is defined in terms of itself")
         if len(self._pending) >= MAX_FORMULA_DEPTH:

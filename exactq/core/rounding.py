@@ -12,6 +12,8 @@ from exactq.core.arithmetic import working_precision
 
 # Past this binary exponent a number is scaled by a ball, since its integers would be too long.
 _EXTREME_EXPONENT = 400_000
+_SHORT = 10**600
+_LOG10_2 = math.log10(2)
 
 
 class Rounding(Enum):
@@ -76,7 +78,8 @@ class Digits(NamedTuple):
     place: int
 
     def __str__(self) -> str:
-        digits = str(fmpz(abs(self.units)))  # str(int) stops at 4,300 digits
+        size = abs(self.units)
+        digits = str(size if size < _SHORT else fmpz(size))  # str(int) has a limit on length
         sign = "-" * (self.units < 0)
         decade = self.place + len(digits) - 1
         if self.place == 0:
@@ -119,9 +122,25 @@ class Dyadic(NamedTuple):
     def __float__(self) -> float:
         mantissa, exponent = self
         size = exponent + mantissa.bit_length()
+        if -1000 < size < 1000 and size - exponent < 1000:
+            return math.ldexp(mantissa, exponent)  # it rounds once, from the integer
         if size < -1100 or size > 1100:
             return (0.0 if size < 0 else math.inf) * (1 if mantissa > 0 else -1)
         return nearest_double(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+
+
+def plainly_rounded(low: Dyadic, high: Dyadic, digits: int) -> Digits | None:
+    """A short cut for the usual interval: positive, and clear of ties and of powers of ten."""
+    if low.mantissa <= 0 or not -5000 < low.exponent < 0 or not -5000 < high.exponent < 0:
+        return None
+    place = math.floor(math.log10(low.mantissa) + low.exponent * _LOG10_2) + 1 - digits
+    if place > 0:
+        return None
+    scale = 10**-place
+    first = (low.mantissa * scale + (1 << ~low.exponent) - 1) >> -low.exponent  # a tie goes down
+    last = (high.mantissa * scale + (1 << ~high.exponent)) >> -high.exponent  # and here up
+    least = 10 ** (digits - 1)
+    return Digits(first, place) if first == last and least < first < 10 * least else None
 
 
 def nearest_double(numerator: int, denominator: int) -> float:

@@ -10,45 +10,60 @@ It applies to a transform F that is real on the positive axis, and analytic off 
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import acb, acb_poly, arb, ctx
 
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import checkpoint
 
-Transform: TypeAlias = Callable[[acb], acb]
+T = TypeVar("T")
+Transform: TypeAlias = Callable[["Nodes"], list[acb]]
+"""weight · F(node) at each of some nodes. `pointwise` makes one from F."""
 
 _MAX_KEPT_NODES = 1500  # more would fill the memory, so they are generated as needed
 _TAPER_BITS = 400  # below this, a lower precision at the outer nodes saves no time
-_RULE_GUARD_BITS = 24
+_RULE_GUARD_BITS = 14
+_BATCH = 32  # nodes that share a precision
+
+
+class Nodes(NamedTuple):
+    points: list[acb]  # z, in the upper half-plane
+    roots: list[acb]  # √z
+    weights: list[acb]  # (2mh/π)·w·exp(z)
+    negligible_bits: int  # how far these weights are below the first of all
+
+
+def pointwise(function: Callable[[acb], acb]) -> Transform:
+    return lambda nodes: list(map(operator.mul, nodes.weights, map(function, nodes.points)))
 
 
 def node_count(bits: int, span: int = 1, poles: int = 0) -> int:
     """The nodes that bring the error to about variation · 2^−bits."""
-    nats = (bits + 4 + 2 * poles * bits.bit_length()) * math.log(2)
+    nats = (bits + 1 + 2 * poles * bits.bit_length()) * math.log(2)
     return max(4, math.ceil(nats * math.sqrt(8 * span + 1) / (2 * math.pi)))
 
 
 @lru_cache(maxsize=64)
 def rule(count: int, span: int = 1) -> Rule:
-    return Rule(count, span)
+    """The rule with Weideman and Trefethen's (2007) m and h, which balance its three errors."""
+    reach = math.sqrt(8 * span + 1)
+    return Rule(count, span, math.pi * count / (4 * span * reach), reach / count)
 
 
 class Rule:
     """Nodes u = (k + 1/2)h for k below `count`; those with u < 0 follow by symmetry."""
 
-    def __init__(self, count: int, span: int) -> None:
-        # Weideman and Trefethen's (2007) m and h, made short and binary so that nodes are exact.
-        reach = math.sqrt(8 * span + 1)
+    def __init__(self, count: int, span: int, m: float, h: float) -> None:
         self.count, self.span = count, span
-        self.h = _short(reach / count)
-        self.m = _short(math.pi * count / (4 * span * reach))
+        # Short binary numbers make the nodes and their roots exact.
+        self._root_of_m, self.h = _short(math.sqrt(m)), _short(h)
+        self.m = arb(float(self._root_of_m) ** 2)
         # The sum cancels from weights of size exp(m·span) down to an error of exp(−2π/h).
-        nats = 2 * math.pi * count / reach + float(self.m) * span
-        self.precision = math.ceil(nats / math.log(2)) + _RULE_GUARD_BITS
+        self.precision = math.ceil((2 * math.pi / h + m * span) / math.log(2)) + _RULE_GUARD_BITS
         self._errors: dict[int, arb] = {}
         self._kept = list(self._generate()) if count <= _MAX_KEPT_NODES else None
 
@@ -76,23 +91,24 @@ class Rule:
         gaussian = (self.m * (1 - u * u)).exp() / -(-2 * self.m * u * self.h).expm1()
         return 2 * self.h / arb.pi() * gaussian * (self.m**-poles).max(arb(1))
 
-    def terms(self, transform: Transform) -> Iterator[acb]:
-        """weight · F(node) for each node. The real part of their sum is the value at time 1."""
+    def terms(self, transform: Callable[[Nodes], T]) -> Iterator[T]:
+        """weight · F(node), in batches. The real part of their sum is the value at time 1."""
         full = ctx.prec
-        for node, weight, negligible_bits in self._kept or self._generate():
+        for nodes in self._kept or self._generate():
             checkpoint()
             if full < _TAPER_BITS:
-                yield weight * transform(node)
+                yield transform(nodes)
             else:
-                with working_precision(max(full - negligible_bits, 64)):
-                    term = weight * transform(node)
-                yield term
+                with working_precision(max(full - nodes.negligible_bits, 64)):
+                    batch = transform(nodes)
+                yield batch
 
     def at_time(self, terms: Sequence[acb], time: arb) -> arb:
         """The rule's value at a time from 1 to `span`, from its terms at time 1."""
         # Each term gains exp(δ·m(1 − u²)) · exp(2iδ·m·u), with δ = time − 1.
         rate = (time - 1) * self.m
-        factor, ratio, step, phase = self._progression(rate)
+        *reals, phase = self._progression(rate)
+        factor, ratio, step = map(acb, reals)  # mixing real and complex balls is slow
         scaled = []
         for term in terms:
             scaled.append(term * factor)
@@ -106,20 +122,23 @@ class Rule:
         step = (-2 * curve).exp()
         return (rate - curve / 4).exp(), step, step, acb(0, rate * self.h).exp()
 
-    def _generate(self) -> Iterator[tuple[acb, acb, int]]:
-        """Each node, its weight (2mh/π)·w·exp(z), and how many bits below the first that is."""
+    def _generate(self) -> Iterator[Nodes]:
         precision = max(self.precision + self.count // 32, 128)
         with working_precision(precision):
             size, ratio, step, phase = self._progression(self.m)
             size *= 2 * self.m * self.h / arb.pi()
             turn = phase * phase
-        for k in range(self.count):
+        for first in range(0, self.count, _BATCH):
+            u = first * float(self.h)
+            batch = Nodes([], [], [], int(float(self.m) * u * u / math.log(2)))
             with working_precision(precision):
-                w = acb(1, (k + 0.5) * self.h)
-                node, weight = self.m * w * w, size * phase * w
-                size, ratio, phase = size * ratio, ratio * step, phase * turn
-            # At the last time the weights fall faster, but from higher: time 1 is the safe case.
-            yield node, weight, int(float(self.m) * float(w.imag) ** 2 / math.log(2))
+                for k in range(first, min(first + _BATCH, self.count)):
+                    w = acb(1, (k + 0.5) * self.h)
+                    batch.points.append(self.m * w * w)
+                    batch.roots.append(self._root_of_m * w)
+                    batch.weights.append(size * phase * w)
+                    size, ratio, phase = size * ratio, ratio * step, phase * turn
+            yield batch
 
 
 def _short(value: float) -> arb:

@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from flint import arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, between, rough, working_precision
+from exactq.core.arithmetic import Scalar, between, power_of_two, rough, working_precision
 from exactq.core.limits import checkpoint
 
 _STRIDE = 16  # terms between two looks at the rest of a sum
-_MAX_SUMMED_TRIALS = 10**7  # past this, Arb's incomplete beta function is the faster
+_MAX_SUMMED_TRIALS = 10**6  # past this, Arb's incomplete beta function is the faster
 
 
 def log_concave_sum(
@@ -50,12 +50,17 @@ def _falling_sum(ratio: Callable[[int], Scalar], count: int | None) -> arb:
             checkpoint()
             # No later ratio is larger, so the rest is at most term · r / (1 − r).
             rest = term * factor / (1 - factor)
-            if rest < arb((1, -ctx.prec)):
+            if rest < _negligible():
                 return total + between(fmpq(0), rest)
         term *= factor
         total += term
         step += 1
     return total
+
+
+def _negligible() -> arb:
+    """The share of a sum at which it is cut."""
+    return power_of_two(-ctx.prec)
 
 
 def window(variance: float, bits: int) -> float:
@@ -113,7 +118,7 @@ def binomial_at_least(n: int, p: arb, q: arb, k: int) -> arb:
     if k + 1 < n * p:
         return 1 - binomial_at_least(n, q, p, n - k + 1)
     odds = p / q
-    if n > _MAX_SUMMED_TRIALS and odds * (n - k) / k > 0.999:
+    if n > _MAX_SUMMED_TRIALS and odds * (n - k) / k > 0.99 and ctx.prec < 1000:
         with _guarded(n):
             return p.beta_lower(k, n - k + 1, regularized=1)
     return log_concave_sum(
@@ -156,7 +161,7 @@ def skellam_at_least(up: arb, down: arb, k: int) -> arb:
         if step % _STRIDE == 0:
             checkpoint()
             rest = _geometric_rest(term, term / previous)
-            if rest < total * arb((1, -ctx.prec)):
+            if rest < total * _negligible():
                 return total + rest
     return total
 

@@ -111,9 +111,10 @@ class Bounder:
     def _power(self, base: Growth, exponent: Growth) -> Growth:
         if isinstance(exponent.constant, fmpq) and abs(exponent.constant) <= 1000:
             return _raised(base, _fraction(exponent.constant))
-        if base.low < 0:
-            return _ANYTHING
-        return self._call("exp", [multiply(exponent, self._call("log", [base]))])
+        size = self._call(
+            "exp", [multiply(exponent, self._call("log", [self._call("abs", [base])]))]
+        )
+        return size._replace(low=-size.high) if base.low < 0 else size
 
     def _call(self, function: str, parts: list[Growth]) -> Growth:
         first, plain = parts[0], self.rescaled(parts[0], 0)

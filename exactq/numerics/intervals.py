@@ -1,11 +1,13 @@
 """mpmath's interval arithmetic, in a private context.
 
 Only + − × ÷ and integer powers are used: mpmath 1.3's `exp`, `log` and real powers on intervals
-can miss the true value.
+can miss the true value. Intervals are compared only with intervals, since a comparison with a
+plain number swallows Ctrl-C.
 """
 
 from __future__ import annotations
 
+import math
 from functools import cache
 from itertools import count
 from typing import Any, TypeAlias
@@ -51,14 +53,15 @@ def as_arb(value: Interval) -> arb:
 
 def up_to(bound: Interval) -> Interval:
     """The interval from 0 to the bound."""
-    return _context().mpf([0, bound.b]) if bound.b > 0 else 0 * bound
+    return _context().mpf([0, bound.b]) if bound.b > interval(0) else 0 * bound
 
 
-def exp_minus(x: Interval) -> Interval:
-    """exp(−x) for x ≥ 0, as a power of a Taylor sum. It loses about log2(x) + √precision bits."""
-    halvings = max(int(x.b).bit_length(), 0) + int(ctx.prec**0.5)
+def exp_minus(x: Interval, bits: int | None = None) -> Interval:
+    """exp(−x) for x ≥ 0, as a power of a Taylor sum. It loses about log2(x) + √bits bits."""
+    bits = bits or ctx.prec
+    halvings = int(x.b).bit_length() + math.isqrt(bits)
     small, term, total = x / 2**halvings, interval(1), interval(0)
-    negligible = interval(2) ** -ctx.prec
+    negligible = interval(2) ** -bits
     for n in count(1):
         checkpoint()
         total += term
@@ -75,7 +78,8 @@ class PoissonWeights:
     """The Poisson probabilities of 0, 1, 2, …, with their running sum and a bound on the rest."""
 
     def __init__(self, mean: Interval) -> None:
-        self.mean, self.n = mean, 0
+        self.mean, self.n, self._median = mean, 0, int(mean.a)
+        self._quarter = interval(fmpq(1, 4))  # the rest is larger before the median
         self.weight, self.before = exp_minus(mean), interval(0)  # P(= n) and P(< n)
 
     def advance(self) -> None:
@@ -84,11 +88,17 @@ class PoissonWeights:
         self.before += self.weight
         self.weight = self.weight * self.mean / self.n
 
+    def may_stop(self, tolerance: Interval) -> bool:
+        """False where a cheap look shows that `rest` is above the tolerance."""
+        if self.n + 1 < self._median:
+            return bool(tolerance.b > self._quarter)
+        return bool((self.weight * self.mean).a <= (tolerance * (self.n + 1)).b)
+
     def rest(self) -> Interval:
         """A bound on P(> n): past the mean, the weights fall by mean/(n + 1) at least."""
         room = self.n + 1 - self.mean
         plain = (1 - self.before - self.weight).b
-        return min(plain, (self.weight * self.mean / room).b) if room > 0 else plain
+        return min(plain, (self.weight * self.mean / room).b) if room > interval(0) else plain
 
 
 def is_checked(n: int) -> bool:

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
+from itertools import chain
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, magnitude, plus_or_minus, working_precision
-from exactq.core.exact import Real, ball
+from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import MAX_WORKING_BITS
 from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, operations
-from exactq.numerics.contour import Transform, node_count, rule
+from exactq.numerics.contour import Rule, Transform, node_count, rule
 
-_CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
+CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
 _CURVE_SHARE = 8  # about how many points share it
 _SETUP_SECONDS = 20e-6
 
@@ -42,7 +44,10 @@ class Mixture(ABC):
 
     @abstractmethod
     def transform(self, scale: arb) -> Transform:
-        """z ↦ ∫ dν(x) / (z + scale·x)."""
+        """z ↦ ∫ dν(x) / (z + scale·x), divided by `factor`."""
+
+    def factor(self) -> Scalar | int:
+        return 1
 
 
 Describe = Callable[[Goal, arb, int], Mixture]
@@ -59,16 +64,16 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
     def inversion(goal: Goal) -> _Inversion:
         if goal.shared is None:
             return _Inversion(describe, goal, pace, t, 1)
-        octave = _octave(t)
+        octave = octave_of(t)
         return goal.reuse(
             (key(), octave, goal.bits, goal.retry, goal.width),
-            lambda: _Inversion(describe, goal, pace, fmpq(2) ** octave, _CURVE_SPAN),
+            lambda: _Inversion(describe, goal, pace, fmpq(2) ** octave, CURVE_SPAN),
         )
 
     return Method("contour", lambda goal: inversion(goal).at(t), lambda g: inversion(g).seconds)
 
 
-def _octave(t: Real) -> int:
+def octave_of(t: Real) -> int:
     """The k with 2^k ≤ t < 2^(k+1)."""
     octave = magnitude(ball(t))
     while t < fmpq(2) ** octave:
@@ -79,11 +84,12 @@ def _octave(t: Real) -> int:
 class _Inversion:
     """One contour, for the times from `first` to `span` · `first`. It is sampled when needed."""
 
+    terms: list[acb] | None = None
+    seconds = math.inf
+
     def __init__(self, describe: Describe, goal: Goal, pace: Real, first: Real, span: int) -> None:
         self.first, self.span = first, span
-        self.terms: list[acb] | None = None
-        self.seconds = math.inf
-        time_bits = max(magnitude(ball(pace) * ball(first)), 0)  # what exp(−decay·t) loses
+        time_bits = max(magnitude(scalar(pace * first)), 0)  # what exp(−decay·t) loses
         with working_precision(64 + time_bits):
             time = ball(first)
             try:
@@ -91,39 +97,41 @@ class _Inversion:
             except OutOfReach:
                 return
             size = mixture.variation * (-mixture.decay() * time).exp()
-            bits = magnitude(size / mixture.tolerance)
+            bits = magnitude(size / mixture.tolerance) + (0 if goal.width is None else 5)
         if goal.retry:  # the value may be beside a tie, where the sign of a tiny offset decides
             bits = max(bits, 64 + 2 * time_bits)
         if bits > MAX_WORKING_BITS:
             return
         self.count = node_count(bits, span, mixture.poles) if bits > 0 else 0
-        self.outer_bits = goal.bits + time_bits + 30
+        self.least_precision = goal.bits + 10
         self.guard_bits = mixture.guard_bits + time_bits
         work = operations(self.count * mixture.node_operations, bits + self.guard_bits)
         self.seconds = _SETUP_SECONDS + (work if span == 1 else work / _CURVE_SHARE)
 
     def at(self, t: Real) -> Near:
         mixture = self.mixture
-        if not self.count:
-            # Nothing to invert: |∫ exp(−xt) dν(x)| ≤ variation is small enough.
-            rest, precision = plus_or_minus(mixture.variation * self.span**mixture.poles), 0
-        else:
-            rest, precision = self._inverse(t)
-        with working_precision(max(self.outer_bits, precision)):
-            fading = (-mixture.decay() * ball(t)).exp()
-            offset = rest * fading
+        nodes = rule(self.count, self.span) if self.count else None
+        precision = nodes.precision + self.guard_bits if nodes else 0
+        with working_precision(max(precision, self.least_precision + self.guard_bits)):
+            time = ball(t)
+            if nodes is None:
+                # Nothing to invert: |∫ exp(−xt) dν(x)| ≤ variation is small enough.
+                offset = plus_or_minus(mixture.variation * self.span**mixture.poles)
+            else:
+                with working_precision(precision) if precision < ctx.prec - 64 else nullcontext():
+                    offset = self._inverse(nodes, time) * mixture.factor()
+                offset += plus_or_minus(mixture.variation * nodes.error(mixture.poles))
+            fading = (-mixture.decay() * time).exp()
+            offset *= fading
             if mixture.is_cut():
                 offset += plus_or_minus(mixture.slack + mixture.fading_slack * fading)
             return Near(mixture.limit(), offset, mixture.side)
 
-    def _inverse(self, t: Real) -> tuple[arb, int]:
-        nodes, mixture = rule(self.count, self.span), self.mixture
-        precision = nodes.precision + self.guard_bits
-        with working_precision(precision):
-            if self.span == 1:
-                total = sum(nodes.terms(mixture.transform(ball(t))), acb(0)).real
-            else:
-                if self.terms is None:
-                    self.terms = list(nodes.terms(mixture.transform(ball(self.first))))
-                total = nodes.at_time(self.terms, ball(t) / ball(self.first))
-            return total + plus_or_minus(mixture.variation * nodes.error(mixture.poles)), precision
+    def _inverse(self, nodes: Rule, time: arb) -> arb:
+        if self.span == 1:
+            batches = nodes.terms(self.mixture.transform(time))
+            return sum(chain.from_iterable(batches), acb(0)).real
+        first = ball(self.first)
+        if self.terms is None:
+            self.terms = list(chain.from_iterable(nodes.terms(self.mixture.transform(first))))
+        return nodes.at_time(self.terms, time / first)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from exactq.core.errors import InputError
-from exactq.core.exact import Real
+from exactq.core.exact import Real, ball
 from exactq.core.limits import MAX_STATES, watched
 
 ZERO, ONE = fmpq(0), fmpq(1)
@@ -95,6 +95,10 @@ class Segment:
                 return Segment(self.first, self.births[:index], self.deaths[:index], Top.NOTHING)
         return self
 
+    def fastest(self) -> arb:
+        """About the largest rate, for estimates."""
+        return max(ball(rate).mid() for rate in self.births + self.deaths)
+
     def is_irreducible(self) -> bool:
         return all(self.births[:-1]) and all(self.deaths[1:])
 
@@ -104,6 +108,7 @@ class Chain(ABC):
 
     capacity: int | None = None
     arrival_rate: Real | None = None  # of the customers who are offered, if it is constant
+    search_limit = MAX_STATES  # how far to look for a place to cut
     may_balk = False  # whether some of them do not join although there is room
     constant_from: int | None = None  # from this state on, the rates do not change
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count, islice
 from typing import NamedTuple
 
 from flint import arb
@@ -14,6 +15,7 @@ from exactq.core.method import OutOfReach
 from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, Top, walk
 
 _SHORT = 300  # states
+_STEEPEST = 64  # bits that one more state is at best expected to gain
 
 
 class Course(NamedTuple):
@@ -23,6 +25,7 @@ class Course(NamedTuple):
     start: int
     focus: int
     sink: bool = False  # whether the chain stops at `focus`, which is then below `start`
+    from_the_floor: bool = False  # whether the weight changes at every state below `focus` too
     # For a weight that keeps growing: a bound on its mean at a time, once a state is passed.
     growth: Callable[[int, arb], arb] | None = None
 
@@ -40,10 +43,11 @@ def window(
     """The states that the course needs up to `time`. Unless `finite`, it may end in a tail."""
     chain, start, focus = course.chain, course.start, course.focus
     highest, lowest = max(start, focus), min(start, focus)
+    limit = min(limit, chain.search_limit + highest - lowest)
     if highest - lowest > limit:
         raise OutOfReach("too many states")
     first, slack = (focus + 1 if course.sink else 0), arb(0)
-    if not course.sink and course.growth is None:
+    if not (course.sink or course.from_the_floor):
         # The same bound, upside down. The bottom has no deaths, so the search always ends.
         depth, slack = _ceiling(Mirrored(chain, start), 0, start - lowest, time, tolerance, limit)
         first = start - depth
@@ -81,33 +85,53 @@ def _ceiling(
     limit: int,
     growth: Callable[[int, arb], arb] | None = None,
 ) -> tuple[int, arb]:
-    """The first state n ≥ `watch` whose births can be ignored, and a bound on their effect.
-
-    They matter only if one happens and the chain is back at `watch` by the time. That takes a
-    time T, and by Chernoff's bound P(T ≤ t) ≤ exp(σt)·E exp(−σT) for every σ > 0.
-    """
+    """The first state n ≥ `watch` whose births can be ignored, and a bound on their effect."""
     exponent = 1 + max(-magnitude(tolerance), 0) // 6
-    sigma = (exponent / time).mid()
+
+    def bounds(boldness: int) -> Iterator[arb]:
+        sigma = (boldness * exponent / time).mid()
+        return _chernoff_bounds(chain, start, None if growth else watch, time, sigma)
+
+    searches = [bounds(1)]
+    weight = arb(1)  # the most that the observed weight can be, past the cut
+    for n in watched(range(start, limit + 1)):
+        if n == watch + _SHORT and chain.birth(n) > chain.death(n):
+            # A chain that races upward is bounded far better by a larger σ.
+            searches += [islice(bounds(boldness), n - start, None) for boldness in (6, 36)]
+        bound = min(map(next, searches), key=arb.upper) if searches[1:] else next(searches[0])
+        if not chain.birth(n):
+            return n, arb(0)
+        if n >= watch and bound * weight < tolerance:
+            weight = weight if growth is None else growth(n, time)
+            if bound * weight < tolerance:
+                return n, bound * weight
+            if magnitude(weight) > _STEEPEST * limit:
+                break
+    raise OutOfReach("too many states")
+
+
+def _chernoff_bounds(
+    chain: Chain, start: int, watch: int | None, time: arb, sigma: arb
+) -> Iterator[arb]:
+    """For n from `start` on, a bound on P(a birth in n, and then a return to `watch`, in time).
+
+    That takes a time T, and P(T ≤ t) ≤ exp(σt)·E exp(−σT) for every σ > 0.
+    """
     # `climb` is exp(σt) times the transform of the time to pass n, were `start` a floor.
     climb, from_start = (sigma * time).exp(), arb(0)
     # `fall`·μ/drain is the transform of the time from n back to `watch`, were n a ceiling.
     fall, from_watch = arb(1), arb(1)
-    for n in watched(range(start, limit + 1)):
+    for n in count(start):
         birth, death = ball(chain.birth(n)), ball(chain.death(n))
         odds = birth / (sigma + death * from_start)
         from_start = 1 / (1 + odds)
-        bound = climb = climb * odds * from_start
-        if n > watch and growth is None:
+        climb *= odds * from_start
+        if watch is None or n <= watch:
+            yield climb
+        else:
             drain = sigma + death * from_watch
-            bound = climb * (fall * death / drain)
+            yield climb * (fall * death / drain)
             fall, from_watch = fall * death / (birth + drain), 1 / (1 + birth / drain)
-        if climb.is_zero():
-            return n, climb
-        if n >= watch and bound < tolerance:
-            bound = bound if growth is None else bound * growth(n, time)
-            if bound < tolerance:
-                return n, bound
-    raise OutOfReach("too many states")
 
 
 def rarity(chain: Chain, start: int, goal: int, time: arb) -> arb:

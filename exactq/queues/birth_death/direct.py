@@ -48,8 +48,9 @@ def direct_methods(course: Course, observable: Observable, t: Real) -> Plan:
         except OutOfReach:
             return None
         segment = segment.over_a_sink() if course.sink else segment
-        fastest = max(map(sum, zip(segment.births, segment.deaths, strict=True)))
-        return _Setup(segment, slack * scale, tolerance, rough(ball(fastest) * time))
+        rates = zip(segment.births, segment.deaths, strict=True)
+        fastest = max((ball(birth) + ball(death)).mid() for birth, death in rates)
+        return _Setup(segment, slack * scale, tolerance, rough(fastest * time))
 
     def solve(found: _Setup | None, mean: Callable[..., arb], *more: arb) -> arb:
         assert found is not None
@@ -81,7 +82,7 @@ def direct_methods(course: Course, observable: Observable, t: Real) -> Plan:
     for_matrix = once_per_goal(lambda goal: setup(goal, _MAX_MATRIX_STATES))
 
     def matrix_bits(found: _Setup, goal: Goal) -> int:
-        events = max(magnitude(ball(max(found.segment.births + found.segment.deaths) * t)), 0)
+        events = max(magnitude(found.segment.fastest() * ball(t)), 0)
         return max(goal.bits, -magnitude(found.tolerance)) + 2 * events + 40
 
     def by_matrix(goal: Goal) -> arb:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from flint import fmpq
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
 from exactq.core.formula import Formula, names_in
-from exactq.core.limits import MAX_STATES
+from exactq.core.limits import MAX_FORMULA_STATES
 from exactq.core.parameters import shown
 from exactq.core.reading import Scope, as_formula, value_of
 from exactq.numerics.growth import Bounder, End, Growth, invert, multiply, unchanging
@@ -61,19 +61,25 @@ class Rate:
         return multiply(bounder.of(self.formula, self.constants), unchanging(self.factor))
 
     def constant_from(self) -> int | None:
-        """A state from which the rate is proved not to change: the least that bisection finds."""
+        """A state from which the rate is proved not to change."""
+        return self._first_level(lambda growth: growth.constant is not None)
 
-        def is_constant(level: int) -> bool:
-            return any(self.bounds(b).constant is not None for b in _bounders(level))
+    def spent_from(self) -> int | None:
+        """A state from which the formula is proved to be 0 or negative."""
+        return self._first_level(lambda growth: growth.high <= 0)
 
-        if is_constant(1):
-            return 1
-        if not is_constant(MAX_STATES):
+    def _first_level(self, proves: Callable[[Growth], bool]) -> int | None:
+        """The least level, as far as bisection finds, whose bounds prove something."""
+
+        def holds(level: int) -> bool:
+            return any(proves(self.bounds(bounder)) for bounder in _bounders(level))
+
+        if not holds(MAX_FORMULA_STATES):
             return None
-        low, high = 1, MAX_STATES
+        low, high = 0, MAX_FORMULA_STATES
         while high - low > 1:
-            middle = math.isqrt(low * high) if high > 4 * low else (low + high) // 2
-            low, high = (low, middle) if is_constant(middle) else (middle, high)
+            middle = min(4 * low + 1, (low + high) // 2)
+            low, high = (low, middle) if holds(middle) else (middle, high)
         return high
 
 
@@ -85,8 +91,12 @@ class FormulaChain(Chain):
     def __init__(self, births: Rate, deaths: Rate, capacity: int | None) -> None:
         self.births, self.deaths, self.capacity = births, deaths, capacity
         self.birth(0), self.death(1)  # so that a formula that is wrong throughout is refused
-        if capacity is None and (births_settle := births.constant_from()) and self._deaths_settle:
-            self.constant_from = max(births_settle, self._deaths_settle)
+        self.search_limit = max(capacity or 0, MAX_FORMULA_STATES)
+        if capacity is None:
+            # Once births have stopped, it does not matter whether deaths settle too.
+            self.constant_from = births.spent_from()
+            if self.constant_from is None and (level := births.constant_from()):
+                self.constant_from = self._deaths_settle and max(level, self._deaths_settle)
 
     @cached_property
     def _deaths_settle(self) -> int | None:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from flint import arb, fmpq
+from functools import lru_cache
+from itertools import accumulate
+from operator import mul
+
+from flint import arb, arb_poly, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball
@@ -10,6 +14,8 @@ from exactq.core.limits import MAX_EXACT_BITS, watched
 from exactq.core.method import INFINITE, Goal, Method, Plan, degenerate
 from exactq.numerics.discrete import log_concave_sum
 from exactq.numerics.roots import increasing_root
+
+_MAX_DEGREE = 2000  # past this, a sum of only the terms that matter is faster
 
 
 def offered_load(servers: int, blocking: Real) -> Plan:
@@ -32,12 +38,20 @@ def offered_load(servers: int, blocking: Real) -> Plan:
 
 def _admission_odds(servers: int, load: arb) -> arb:
     """(1 − B)/B = Σ c(c − 1)…(c − k + 1)/load^k over k from 1 to c. It falls as the load rises."""
+    if servers <= _MAX_DEGREE:
+        return arb(_falling_factorials(servers, ctx.prec)(1 / load))
     return log_concave_sum(
         lambda k: arb(servers - k + 1).rising(k) / load**k,
         lambda k: (servers - k) / load,
         1,
         servers,
     )
+
+
+@lru_cache(maxsize=8)
+def _falling_factorials(servers: int, precision: int) -> arb_poly:
+    """The polynomial of `_admission_odds`. A table asks for it many times in a row."""
+    return arb_poly([arb(0), *accumulate(map(arb, range(servers, 0, -1)), mul)])
 
 
 def _light_load(servers: int, odds: arb) -> arb:

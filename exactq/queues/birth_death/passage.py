@@ -8,7 +8,7 @@ from functools import cached_property
 
 from flint import acb, arb, fmpq
 
-from exactq.core.arithmetic import Scalar, magnitude, series_terms, working_precision
+from exactq.core.arithmetic import Scalar, magnitude, power_of_two, series_terms, working_precision
 from exactq.core.errors import PrecisionError
 from exactq.core.exact import Real, ball
 from exactq.core.method import (
@@ -21,12 +21,18 @@ from exactq.core.method import (
     operations,
 )
 from exactq.core.precision import approximate
-from exactq.numerics.contour import Transform
+from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity
 from exactq.queues.birth_death.direct import Observable, direct_methods
 from exactq.queues.birth_death.recursion import passage_transform, steps_of, variable
-from exactq.queues.birth_death.spectrum import gap, passage_variations, scaled_steps, time_bits
+from exactq.queues.birth_death.spectrum import (
+    complex_steps,
+    gap,
+    passage_variations,
+    real_steps,
+    time_bits,
+)
 from exactq.queues.birth_death.tails import (
     Drift,
     Fate,
@@ -42,6 +48,7 @@ from exactq.queues.quantile import continuous_quantile
 
 _FAR_EXPONENT = 200  # past exp(−this), a tail is cut by its decay and not by the time
 _WIDENINGS = 6
+_SPARE_BITS = 20  # for the part of the slowest mode that the decay does not explain
 
 
 class Curve(Enum):
@@ -219,19 +226,22 @@ class _PassageMixture(Windowed):
             return ZERO
         return self._chance() if self.curve is Curve.CDF else 1 - self._chance()
 
+    def factor(self) -> int:
+        return -1 if self.curve is Curve.CDF else 1
+
     def transform(self, scale: arb) -> Transform:
-        lst = passage_transform(self.segment, scaled_steps(self.segment, scale), self.course.start)
-        shift = self.decay() * scale
+        lst = passage_transform(self.segment, complex_steps(self.segment, scale), self.course.start)
+        shift = acb(self.decay() * scale)
         if self.curve is Curve.PDF:
-            return lambda z: lst(z - shift) / scale
-        chance, sign = arb(self._chance()), -1 if self.curve is Curve.CDF else 1
+            return pointwise(lambda z: lst(z - shift) / scale)
+        chance = acb(self._chance())
 
         def tail(z: acb) -> acb:
             s = z - shift
-            value: acb = (chance - lst(s)) / (sign * s)
+            value: acb = (chance - lst(s)) / s
             return value
 
-        return tail
+        return pointwise(tail)
 
     def widen(self, latest: arb, tolerance: arb) -> None:
         """Far in the tail of an open chain, bound the cut by the decay, whatever the time."""
@@ -255,11 +265,13 @@ class _PassageMixture(Windowed):
             # P(T > t, and the cut is passed) ≤ exp(−γt)·E[exp(γT); it is passed], for the true
             # chain and the reflected one alike, and that mean is largest on the slower chain.
             whole, unpassed = (
-                passage_transform(each, scaled_steps(each), self.course.start)(-rate)
+                passage_transform(each, real_steps(each), self.course.start)(-rate)
                 for each in (longer, cut.leaking())
             )
             excess = (whole - unpassed).abs_upper()
-        if not rate > 0 or not excess * ball(self.observable.scale) < level * arb((1, -20)):
+        if not rate > 0 or not excess * ball(self.observable.scale) < level * power_of_two(
+            -_SPARE_BITS
+        ):
             return False
         try:
             self._fit(Window(cut.reflected(), arb(0)))

@@ -19,7 +19,7 @@ from exactq.core.method import scalars
 from exactq.queues.birth_death.chains import Segment
 
 Number: TypeAlias = Any  # anything with the operations of a field
-Steps: TypeAlias = Sequence[tuple[Scalar, Scalar]]  # birth and death rates, the far end first
+Steps: TypeAlias = Sequence[tuple[Number, Number]]  # birth and death rates, the far end first
 
 
 def steps_of(segment: Segment, size: float, *others: Any) -> tuple[Steps, list[Scalar]]:
@@ -43,31 +43,31 @@ def descend(steps: Steps, s: Number, d: Number, n: Number) -> tuple[Number, Numb
     return d, n
 
 
-def constant_tail(birth: Scalar, death: Scalar, stable: bool) -> Callable[[Number], Any]:
+def constant_tail(birth: Number, death: Number, stable: bool) -> Callable[[Number], Any]:
     """s ↦ (D, N) at the foot of an M/M/1 queue: the probabilistic root of its fixed point."""
     root = _discriminant_root(birth, death)
-    excess = death - birth
+    excess, total = death - birth, death + birth
 
     def pair(s: Number) -> tuple[Number, Number]:
         rooted = s + root(s)
         # Two forms of the same fraction. Each is free of cancellation on its side of ρ = 1.
-        return (rooted + excess, 2 * s) if stable else (rooted + birth + death, rooted - excess)
+        return (rooted + excess, s + s) if stable else (rooted + total, rooted - excess)
 
     return pair
 
 
-def _discriminant_root(birth: Scalar, death: Scalar) -> Callable[[Number], Number]:
+def _discriminant_root(birth: Number, death: Number) -> Callable[[Number], Number]:
     """s ↦ √((s + λ + μ)² − 4λμ), with its cut on the spectrum and nowhere else."""
-    gap = abs(death - birth)
-    top = birth + death + 2 * square_root(birth * death)
-    bottom = gap * gap / top
+    excess = death - birth
+    if isinstance(birth, acb):
+        top = birth + death + 2 * (birth * death).sqrt()
+        bottom = excess * excess / top
+        return lambda s: (s + bottom).sqrt() * (s + top).sqrt()
 
     def root(s: Number) -> Number:
-        if isinstance(s, acb):
-            return (s + bottom).sqrt() * (s + top).sqrt()
-        square = (s + 2 * (birth + death)) * s + gap * gap
-        if isinstance(s, fmpq_series | arb_series):
-            return (square / (gap * gap)).sqrt() * gap
+        square = (s + 2 * (birth + death)) * s + excess * excess
+        if isinstance(s, fmpq_series | arb_series):  # for moments, so under a stable load
+            return (square / (excess * excess)).sqrt() * excess
         return square_root(square)
 
     return root

@@ -82,9 +82,10 @@ class Served(CountLaw):
     def _from_coefficients(self, n: int, pick: Callable[[list[Scalar]], Scalar]) -> Plan:
         chain, start = self.chain, self.start
         end = chain.natural_end(start)
+        servers = chain.station().servers if chain.has_abandonment() else None
+        if n < min(start, servers or start):  # those in service never abandon
+            return degenerate(ZERO)
         if not chain.has_abandonment():
-            if n < start:
-                return degenerate(ZERO)
             end = n if end is None else min(end, n)  # from above n, n services cannot empty it
 
         def of(segment: Segment) -> Scalar:
@@ -160,10 +161,10 @@ def _constant_tail(
 ) -> tuple[Number, Number]:
     """(D, N) at the foot of an M/M/1 queue, from the root of (λ + μ)G = μz + λG²."""
     excess = death - birth
-    square = excess * excess + 4 * birth * death * cost
+    square: Number = excess * excess + 4 * birth * death * cost
     if isinstance(square, fmpq_series | arb_series):
         # The constant term is (μ − λ)² at z = 1, and (μ + λ)² at z = 0.
-        lead = excess if cost[0] == 0 else birth + death
+        lead: Number = excess if cost[0] == 0 else birth + death
         root = (square / (lead * lead)).sqrt() * lead
     else:
         root = square_root(square)

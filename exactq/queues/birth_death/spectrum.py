@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import arb
+from flint import acb, arb
 
 from exactq.core.arithmetic import magnitude, working_precision
 from exactq.core.exact import Real, ball
@@ -15,15 +15,20 @@ from exactq.queues.birth_death.recursion import Steps
 _CLOSE_ENOUGH = 3  # a gap that falls short by this much over the time costs only e^this
 
 
-def scaled_steps(segment: Segment, scale: arb | int = 1) -> Steps:
-    """The rates as balls, in a unit of time `scale` times longer, the far end first."""
+def real_steps(segment: Segment) -> Steps:
+    """The rates as balls, the far end first."""
     pairs = list(zip(reversed(segment.births), reversed(segment.deaths), strict=True))
-    return [(ball(birth) * scale, ball(death) * scale) for birth, death in watched(pairs)]
+    return [(ball(birth), ball(death)) for birth, death in watched(pairs)]
+
+
+def complex_steps(segment: Segment, scale: arb) -> Steps:
+    """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
+    return [(acb(birth * scale), acb(death * scale)) for birth, death in real_steps(segment)]
 
 
 def time_bits(segment: Segment, time: arb) -> int:
     """About log2 of the events in the time, which is what sums of rates lose to cancellation."""
-    return max(magnitude(ball(max(segment.births) + max(segment.deaths)) * time), 0)
+    return max(magnitude(2 * segment.fastest() * time), 0)
 
 
 def has_equilibrium(segment: Segment) -> bool:
@@ -41,7 +46,7 @@ def gap(segment: Segment, time: arb, enough: arb | None) -> arb:
     if allowed == len(segment.births) and not segment.endless:
         return arb(0)
     with working_precision(64 + time_bits(segment, time)):
-        steps = scaled_steps(segment)
+        steps = real_steps(segment)
 
         def holds(exponent: arb) -> bool:
             return _eigenvalues_below(steps, segment.endless, (exponent / time).mid()) == allowed
@@ -83,7 +88,7 @@ def _eigenvalues_below(steps: Steps, endless: bool, rate: arb) -> int | None:
 
 
 def variation(segment: Segment, start: int, weights: Sequence[Real]) -> arb:
-    """‖f‖/√π(start) in ℓ²(π), which bounds the variation of the modes of E f(X) by Cauchy–Schwarz."""
+    """‖f‖/√π(start) in ℓ²(π): by Cauchy–Schwarz, it bounds the variation of E f(X)'s modes."""
     total, balance, at_start = arb(0), arb(1), arb(1)
     for index in watched(range(len(weights))):
         if index:

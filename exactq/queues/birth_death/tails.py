@@ -36,7 +36,7 @@ def fate(chain: Chain, first: int, start: int) -> Fate:
     if chain.natural_end(start) is not None:
         return _closed(chain.segment(first, start))
     level = _FIRST_LEVEL
-    while level <= MAX_STATES:
+    while level <= chain.search_limit:
         bound = chain.beyond(start + level + 1)
         drift = _drift(bound)
         # A short segment costs little, and a zero rate in it settles what no bound does.

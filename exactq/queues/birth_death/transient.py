@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flint import acb, arb, fmpq
@@ -11,16 +12,17 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
-from exactq.numerics.contour import Transform
+from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
 from exactq.queues.birth_death.direct import Observable, direct_methods
 from exactq.queues.birth_death.recursion import Steps, descend, top_pair
+from exactq.queues.birth_death.row import with_rows
 from exactq.queues.birth_death.spectrum import (
+    complex_steps,
     has_equilibrium,
     rounding_guard,
-    scaled_steps,
     variation,
 )
 from exactq.queues.birth_death.windowed import Windowed
@@ -39,7 +41,8 @@ class Transient:
     def pmf(self, j: int) -> Plan:
         if self._is_still() or not self.chain.reaches(self.start, j):
             return degenerate(fmpq(j == self.start))
-        return self._probability("pmf", j, j, lambda n: n == j)
+        alone, *others = self._probability("pmf", j, j, lambda n: n == j)
+        return [with_rows(alone, self.chain, self.start, j, self.t), *others]
 
     def cdf(self, j: int) -> Plan:
         return self._one_side("cdf", j, lambda n: n <= j)
@@ -88,7 +91,9 @@ class Transient:
 
     def _moment(self, power: int) -> Plan:
         chain, start = self.chain, self.start
-        course = Course(chain, start, start, growth=lambda n, time: _growth(chain, power, n, time))
+        course = Course(
+            chain, start, start, from_the_floor=True, growth=partial(_growth, chain, power)
+        )
 
         def size(time: arb) -> arb:
             return arb(1) if start else rarity(chain, 0, 1, time)
@@ -130,8 +135,8 @@ def _resolvent(
     segment: Segment, start: int, weights: Sequence[Real], scale: arb
 ) -> Callable[[acb], acb]:
     """s ↦ ((s − scale·Q)⁻¹ f)(start), for a weight f that is 0 above the segment."""
-    steps, here = scaled_steps(segment, scale), segment.last - start
-    sizes = [ball(weight) for weight in reversed(weights)]
+    steps, here = complex_steps(segment, scale), segment.last - start
+    sizes = [acb(ball(weight)) for weight in reversed(weights)]
     birth, death = steps[here]
     top = top_pair(segment, steps)
     from_above = _arm(steps[:here], sizes[:here])
@@ -146,8 +151,8 @@ def _resolvent(
     return resolvent
 
 
-def _arm(steps: Steps, sizes: Sequence[arb]) -> Callable[[acb, acb, acb], tuple[acb, acb]]:
-    """For an excursion into the states on one side: 1 − its transform, and the weight it gathers."""
+def _arm(steps: Steps, sizes: Sequence[acb]) -> Callable[[acb, acb, acb], tuple[acb, acb]]:
+    """For an excursion to one side: 1 − its transform, and the weight that it gathers."""
     far = next((index for index, size in enumerate(sizes) if not size.is_zero()), len(sizes))
     unweighted, weighted = steps[:far], list(zip(steps[far:], sizes[far:], strict=True))
 
@@ -204,9 +209,9 @@ class _WeightMixture(Windowed):
     def transform(self, scale: arb) -> Transform:
         resolvent = _resolvent(self.segment, self.course.start, self._weights(), scale)
         if self.decay().is_zero():
-            return resolvent
-        shift, settled = self.decay() * scale, arb(self.limit() - scalar(self._far_weight()))
-        return lambda z: resolvent(z - shift) - settled / (z - shift)
+            return pointwise(resolvent)
+        shift, settled = acb(self.decay() * scale), acb(self.limit() - scalar(self._far_weight()))
+        return pointwise(lambda z: resolvent(z - shift) - settled / (z - shift))
 
 
 class _DriftMixture(Mixture):
@@ -254,4 +259,4 @@ class _DriftMixture(Mixture):
         def square(z: acb) -> acb:
             return (start**2 + 2 * drift * mean(z) + pace / z + scale * of_h(z)) / z
 
-        return mean if self.poles == 1 else square
+        return pointwise(mean if self.poles == 1 else square)

@@ -14,7 +14,7 @@ from exactq.queues.birth_death.direct import Observable
 from exactq.queues.birth_death.spectrum import gap, rounding_guard, time_bits
 from exactq.queues.inversion import Mixture
 
-_OPERATIONS_PER_STATE = 8.0
+_OPERATIONS_PER_STATE = 6.0
 
 
 class Windowed(Mixture):

@@ -19,7 +19,7 @@ from exactq.core.method import (
     operations,
     scalars,
 )
-from exactq.numerics.contour import Transform
+from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ZERO, Chain
 from exactq.queues.birth_death.passage import Curve, Passage
@@ -106,29 +106,28 @@ class _BusyMixture(Mixture):
     """The density, or P(t < T < ∞), shifted by the gap. Overload only swaps the rates."""
 
     def __init__(self, curve: Curve, walk: Walk, start: int, goal: Goal, time: arb) -> None:
-        self.curve, self.walk, self.start = curve, walk, start
+        self.curve, self.walk, self.stable, self.start = curve, walk, walk.stable(), start
         self.side = -1 if curve is Curve.CDF else 1
-        chance, (slow, fast) = arb(walk.chance_to_fall(start)), map(ball, walk.stable())
+        chance, fast = arb(walk.chance_to_fall(start)), ball(self.stable.down)
         # The bounds of `passage_variations`, whose weights here are the powers of fast/slow.
         self.variation = chance * fast if curve is Curve.PDF else chance
         if start > 1:
-            self.variation *= ((fast / slow) ** (start - 1) * start).sqrt()
+            self.variation *= ((fast / ball(self.stable.up)) ** (start - 1) * start).sqrt()
             self.node_operations = 40 + 3 * start.bit_length()
             self.guard_bits = 2 * start.bit_length()
-        self.tolerance = goal.tolerance(self._guess(chance, time)) / 8
+        if curve is Curve.CDF and start == 1:
+            self.tolerance = goal.tolerance(chance / (1 + 1 / (fast * time)))
+        else:
+            self.tolerance = goal.tolerance(self._guess(chance, time)) / 8
 
     def _guess(self, chance: arb, time: arb) -> arb:
-        (up, down), start = self.walk.means(time), self.start
+        (slow, fast), start = self.stable.means(time), self.start
         if self.curve is Curve.CDF:
-            return (
-                chance * down / (1 + down)
-                if start == 1
-                else chance * guess_from(up.max(down), up.min(down), start) / start
-            )
-        spread = (1 + up + down).sqrt()
+            return chance * guess_from(fast, slow, start) / start
+        spread = (1 + slow + fast).sqrt()
         if self.curve is Curve.PDF:
-            return guess_at(down, up, start) / (spread * time)
-        lasting = guess_from(up.min(down), up.max(down), 1 - start) / spread
+            return chance * guess_at(fast, slow, start) / (spread * time)
+        lasting = guess_from(slow, fast, 1 - start) / spread
         return 1 - chance + chance * lasting / (1 + self.decay() * time)
 
     def limit(self) -> Scalar:
@@ -137,23 +136,29 @@ class _BusyMixture(Mixture):
         chance = self.walk.chance_to_fall(self.start)
         return chance if self.curve is Curve.CDF else 1 - chance
 
+    def factor(self) -> Scalar | int:
+        halved = self.curve is not Curve.PDF and self.start == 1
+        return self.walk.chance_to_fall(self.start) * (2 * self.side if halved else self.side)
+
     def decay(self) -> arb:
         return self.walk.gap()
 
     def transform(self, scale: arb) -> Transform:
-        start, stable = self.start, self.walk.stable()
-        slow, fast = stable.means(scale)
+        start, (slow, fast) = self.start, self.stable.means(scale)
         middle = 2 * (slow * fast).sqrt()
-        width, shift = 2 * middle, self.decay() * scale
-        factor = self.side * arb(self.walk.chance_to_fall(start))
+        width = acb(2 * middle)
         if self.curve is not Curve.PDF and start == 1:
             # (1 − L)/s = 2/(s + fast − slow + root), which has no pole at s = 0 to cancel.
-            factor, offset = 2 * factor, ball(stable.down - stable.up) * scale - shift
-            return lambda z: factor / (z + offset + shifted_root(z, width))
+            offset = acb(middle - 2 * slow)
+            return lambda nodes: [
+                weight / (z + offset + root * (z + width).sqrt())
+                for z, root, weight in zip(*nodes[:3], strict=True)
+            ]
+        top, offset, shift = acb(2 * fast), acb(middle), acb(self.decay() * scale)
 
         def lst(z: acb) -> acb:
-            return (2 * fast / (z + middle + shifted_root(z, width))) ** start
+            return (top / (z + offset + shifted_root(z, width))) ** start
 
         if self.curve is Curve.PDF:
-            return lambda z: factor * lst(z) / scale
-        return lambda z: factor * (1 - lst(z)) / (z - shift)
+            return pointwise(lambda z: lst(z) / scale)
+        return pointwise(lambda z: (1 - lst(z)) / (z - shift))

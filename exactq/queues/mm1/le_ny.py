@@ -46,7 +46,7 @@ class PassageTerms:
         # The ratios tend to 4pq, and fall for as long as they are above it.
         ratio = max(self._ratio(k).b, (4 * self.pq).b)
         plain = (total - so_far).b
-        return min(plain, (term * ratio / (1 - ratio)).b) if ratio < 1 else plain
+        return min(plain, (term * ratio / (1 - ratio)).b) if ratio < interval(1) else plain
 
 
 def series_precision(events: Real) -> working_precision:
@@ -66,7 +66,7 @@ def series(curve: Curve, walk: Walk, start: int, t: Real) -> Method:
     def cost(goal: Goal) -> float:
         events = rough(ball(walk.pace * t))
         terms = max(uniformized_steps(events, goal.bits), start)
-        fading = -rough(ball(4 * walk.up * walk.down / walk.pace**2).log()) / 2
+        fading = -rough(ball(4 * walk.up * walk.down / (walk.pace * walk.pace)).log()) / 2
         may_vanish = curve is Curve.PDF or (curve is Curve.SF and walk.up < walk.down)
         if fading > 1e-100 and (goal.width is not None or not may_vanish):
             terms = min(terms, (goal.bits + 2 * start) / fading + start)
@@ -82,24 +82,30 @@ def _sum(curve: Curve, walk: Walk, start: int, t: Real, goal: Goal) -> Noted:
     limit = walk.chance_to_fall(start)
     h, pace, poisson = interval(limit), interval(walk.pace), PoissonWeights(interval(walk.pace * t))
     by_4 = by_6 = density = ended = previous = interval(0)
-    k = -1
+    scale = pace if curve is Curve.PDF else interval(1)
+    loosest = interval(goal.tolerance(as_arb(scale))) / scale
+    for_3 = loosest / h
+    k, next_term = -1, catalan.at(0)[0]
     while True:
         n = poisson.n
         if n == 2 * (k + 1) + start:
             k += 1
             term, ended = catalan.at(k)
+            next_term = catalan.at(k + 1)[0]
             by_6 += term * poisson.before
             density += term * previous
         by_4 += poisson.weight * ended
-        if is_checked(n):
+        # Neither rest is below its first term, so the bounds need no look until one of those is small.
+        if is_checked(n) and (next_term.a <= loosest or poisson.may_stop(for_3)):
             # (3): the terms after K are at most h·P(more than K events).
             rest_4 = h * (poisson.rest() + (poisson.weight if curve is Curve.PDF else 0))
             # (5): the terms after R are at most the sum of cat(k) over k > R.
             rest_6 = catalan.rest(k, h) if k >= 0 else h
-            size = {Curve.CDF: by_4, Curve.SF: 1 - h + by_6, Curve.PDF: pace * density}[curve]
-            if curve is Curve.CDF and k >= 0:
-                size = max(size.a, (ended - by_6).a)
-            allowed = interval(goal.tolerance(as_arb(size))) / (pace if curve is Curve.PDF else 1)
+            if curve is Curve.CDF:
+                size = max(by_4.a, (ended - by_6).a)
+            else:
+                size = 1 - h + by_6 if curve is Curve.SF else pace * density
+            allowed = interval(goal.tolerance(as_arb(size))) / scale
             if rest_4.b <= allowed or (k >= 0 and rest_6.b <= allowed):
                 break
         previous = poisson.weight

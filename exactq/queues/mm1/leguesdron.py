@@ -12,8 +12,8 @@ from exactq.core.arithmetic import Scalar, rough, square_root
 from exactq.core.errors import UndefinedError
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint, watched
-from exactq.core.method import INFINITE, Goal, Method, Noted, Plan, degenerate, formula, operations
-from exactq.numerics.discrete import choose, log_concave_sum, window
+from exactq.core.method import INFINITE, Goal, Method, Noted, Plan, degenerate, formula
+from exactq.numerics.discrete import binomial_at_least, choose
 from exactq.numerics.intervals import (
     Interval,
     PoissonWeights,
@@ -55,26 +55,20 @@ def uniformized_pmf(walk: Walk, i: int, j: int, n: int) -> Plan:
 
     def run(goal: Goal) -> Scalar:
         p, q = step_chances(walk, 2 * n)
-
-        def ratio(k: int) -> Scalar:
-            return odds * fmpq((n + 1 - k) * (n - 1 - 2 * k), (k + 1) * (n + 1 - 2 * k))
-
-        def term(k: int) -> arb:
-            return fmpq(n + 1 - 2 * k, n + 1) * choose(n + 1, k) * p**k * q ** (n - k)
-
         odds, direct = p / q, _absorbing(p, q, i=i, j=j, n=n)
         if last < 0:
             return direct
         if isinstance(p, arb):
-            return direct + odds**j * log_concave_sum(term, ratio, 0, last)
+            # The terms are (C(n, k) − C(n, k − 1))·p^k·q^(n−k): two binomial tails.
+            within, short = (binomial_at_least(n, arb(q), p, n - k) for k in (last, last - 1))
+            return direct + odds**j * (within - odds * short)
         total: Scalar = fmpq(1)
-        for k in watched(range(last - 1, -1, -1)):
-            total = 1 + total * ratio(k)
+        for k in watched(range(last - 1, -1, -1)):  # Horner's rule on the terms' ratios
+            ratio = fmpq((n + 1 - k) * (n - 1 - 2 * k), (k + 1) * (n + 1 - 2 * k))
+            total = 1 + total * (odds * ratio)
         return direct + odds**j * q**n * total
 
-    return [
-        Method("formula", run, lambda goal: operations(8 * window(n / 4, goal.bits), goal.bits))
-    ]
+    return [Method("formula", run)]
 
 
 def generating_function(walk: Walk, i: int, j: int, z: Real, *, absorbing: bool) -> Plan:
@@ -145,12 +139,13 @@ def _from_empty(walk: Walk, t: Real, j: int, goal: Goal, factor: Interval) -> tu
     """
     reached, passed = (PassageTerms(walk.down, walk.up, level) for level in (j, j + 1))
     poisson, total = PoissonWeights(interval(walk.pace * t)), interval(0)
+    loosest = interval(goal.tolerance(arb(1))) / factor
     while True:
         n = poisson.n
         if n >= j:
             entry = reached.at((n - j) // 2)[1] - (passed.at((n - j - 1) // 2)[1] if n > j else 0)
             total += poisson.weight * entry
-        if is_checked(n):
+        if is_checked(n) and poisson.may_stop(loosest):
             rest = poisson.rest()  # each later entry is at most 1
             if (factor * rest).b <= interval(goal.tolerance(as_arb(factor * total))):
                 return factor * (total + up_to(rest)), n
@@ -163,7 +158,7 @@ def _bessel(walk: Walk, t: Real, order: int, goal: Goal) -> Interval:
     term, total, m = exp_minus(interval(walk.pace * t)), interval(0), 0
     for k in watched(range(1, order + 1)):
         term = term * up / k
-    share = interval(arb((1, -goal.bits - 8)))
+    one, share = interval(1), interval(arb((1, -goal.bits - 8)))
     while True:
         checkpoint()
         total += term
@@ -171,5 +166,5 @@ def _bessel(walk: Walk, t: Real, order: int, goal: Goal) -> Interval:
         ratio = product / (m * (m + order))
         term *= ratio
         # The ratios fall, so the rest is at most term / (1 − ratio).
-        if is_checked(m) and ratio < 1 and (rest := term / (1 - ratio)).b <= (total * share).b:
+        if is_checked(m) and ratio < one and (rest := term / (1 - ratio)).b <= (total * share).b:
             return total + up_to(rest)

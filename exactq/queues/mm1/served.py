@@ -19,11 +19,13 @@ from exactq.core.method import (
     formula,
     scalars,
 )
-from exactq.numerics.discrete import binomial_at_least, choose
+from exactq.numerics.discrete import binomial_at_least, binomial_pmf, choose
 from exactq.queues.birth_death.chains import Chain
 from exactq.queues.birth_death.recursion import Number
 from exactq.queues.birth_death.served import Served
 from exactq.queues.mm1.walk import Walk
+
+_MAX_SUMMED_STATES = 200
 
 
 def step_chances(walk: Walk, steps: float) -> list[Scalar]:
@@ -44,13 +46,15 @@ def ends_after(walk: Walk, start: int, n: int) -> Scalar:
     events = 2 * n - start
     p, q = step_chances(walk.stable(), 8 * events)  # a sum costs more than a product
     if isinstance(p, fmpq):
-        total = fmpq(1)
+        total: Scalar = fmpq(1)
         for k in watched(range(n - start - 1, -1, -1)):  # Horner's rule on the terms' ratios
             m = 2 * k + start
             total = 1 + total * (p * q * fmpq(m * (m + 1), (k + 1) * (k + start + 1)))
         return walk.chance_to_fall(start) * (1 - q**start * total)
     q = arb(q)
     # By reflection: the walk is above −start after the events, and has not come back up there.
+    if walk.up == walk.down and start <= _MAX_SUMMED_STATES:
+        return sum((binomial_pmf(events, p, q, n - k) for k in range(start)), arb(0))
     lasting = binomial_at_least(events, p, q, n - start + 1)
     return walk.chance_to_fall(start) * (lasting - _came_back_up(p, q, start, n))
 

@@ -12,7 +12,7 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import MAX_STATES
 from exactq.core.method import Goal, Method, Plan, deferred, degenerate
-from exactq.numerics.contour import Transform
+from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain
 from exactq.queues.birth_death.transient import Transient
@@ -136,12 +136,12 @@ class _LengthMixture(Mixture):
 
     def transform(self, scale: arb) -> Transform:
         event, i, j = self.event, self.i, self.j
-        up, down = self.walk.means(scale)
-        middle, shift = 2 * (up * down).sqrt(), self.decay() * scale
+        up, down = map(acb, self.walk.means(scale))
+        middle, shift = 2 * (up * down).sqrt(), acb(self.decay() * scale)
         # The multiple of 1/s to take away, with the part of the event that holds from the start.
-        settled = self.limit()
-        if event is not Event.AT:
-            settled = arb((settled if event is Event.ABOVE else 1 - settled) - (i > j))
+        limit = self.limit()
+        above_in_the_end = limit if event is Event.ABOVE else 1 - limit
+        settled = acb(limit if event is Event.AT else above_in_the_end - (i > j))
 
         def transform(z: acb) -> acb:
             root, s = shifted_root(z, 2 * middle), z - shift
@@ -155,4 +155,4 @@ class _LengthMixture(Mixture):
             above = ((free + by_floor * rise * (1 - rise)) * half / root - settled) / s
             return above if event is Event.ABOVE else -above
 
-        return transform
+        return pointwise(transform)

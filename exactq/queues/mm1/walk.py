@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from exactq.core.arithmetic import Scalar, rough
 from exactq.core.exact import Real, ball
 from exactq.core.method import Goal, operations, scalars
 from exactq.numerics.discrete import skellam_centre, window
+from exactq.queues.birth_death.chains import ONE
 
 RARELY_CHEAPEST = 0.2  # seconds: the least cost of a method that is mostly here to cross-check
 
@@ -30,12 +31,12 @@ class Walk(NamedTuple):
 
     def chance_to_fall(self, steps: int) -> Scalar:
         """min(1, μ/λ)^steps, the probability of ever coming down by that many."""
-        return power(self.down / self.up, steps) if self.up > self.down else fmpq(1)
+        return power(self.down / self.up, steps) if self.up > self.down else ONE
 
     def gap(self) -> arb:
         """(√μ − √λ)², where the spectrum begins, in a form that does not cancel."""
-        up, down, excess = ball(self.up), ball(self.down), ball(self.down - self.up)
-        return excess * excess / (up + down + 2 * (up * down).sqrt())
+        root = ball(self.down - self.up) / (ball(self.up).sqrt() + ball(self.down).sqrt())
+        return root * root
 
     def means(self, time: arb) -> tuple[arb, arb]:
         """The mean numbers of steps up and down in the time."""
@@ -54,7 +55,7 @@ def power(base: Real, exponent: int) -> Scalar:
     return scalars([base], exponent)[0] ** exponent
 
 
-def shifted_root(z: acb, width: arb) -> acb:
+def shifted_root(z: acb, width: acb) -> acb:
     """√z·√(z + width), for z in the upper half-plane, where its argument is between 0 and π."""
     return (z * (-width - z)).sqrt() * _I
 
