@@ -172,6 +172,12 @@ def test_own_law_is_checked():
 
     with pytest.raises(exactq.InputError, match="must equal its mean"):
         exactq.MGInf(1, Inconsistent()).busy_period().variance()
+
+    class Partial:
+        breakpoints, moment, excess = (), Triangle.moment, Triangle.excess
+
+    with pytest.raises(exactq.InputError, match="also needs transform"):
+        exactq.MG1(1, Partial())
     with pytest.raises(exactq.InputError, match="must increase"):
         exactq.MG1(1, Unordered())
     with pytest.raises(exactq.InputError, match="must return an arb_series"):

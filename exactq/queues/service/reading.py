@@ -20,6 +20,7 @@ from exactq.queues.service.gamma import Gamma, Hyperexponential
 from exactq.queues.service.pareto import Pareto
 
 _MAX_PHASES = 100
+_MEMBERS = ("breakpoints", "moment", "excess", "transform")  # of a ServiceLaw
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,6 +96,9 @@ def read_service(scope: Scope) -> Service:
     given = scope.raw("service")
     if isinstance(given, ServiceLaw):
         return Custom(given)
+    missing = [member for member in _MEMBERS if not hasattr(given, member)]
+    if 0 < len(missing) < len(_MEMBERS):
+        raise InputError(f"service: to be a ServiceLaw, it also needs {' and '.join(missing)}")
     try:
         if isinstance(given, NamedLaw):
             call: object = Call(given._name, tuple(map(as_formula, given._arguments)))
