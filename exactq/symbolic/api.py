@@ -19,7 +19,7 @@ from exactq.symbolic.checker.terms import Unproved
 from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
 from exactq.symbolic.identities import IDENTITIES, saved_proofs
 from exactq.symbolic.identities.record import Identity
-from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.attempt import Attempt, Refuted
 from exactq.symbolic.search.refutation import Counterexample, Refuter, described
 from exactq.symbolic.search.sampling import points
 from exactq.symbolic.search.strategy import new_search
@@ -65,10 +65,8 @@ def prove(
     try:
         with limits.time_limit(_seconds(time_limit)):
             return _decided(claim, read)
-    except (limits.TimeLimitError, Unproved) as stop:
-        return replace(claim, reason=str(stop))
-    except RecursionError:
-        return replace(claim, reason="the formulas are nested too deeply")
+    except (limits.TimeLimitError, Unproved, RecursionError) as stop:
+        return replace(claim, reason=_explained(stop))
 
 
 def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> bool:
@@ -106,7 +104,10 @@ def _records(saved: object) -> Iterator[Mapping[str, Any]]:
 
 def _rechecked_record(record: Mapping[str, Any], seconds: float | None) -> Claim:
     name = record.get("name") if isinstance(record.get("name"), str) else None
-    claim = replace(_rechecked(record["certificate"], seconds), name=name)
+    claim = _rechecked(record["certificate"], seconds)
+    if name and name in IDENTITIES and IDENTITIES[name].statement != claim.statement:
+        name = None  # it would pass for the catalogue's identity
+    claim = replace(claim, name=name)
     stated = record.get("statement"), record.get("assumptions", list(claim.assumptions))
     if stated != (claim.statement, list(claim.assumptions)):
         reason = "the certificate is for another statement, or other assumptions, than its record"
@@ -158,13 +159,20 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
             proofs = [Attempt(search, goal).finish() for goal in goals]
         return _proved(claim, proofs, goals[0])
     except (limits.TimeLimitError, Unproved, RecursionError) as stop:
-        reason = "the formulas are nested too deeply" if type(stop) is RecursionError else str(stop)
+        reason = _explained(stop)
     with suppress(limits.TimeLimitError), limits.time_limit(_SECONDS_TO_REFUTE):
         if found := refuter.first(refuter.wider(search.suspects), thorough=True):
             return _refuted(claim, found)
     if count := len(refuter.agreeing):
         reason += f"; {count} sampled point(s) show no difference, which is no proof"
     return replace(claim, reason=reason)
+
+
+def _explained(stop: Exception) -> str:
+    if isinstance(stop, limits.TimeLimitError | Refuted):
+        return str(stop)
+    cause = "the formulas are nested too deeply" if isinstance(stop, RecursionError) else stop
+    return f"no proof was found: {cause}"
 
 
 def _part(most: float | None, share: float) -> float | None:

@@ -38,7 +38,10 @@ class Claim:
 
     @property
     def counterexample(self) -> dict[str, Any] | None:
-        """The point (`at`) and both sides' values (`left`, `right`); None unless refuted."""
+        """The point (`at`) and both sides' values (`left`, `right`); None unless refuted.
+
+        A value is the text of a fraction, of an interval `[lower, upper]`, or `divergent`.
+        """
         return json.loads(self._witness) if self.verdict == "refuted" else None
 
     def as_dict(self) -> dict[str, Any]:

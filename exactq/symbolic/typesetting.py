@@ -85,6 +85,10 @@ def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> tuple[str, in
             else:
                 text = rf"\int_{{{low}}}^{{{high}}} {text} \, d{name}"
         return text, _SUM
+    if function == "Derivative" and len(arguments) == 2:
+        x, *order = map(_set, syntax.children(arguments[1]) or arguments[1:])
+        raised = "".join(f"^{{{each}}}" for each in order)
+        return rf"\frac{{d{raised}}}{{d {x}{raised}}} {_set(arguments[0], _POWER)}", _SUM
     texts = [_set(argument) for argument in arguments]
     if layout := _LAYOUTS.get((function, len(texts))):
         return layout.format(*texts), _ATOM

@@ -81,10 +81,10 @@ def statement_of(certificate: object) -> Statement:
 
 def check(certificate: Mapping[str, Any]) -> None:
     """Returns only if the certificate proves its statement under its assumptions."""
-    goals = goals_of(statement_of(certificate))
-    if goals[0].context.is_empty:
-        raise Unproved("the assumptions contradict each other")
     try:
+        goals = goals_of(statement_of(certificate))
+        if goals[0].context.is_empty:
+            raise Unproved("the assumptions contradict each other")
         check_proofs(certificate["proofs"], goals)
     except RecursionError:
         raise Unproved("the proof is nested too deeply") from None

@@ -284,7 +284,7 @@ class Context:
         low, high = self.interval(term)
         if not low or not high or (low.value.q == 1 and not low.strict):
             return False
-        return bool((high.value, not high.strict) < (low.value.floor() + 1, True))
+        return bool((high.value, not high.strict) < (fmpq(low.value.floor() + 1), True))
 
     @_remembered
     def signs(self, term: Term) -> Signs:

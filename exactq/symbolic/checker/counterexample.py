@@ -12,7 +12,7 @@ from exactq.symbolic.checker import growth
 from exactq.symbolic.checker.calculus import differentiated
 from exactq.symbolic.checker.certificate import REWRITING, Proof, apply, check_proofs
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.goals import Goal
+from exactq.symbolic.checker.goals import Goal, linear_coefficient
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import (
@@ -22,7 +22,6 @@ from exactq.symbolic.checker.terms import (
     Term,
     Unproved,
     as_term,
-    linear_coefficient,
     substitute,
     targets,
 )

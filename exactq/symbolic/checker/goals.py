@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -14,10 +14,15 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.reading import read_conditions, read_text
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import (
+    BINDERS,
     INFINITY,
+    ONE,
+    ZERO,
     Condition,
     Term,
     Unproved,
+    add,
+    multiply,
     substitute,
     targets,
     variable,
@@ -113,13 +118,28 @@ def goals_of(statement: Statement) -> list[Goal]:
     names = frozenset(statement.names)
     inequalities = [each for each in statement.conditions if each.relation != "="]
     context = context_of(Context(names, statement.integers), inequalities)
-    whole = Goal(terms.ZERO, "=", context, {name: variable(name) for name in statement.names})
+    whole = Goal(ZERO, "=", context, {name: variable(name) for name in statement.names})
     for equation in (each for each in statement.conditions if each.relation == "="):
         whole = whole.assuming(equation.substituted(whole.origin))
     return [
         replace(whole, term=substitute(link.term, whole.origin), relation=link.relation)
         for link in statement.links
     ]
+
+
+def linear_coefficient(term: Term, target: Term, others: Collection[Term] = ()) -> Term:
+    """The c in `term` = c·`target` + rest, where c holds neither `target` nor `others`."""
+    if term == target:
+        return ONE
+    holders = [part for part in term.args if target in targets(part)]
+    if term.op in BINDERS or not holders:
+        return ZERO
+    if term.op == "add":
+        return add(*(linear_coefficient(part, target, others) for part in holders))
+    rest = multiply(*(part for part in term.args if part not in holders))
+    if term.op != "multiply" or len(holders) > 1 or any(t in others for t in targets(rest)):
+        raise Unproved("the formula is not linear in its sums")
+    return rest * linear_coefficient(holders[0], target, others)
 
 
 class Step:

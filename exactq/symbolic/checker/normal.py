@@ -143,7 +143,7 @@ def _factor_power(factor: Term, exponent: Term, context: Context) -> Term:
             return context.simplified(power(base, inner * exponent))
     parts = dict(context.monomials(exponent))
     constant = parts.pop(ONE, fmpq(0))
-    pieces = [constant.floor(), constant - constant.floor()]
+    pieces = [fmpq(constant.floor()), constant - constant.floor()]
     return multiply(
         *(power(factor, piece) for piece in pieces if piece),
         *(power(factor, monomial * number) for monomial, number in parts.items()),

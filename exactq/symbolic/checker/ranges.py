@@ -13,7 +13,7 @@ from exactq.symbolic.checker import growth
 from exactq.symbolic.checker.calculus import derivative, require_analytic, require_continuous
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.domain import require_whole_limits
-from exactq.symbolic.checker.goals import Goal, Outcome, Step, target_at
+from exactq.symbolic.checker.goals import Goal, Outcome, Step, linear_coefficient, target_at
 from exactq.symbolic.checker.known import KNOWN
 from exactq.symbolic.checker.reading import read_conditions, read_term
 from exactq.symbolic.checker.terms import (
@@ -25,7 +25,6 @@ from exactq.symbolic.checker.terms import (
     add,
     binder,
     call,
-    linear_coefficient,
     replace,
     substitute,
 )

@@ -112,6 +112,8 @@ def read_term(formula: syntax.Formula) -> Term:
         term = _term(formula)
     except TooLarge as error:
         raise InputError(f"the formula is too large: {error}") from None
+    except RecursionError:
+        raise InputError("the formula is too large: it is nested too deeply") from None
     if term.size > MAX_SIZE:
         raise InputError(f"the formula is too large: it has more than {MAX_SIZE:,} parts")
     return term
@@ -216,7 +218,7 @@ def _derivative(body: Term, rest: list[syntax.Formula]) -> Term:
     while rest:
         first, order = rest.pop(0), as_term(1)
         if isinstance(first, syntax.Group) and len(first.items) == 2:
-            first, order = first.items[0], _term(first.items[1])
+            order, first = _term(first.items[1]), first.items[0]
         elif rest and isinstance(rest[0], syntax.Number):
             order = _term(rest.pop(0))
         name = variable_name(first)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import reduce
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import arb, fmpq, fmpq_poly
 
@@ -268,7 +268,8 @@ def _by_roots(term: Term, context: Context) -> Signs:
     polynomial = fmpq_poly([number or 0 for number in numbers])
     low, high = context.interval(atom)
     with working_precision(128):
-        for root, _ in polynomial.complex_roots():
+        roots: Any = polynomial.complex_roots()  # each with its multiplicity
+        for root, _ in roots:
             outside = (low and root.real < arb(low.value)) or (high and root.real > arb(high.value))
             if root.imag.contains(0) and not outside:
                 return ANY

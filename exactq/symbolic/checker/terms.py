@@ -1,12 +1,8 @@
-"""Formulas as immutable trees.
-
-No constructor drops a subterm: `0*(1/x)` and `x/x` stay as they are, so a term always shows
-where it is undefined.
-"""
+"""Formulas as immutable trees. Nothing cancels: `x/x` stays, and shows where it is undefined."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from threading import RLock
@@ -313,21 +309,6 @@ def offset(term: Term) -> tuple[Term, fmpq]:
     """A sum without its rational constant, and that constant."""
     *rest, last = operands(term, "add")
     return (term, fmpq(0)) if last.number is None else (add(*rest), last.number)
-
-
-def linear_coefficient(term: Term, target: Term, others: Collection[Term] = ()) -> Term:
-    """The c in `term` = c·`target` + rest, where c holds neither `target` nor `others`."""
-    if term == target:
-        return ONE
-    holders = [part for part in term.args if target in targets(part)]
-    if term.op in BINDERS or not holders:
-        return ZERO
-    if term.op == "add":
-        return add(*(linear_coefficient(part, target, others) for part in holders))
-    rest = multiply(*(part for part in term.args if part not in holders))
-    if term.op != "multiply" or len(holders) > 1 or any(t in others for t in targets(rest)):
-        raise Unproved("the formula is not linear in its sums")
-    return rest * linear_coefficient(holders[0], target, others)
 
 
 @dataclass(frozen=True, slots=True)

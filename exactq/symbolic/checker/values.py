@@ -27,7 +27,7 @@ _MAX_MAGNITUDE = 1 << 24  # in bits, of a ball that is turned into rational numb
 def exact_factorial(n: fmpz) -> fmpq:
     if n > MAX_FACTORIAL:
         raise TooLarge(f"a factorial is past the limit of {MAX_FACTORIAL:,}")
-    return fmpq(fmpz.fac_ui(int(n)))
+    return fmpq(fmpz(1).rising(int(n)))
 
 
 def exact_binomial(a: fmpq, b: fmpz) -> fmpq:

@@ -120,7 +120,7 @@ class Attempt:
                 raise
             except Unproved as failure:
                 failures.append(failure)
-        raise failures[0] if failures else Unproved("no proof was found")
+        raise failures[0] if failures else Unproved("no method applies")
 
     def _can_split(self, condition: Condition) -> bool:
         context = self.context

@@ -6,6 +6,7 @@ from contextlib import suppress
 from exactq.symbolic.checker import growth
 from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.ranges import instance
 from exactq.symbolic.checker.terms import (
     HALF,
@@ -16,10 +17,8 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     add,
     call,
-    linear_coefficient,
     multiply,
     replace,
-    subterms,
 )
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.logic import is_bounded_below
 from exactq.symbolic.checker.polynomials import Quotient, from_monomials
 from exactq.symbolic.checker.terms import (
@@ -16,7 +17,6 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     binder,
     call,
-    linear_coefficient,
     multiply,
     operands,
     power,

@@ -12,7 +12,7 @@ from exactq.symbolic.search.sums import plain_sums, reduce_to
 
 # The known series in x alone, each with x over the leading coefficient of its term ratio. The key
 # is that ratio's degree, and how many half-integer shifts are left above and below.
-_POWER_SERIES = {
+_POWER_SERIES: dict[tuple[int, ...], dict[str, int]] = {
     (0, 0, 0): {"log": 1, "atanh": 1, "atan": -1},
     (0, 1, 0): {"asin": 1},
     (0, 0, 1): {"asin over root": 1, "asin squared": 1},

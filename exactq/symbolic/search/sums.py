@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.polynomials import Quotient, leaves
 from exactq.symbolic.checker.terms import (
     INFINITY,
@@ -14,7 +15,6 @@ from exactq.symbolic.checker.terms import (
     Unsettled,
     binder,
     call,
-    linear_coefficient,
     targets,
 )
 from exactq.symbolic.search import shapes
