@@ -38,7 +38,7 @@ MUTATIONS = [
     ),
     (
         "queues/birth_death/passage.py",
-        "(cut.leaking(), upper(cut))",
+        "cut.leaking(), upper(cut)",
         "(cut.leaking(),) * 2",
         BOUNDS,
     ),

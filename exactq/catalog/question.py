@@ -34,11 +34,12 @@ class Question(NamedTuple):
         self, accuracy: Accuracy, method: str = "auto", shared: dict[Hashable, Any] | None = None
     ) -> Enclosure:
         """The enclosure. `shared` is a dict, at first empty, for all the points of one curve."""
-        plan = self.plan
-        if method != "auto":
+        if method == "auto":
+            plan = [each for each in self.plan if not each.by_name_only]
+        else:
             if method not in METHODS:
                 raise unknown_name("method", str(method), METHODS)
-            plan = [each for each in plan if each.name == method or each.stands_in]
+            plan = [each for each in self.plan if each.name == method or each.stands_in]
             if not plan:
                 raise InputError(
                     f"method {method!r} does not apply to this {self.quantity.name} of "

@@ -25,8 +25,9 @@ if TYPE_CHECKING:
 class Enclosure:
     """An interval proved to contain a true value.
 
-    `str()` gives the digits that are proved, `float()` the nearest double, and `x in enclosure`
-    tests containment. Enclosures come from exactq's functions; the constructor is not public.
+    `str()` gives the digits that are proved, and `x in enclosure` tests containment. `float()` is
+    the nearest double to the value, or to the midpoint if the interval is too wide to tell.
+    Enclosures come from exactq's functions; the constructor is not public.
     """
 
     _text: str

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
@@ -228,3 +228,25 @@ def names_in(formula: Formula) -> Iterator[str]:
         yield formula.name
     for child in children(formula):
         yield from names_in(child)
+
+
+def substituted(formula: Formula, meaning: Callable[[Name], Formula]) -> Formula:
+    """The formula with each name replaced by its meaning."""
+    parts = tuple(substituted(child, meaning) for child in children(formula))
+    match formula:
+        case Name():
+            return meaning(formula)
+        case Add() | Multiply() | Group():
+            return type(formula)(parts)
+        case Call(function):
+            return Call(function, parts)
+        case Negate() | Invert() | Power():
+            return type(formula)(*parts)
+        case _:
+            return formula
+
+
+def extent(formula: Formula) -> tuple[int, int]:
+    """How many parts the formula has, and how deep they are nested."""
+    inner = [extent(child) for child in children(formula)]
+    return 1 + sum(size for size, _ in inner), 1 + max((depth for _, depth in inner), default=0)

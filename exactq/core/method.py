@@ -90,6 +90,7 @@ class Method(NamedTuple):
     run: Callable[[Goal], Value | Noted]
     cost: Callable[[Goal], float] = _negligible  # estimated seconds; it only guides the choice
     stands_in: bool = False  # whether it answers for any method that the user names
+    by_name_only: bool = False  # whether "auto" passes it over
     least_cost: float = 0.0  # `cost` is not even asked while another method is cheaper than this
 
 
@@ -150,7 +151,9 @@ def deferred(name: str, make: Callable[[], Method], least_cost: float) -> Method
             made.append(make())
         return made[0]
 
-    return Method(name, lambda g: method().run(g), lambda g: method().cost(g), False, least_cost)
+    return Method(
+        name, lambda g: method().run(g), lambda g: method().cost(g), least_cost=least_cost
+    )
 
 
 def transformed(plan: Plan, change: Callable[[Value], Value]) -> Plan:

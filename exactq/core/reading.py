@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from functools import reduce
 
@@ -24,10 +24,13 @@ from exactq.core.formula import (
     Negate,
     Number,
     Power,
+    extent,
+    names_in,
     parse,
     short_decimal,
+    substituted,
 )
-from exactq.core.limits import MAX_FORMULA_DEPTH, checkpoint
+from exactq.core.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, checkpoint
 
 _NOT_FINITE = {"nan", "snan", "inf", "infinity", "oo", "zoo"}
 _MAX_FACTORIAL = 25_000  # its value is near the limit on numbers
@@ -183,6 +186,45 @@ class Scope:
         if name not in self._values:
             self._values[name] = self._read(name) if name in self.given else self._constant(name)
         return self._values[name]
+
+    def formula(self, name: str, variables: Collection[str]) -> Formula:
+        """The formula of `name`, with the names that depend on the variables written out in it.
+
+        A variable is never the parameter of the same name, such as the order n of a moment.
+        """
+        written: dict[str, Formula] = {}
+
+        def meaning(used: Name, within: tuple[str, ...]) -> Formula:
+            key = self._aliases.get(used.name, used.name)
+            if key in variables or not isinstance(self.given.get(key), str | Formula):
+                return used
+            if key in within:
+                raise InputError(f"{key} is defined in terms of itself")
+            if len(within) >= MAX_FORMULA_DEPTH:
+                raise InputError(f"names are nested past the limit of {MAX_FORMULA_DEPTH} levels")
+            if key not in written:
+                inner = expanded(key, within)
+                written[key] = inner if set(names_in(inner)) & set(variables) else used
+            return written[key]
+
+        def expanded(key: str, within: tuple[str, ...]) -> Formula:
+            formula, size = as_formula(self.raw(key)), 0
+
+            def counted(used: Name) -> Formula:
+                nonlocal size
+                part = meaning(used, (*within, key))
+                parts, depth = extent(part)
+                size += parts
+                if size > MAX_FORMULA_LENGTH or depth > MAX_FORMULA_DEPTH:
+                    raise InputError("the names in it expand past the limit on formulas")
+                return part
+
+            return substituted(formula, counted)
+
+        try:
+            return expanded(name, ())
+        except RecursionError:
+            raise InputError("the formulas are nested past the limit") from None
 
     def _constant(self, name: str) -> Real:
         if name in CONSTANTS:

@@ -130,6 +130,14 @@ class Bounder:
         if function in ("floor", "ceiling"):
             low = Fraction(-1 if function == "floor" else 0)
             return self.add(first, Growth(Fraction(0), low, low + 1))
+        if function == "exp" and first.power > 0 and (first.low > 0 or first.high < 0):
+            # exp(x) ≥ x⁴/24 for x > 0, which outgrows the powers that a rate is likely to have.
+            least = min(abs(first.low), abs(first.high)) ** 4 / 24
+            large = _tidy(4 * first.power, least, math.inf)
+            return large if first.low > 0 else invert(large)
+        if function in ("log", "ln") and first.power > 0 and plain.low >= 1:
+            # 0 ≤ log(x) ≤ √x for x ≥ 1.
+            return _raised(first, Fraction(1, 2))._replace(low=Fraction(0))
         if function == "exp":
             return _increasing(plain, arb.exp, Fraction(0), Fraction(0))
         if function in ("log", "ln") and plain.low >= 0:

@@ -36,8 +36,6 @@ def continuous_quantile(law: TimeLaw, p: Real, guess: Real) -> Plan:
             return _EVALUATIONS * min(method.cost(goal) for method in methods(guess))
 
         # The search visits times far apart, so it may use every method unless one is named.
-        return Method(
-            name or "root", run, cost if name is None else lambda g: 1.01 * cost(g) + 1e-9
-        )
+        return Method(name or "root", run, cost, by_name_only=name is not None)
 
     return [by(None), *(by(name) for name in {m.name: None for m in side(guess)})]

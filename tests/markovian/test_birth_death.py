@@ -219,7 +219,14 @@ def test_many_servers():
 
 @pytest.mark.parametrize(
     ("servers", "blocking"),
-    [(3, "1e-30"), (30, "0.01"), (300, "0.4"), (7, "0.999999"), (2500, "0.02")],
+    [
+        (3, "1e-30"),
+        (30, "0.01"),
+        (300, "0.4"),
+        (7, "0.999999"),
+        (2, "0." + "9" * 30),
+        (2500, "0.02"),
+    ],
 )
 def test_the_offered_load_inverts_erlang_b(servers, blocking):
     def erlang_b(load):
@@ -332,3 +339,66 @@ def test_curves_over_times_and_over_states(queue):
 def test_bad_input(model, quantity, parameters, message):
     with pytest.raises(exactq.InputError, match=message):
         value(model, quantity, parameters)
+
+
+def test_a_helper_in_n_is_a_function_of_the_state():
+    rates = oracle.station(1, 1, 3, 150)
+    moment = value(
+        "birth-death", "busy_period.moment", "birth=1 death=mu*busy busy=min(n,3) mu=1 n=2"
+    )
+    assert_encloses(moment, oracle.passage_moment(rates, range(1, 151), 1, 2))
+    rates = (lambda n: Fraction(1, n + 1)), (lambda n: Fraction(2, n + 1))
+    served = value("birth-death", "customers_served.pmf", "birth=1/(n+1) death=2*birth n=3")
+    assert served.exact == oracle.served_pmf(rates, rates[1], 1, 3, 6)
+    doubling = " ".join(f"x{k}=x{k + 1}+x{k + 1}" for k in range(40))
+    for helpers, message in (("x0=y y=x0+n", "in terms of itself"), (f"{doubling} x40=n", "limit")):
+        with pytest.raises(exactq.InputError, match=message):
+            value("birth-death", "busy_period.mean", f"birth=1 death=x0 {helpers}")
+
+
+def test_a_chain_with_an_absorbing_floor_at_a_long_time():
+    critical = exactq.BirthDeath("n", "n").transient(100, i=1)
+    assert_encloses(critical.pmf(0), Fraction(100, 101))
+    assert_encloses(critical.pmf(3), Fraction(100**2, 101**4))
+    assert_encloses(exactq.BirthDeath("2*n", "n").transient(1, i=1).mean(), mpmath.e)
+
+
+@pytest.mark.parametrize("model", ["M/M/1", "M/M/2"])
+def test_an_irrational_load_within_rounding_of_one(model):
+    # M/M/1 and M/M/2 have the same mean busy period, 1/(μ(1 − ρ)).
+    given = "rho=1-sqrt(2)*1e-40 mu=1"
+    mean = mpmath.mpf(10) ** 40 / mpmath.sqrt(2)
+    assert_encloses(value(model, "busy_period.mean", given), mean)
+    assert_encloses(value(model, "customers_served.mean", given), mean * int(model[-1]))
+
+
+@pytest.mark.parametrize(
+    ("model", "quantity", "parameters"),
+    [
+        ("M/M/2", "customers_served.pgf", "lambda=1 mu=sqrt(2) z=0"),
+        ("M/M/1/1", "customers_served.sf", "lambda=1 mu=sqrt(2) n=1"),
+        ("M/M/2", "customers_served.variance", "lambda=0 mu=sqrt(2) start=3"),
+        ("M/M/1+balking", "stationary.blocking", "lambda=sqrt(2) mu=2 join=1"),
+    ],
+)
+def test_zero_is_exact_with_irrational_rates(model, quantity, parameters):
+    assert value(model, quantity, parameters).exact == 0
+
+
+def test_a_trap_in_an_endless_chain():
+    rates = (lambda n: 1), (lambda n: n * abs(n - 5))
+    pmf = [oracle.served_pmf(rates, rates[1], 1, n, 5) for n in range(9)]
+    pgf = value("birth-death", "customers_served.pgf", "birth=1 death=n*abs(n-5) z=1e-5")
+    assert_encloses(pgf, sum(p / 10 ** (5 * n) for n, p in enumerate(pmf)))
+
+
+@pytest.mark.parametrize(
+    ("given", "birth"),
+    [
+        ("log(n+2)", lambda n: mpmath.log(n + 2)),
+        ("n*(n+1)/2^n+1", lambda n: n * (n + 1) / mpmath.mpf(2) ** n + 1),
+    ],
+)
+def test_tails_that_need_a_logarithm_or_an_exponential_bounded(given, birth):
+    weights = [mpmath.fprod(birth(k) / (k + 1) for k in range(n)) for n in range(70)]
+    assert_encloses(exactq.BirthDeath(given, "n").stationary().pmf(0), 1 / sum(weights))

@@ -113,10 +113,10 @@ def test_the_contour_of_a_row():
 
 
 def test_the_cut_below_the_start():
-    request = "M/M/c/K transient.cdf lambda=200 mu=1 c=230 K=230 i=220 j=200 t=100"
-    truth = sum(oracle.stationary_law(oracle.station(200, 1, 230, 230), 231)[:201])
-    rough = roughly(request, "contour", absolute(4))
-    assert rough.overlaps(arb(fmpq(*truth.as_integer_ratio())) * arb(1, 1e-40))
+    request = "M/M/c/c transient.cdf lambda=380 mu=1 c=400 i=390 j=380 t=100"
+    truth = sum(oracle.stationary_law(oracle.station(380, 1, 400, 400), 401)[:381])
+    rough = roughly(request, "contour", absolute(4, retry=True))
+    assert rough.overlaps(arb(fmpq(*truth.as_integer_ratio())) * arb(1, 1e-35))
     assert rough.rad() < 2**-4
 
 

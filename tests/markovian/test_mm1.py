@@ -266,3 +266,11 @@ def test_two_thousand_digits():
         assert_encloses(
             density, mpmath.exp(-2 * 10**6) * mpmath.besseli(1, 2 * 10**6) / 10**6, 2000
         )
+
+
+def test_a_generating_function_within_rounding_of_its_radius():
+    entry = value(
+        "M/M/1", "absorbing.gf", "lambda=1 mu=1 i=1e6 j=1e6 z=3.141592653589793238/pi", digits=5
+    )
+    eta = 2 / (1 + mpmath.sqrt(1 - (mpmath.mpf("3.141592653589793238") / mpmath.pi) ** 2))
+    assert_encloses(entry, eta * (1 - (eta - 1) ** (10**6 + 1)) / (2 - eta), 5)

@@ -88,6 +88,9 @@ class Segment:
         """With the state below the first added, and never left."""
         return Segment(self.first - 1, [ZERO, *self.births], [ZERO, *self.deaths], self.top)
 
+    def without_its_sink(self) -> Segment:
+        return Segment(self.first + 1, self.births[1:], self.deaths[1:], self.top)
+
     def below_traps(self, start: int) -> Segment:
         """Without the first state above `start` that has no deaths, from which none comes back."""
         for index in range(start + 1 - self.first, len(self.deaths)):
@@ -169,7 +172,7 @@ class Chain(ABC):
             return all(self.death(n) for n in walk(goal + 1, start))
         if self.capacity is not None and goal > self.capacity:
             return False
-        near = min(goal, start + MAX_STATES - 1)  # a wall near by answers for any distant goal
+        near = min(goal, start + MAX_STATES)  # a wall near by answers for any distant goal
         return all(self.birth(n) for n in walk(start, near - 1)) and _within_limit(start, goal)
 
 

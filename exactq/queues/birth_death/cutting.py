@@ -95,8 +95,8 @@ def _ceiling(
     searches = [bounds(1)]
     weight = arb(1)  # the most that the observed weight can be, past the cut
     for n in watched(range(start, limit + 1)):
-        if n == watch + _SHORT and chain.birth(n) > chain.death(n):
-            # A chain that races upward is bounded far better by a larger σ.
+        if n == watch + _SHORT and 2 * chain.birth(n) > chain.death(n):
+            # A chain that is not pulled down hard is bounded far better by a larger σ.
             searches += [islice(bounds(boldness), n - start, None) for boldness in (6, 36)]
         bound = min(map(next, searches), key=arb.upper) if searches[1:] else next(searches[0])
         if not chain.birth(n):

@@ -33,7 +33,7 @@ class Rate:
     @staticmethod
     def read(name: str, scope: Scope, at_most: Real | None = None) -> Rate:
         try:
-            formula = as_formula(scope.raw(name))
+            formula = scope.formula(name, {"n"})
             constants = {used: scope.value(used) for used in names_in(formula) if used != "n"}
         except InputError as error:
             raise InputError(f"{name}: {error}") from None

@@ -25,7 +25,7 @@ def offered_load(servers: int, blocking: Real) -> Plan:
 
     def run(goal: Goal) -> Scalar:
         level = ball(odds)
-        guess = (servers / (1 - ball(blocking)) - 1).min(_light_load(servers, level) + servers)
+        guess = (servers / ball(1 - blocking) - 1).min(_light_load(servers, level) + servers)
         root = increasing_root(
             lambda load: (level / _admission_odds(servers, load)).log(),
             guess.max(_light_load(servers, level)),

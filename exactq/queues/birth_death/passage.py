@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from enum import Enum
 from functools import cached_property
 
 from flint import acb, arb, fmpq
 
-from exactq.core.arithmetic import Scalar, magnitude, power_of_two, series_terms, working_precision
+from exactq.core.arithmetic import (
+    Scalar,
+    dyadic,
+    magnitude,
+    power_of_two,
+    series_terms,
+    working_precision,
+)
 from exactq.core.errors import PrecisionError
 from exactq.core.exact import Real, ball
+from exactq.core.limits import MAX_NUMBER_BITS
 from exactq.core.method import (
     INFINITE,
     Goal,
     Method,
     OutOfReach,
     Plan,
+    as_ball,
     degenerate,
     operations,
 )
@@ -25,7 +36,7 @@ from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity
 from exactq.queues.birth_death.direct import Observable, direct_methods
-from exactq.queues.birth_death.recursion import passage_transform, steps_of, variable
+from exactq.queues.birth_death.recursion import passage_transform, steps_of, telling_apart, variable
 from exactq.queues.birth_death.spectrum import (
     complex_steps,
     gap,
@@ -80,7 +91,8 @@ class Passage(TimeLaw):
 
         def bracket(cut: Segment) -> tuple[Sequence[Scalar], Sequence[Scalar]]:
             longer = slower(cut, self.chain.beyond(cut.last + 1))
-            return tuple(self._moments_of(s, order, exact=False) for s in (cut.reflected(), longer))  # type: ignore[return-value]
+            low, high = (self._moments_of(s, order, exact=False) for s in (cut.reflected(), longer))
+            return low, high
 
         return squeeze(self._up_to, segment.last, bracket, goal)
 
@@ -88,8 +100,8 @@ class Passage(TimeLaw):
         return operations(5 * (order + 10) * len(self._fate.segment.births), goal.bits)
 
     def _moments_of(self, segment: Segment, order: int, *, exact: bool = True) -> list[Scalar]:
-        steps, _ = steps_of(segment, order if exact else float("inf"))
-        with series_terms(order + 1):
+        with series_terms(order + 1), telling_apart(segment.births[-1], segment.deaths[-1]):
+            steps, _ = steps_of(segment, order if exact else math.inf)
             series = passage_transform(segment, steps, self.start)(-variable(steps[0][0]))
             return moments_from_series(series.coeffs(), order)
 
@@ -123,7 +135,8 @@ class Passage(TimeLaw):
         self, s: Real, last: int, upper: Callable[[Segment], Segment], goal: Goal
     ) -> Scalar:
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
-            low, high = (transform_at(each, self.start, s) for each in (cut.leaking(), upper(cut)))
+            closings = cut.leaking(), upper(cut)
+            low, high = (transform_at(each, self.start, s, math.inf) for each in closings)
             return [low], [high]
 
         return squeeze(self._up_to, last, bracket, goal)[0]
@@ -175,24 +188,28 @@ class Passage(TimeLaw):
         if p == 1 or not self._ends_likelier_than(p):
             return degenerate(INFINITE)
         guess = (self.start - self.target) / self.chain.death(self.start)
+        if self.has_moment(1):
+            with suppress(OutOfReach):
+                mean = approximate(self.mean(), 16)
+                guess = dyadic(mean) if magnitude(mean) < MAX_NUMBER_BITS else guess
         return continuous_quantile(self, p, guess)
 
     def _ends_likelier_than(self, p: Real) -> bool:
         plan = self.finite_probability()
         for bits in (64, 1024, 16384):
-            with working_precision(bits + 30):
+            with working_precision(bits + 30), suppress(OutOfReach):
                 chance = plan[0].run(Goal(bits))
                 if isinstance(chance, fmpq):
                     return chance > p
-                margin = approximate(plan, bits) - ball(p)
-            if margin > 0 or margin < 0:
-                return margin > 0
+                margin = as_ball(chance) - ball(p)
+                if margin > 0 or margin < 0:
+                    return margin > 0
         raise PrecisionError("cannot decide whether p is below the probability of ending at all")
 
 
-def transform_at(segment: Segment, start: int, s: Real) -> Scalar:
+def transform_at(segment: Segment, start: int, s: Real, size: float = 1) -> Scalar:
     """The transform of the passage out of a closed segment, exact where it can be."""
-    steps, (point,) = steps_of(segment, 1, s)
+    steps, (point,) = steps_of(segment, size, s)
     value: Scalar = passage_transform(segment, steps, start)(point)
     return value
 

@@ -11,9 +11,10 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from flint import acb, arb_series, fmpq, fmpq_series
+from flint import acb, arb_series, ctx, fmpq, fmpq_series
 
-from exactq.core.arithmetic import Scalar, square_root
+from exactq.core.arithmetic import Scalar, square_root, working_precision
+from exactq.core.exact import Real, ball
 from exactq.core.limits import watched
 from exactq.core.method import scalars
 from exactq.queues.birth_death.chains import Segment
@@ -33,6 +34,17 @@ def steps_of(segment: Segment, size: float, *others: Any) -> tuple[Steps, list[S
 def variable(like: Scalar) -> fmpq_series | arb_series:
     """The power series x, exact if `like` is."""
     return fmpq_series([0, 1]) if isinstance(like, fmpq) else arb_series([0, 1])
+
+
+def telling_apart(birth: Real, death: Real) -> working_precision:
+    """More precision, by what μ − λ loses. FLINT refuses to divide a series by a ball around 0."""
+    extra = 0
+    while birth < death:
+        with working_precision(extra + 16):
+            if ball(birth) < ball(death):
+                break
+        extra = 2 * extra + 32
+    return working_precision(ctx.prec + extra)
 
 
 def descend(steps: Steps, s: Number, d: Number, n: Number) -> tuple[Number, Number]:

@@ -9,15 +9,16 @@ from functools import cached_property
 from flint import arb, arb_series, fmpq_series
 
 from exactq.core.arithmetic import Scalar, series_terms, square_root
-from exactq.core.exact import Real, ball, height
+from exactq.core.exact import Irrational, Real, ball, height
 from exactq.core.limits import MAX_EXACT_BITS, MAX_STATES, watched
 from exactq.core.method import Goal, Method, Plan, complement, degenerate, operations, transformed
 from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
 from exactq.queues.birth_death.passage import Passage
-from exactq.queues.birth_death.recursion import Number, steps_of, variable
+from exactq.queues.birth_death.recursion import Number, steps_of, telling_apart, variable
 from exactq.queues.birth_death.tails import Drift, Fate, returning_fate, slower, squeeze
 from exactq.queues.laws import CountLaw, moments_from_series
 
+_CHEAP_TERMS = 200
 _TYPICAL_STATES = 64  # for the cost of a sum whose length is found as it runs
 
 
@@ -36,7 +37,7 @@ class Served(CountLaw):
 
     def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
         def of(segment: Segment, size: float = math.inf) -> list[Scalar]:
-            with series_terms(order + 1):
+            with series_terms(order + 1), telling_apart(segment.births[-1], segment.deaths[-1]):
                 series = self.generating(segment, size, lambda x: 1 - variable(x).exp())
                 return moments_from_series(series.coeffs(), order)
 
@@ -50,14 +51,19 @@ class Served(CountLaw):
         return operations(order * (order + 50) * len(self._fate.segment.births) / 4, goal.bits)
 
     def pgf(self, z: Real) -> Plan:
+        if not z:  # the last customer is served, at least
+            return degenerate(ZERO)
         if z == 1:
             return Passage(self.chain, self.start, 0).finite_probability()
 
         def at(segment: Segment, point: Real) -> Scalar:
-            value: Scalar = self.generating(segment, 1, lambda number: 1 - number, point)
+            size = 1 if self.chain.natural_end(self.start) is not None else math.inf
+            value: Scalar = self.generating(segment, size, lambda number: 1 - number, point)
             return value
 
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            if cut.top is not Top.UNKNOWN:
+                return [at(cut, z)], [at(cut, z)]
             # What passes the cut adds at most G(|z|) reflected, less G(|z|) leaking.
             passed = at(cut.reflected(), abs(z)) - at(cut.leaking(), abs(z))
             kept = at(cut.leaking(), z)
@@ -88,11 +94,13 @@ class Served(CountLaw):
         if not chain.has_abandonment():
             end = n if end is None else min(end, n)  # from above n, n services cannot empty it
 
+        growth = n * (1 + n // _CHEAP_TERMS)  # an exact series pays for every term's length
+
         def of(segment: Segment) -> Scalar:
             with series_terms(n + 1):
                 series = self.generating(
                     segment.leaking() if segment.top is Top.UNKNOWN else segment,
-                    n,
+                    growth,
                     lambda x: 1 - variable(x),
                 )
                 return pick(series.coeffs())
@@ -110,7 +118,7 @@ class Served(CountLaw):
 
         def run(goal: Goal) -> Scalar:
             if end is not None:
-                size = n * end * max(height(chain.birth(start)), height(chain.death(end)))
+                size = growth * end * max(height(chain.birth(start)), height(chain.death(end)))
                 if size <= MAX_EXACT_BITS or end <= start + _TYPICAL_STATES:
                     return of(up_to(end))
             return squeeze(up_to, start + 16, bracket, goal)[0]
@@ -139,6 +147,12 @@ class Served(CountLaw):
         services = [self.chain.service(n) for n in segment.states]
         if segment.endless:
             services[-1] = segment.deaths[-1]
+        if isinstance(unit := segment.deaths[0], Irrational):  # only the rates' ratios matter
+            births, deaths, services = (
+                [rate / unit for rate in each]
+                for each in (segment.births, segment.deaths, services)
+            )
+            segment = Segment(1, births, deaths, segment.top)
         steps, (*served, point) = steps_of(segment, size, *reversed(services), z)
         cost = one_minus_z(point)
         d, n = _constant_tail(segment, *steps[0], cost) if segment.endless else (1 + 0 * cost,) * 2

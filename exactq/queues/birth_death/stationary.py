@@ -92,6 +92,8 @@ class Stationary:
             return degenerate(ZERO)
         if chain.capacity is None and chain.arrival_rate is not None and chain.may_balk:
             offered = chain.arrival_rate
+            if not self._open:
+                return self._ratio(lambda n, _: scalar(1 - chain.birth(n) / offered), every_state)
             return transformed(self._ratio(_admissions, lambda n, _: scalar(offered)), complement)
         if chain.capacity != last or not chain.refused_rate():
             return degenerate(ZERO)

@@ -35,8 +35,8 @@ def fate(chain: Chain, first: int, start: int) -> Fate:
     """What the chain does far above `start`, by proof."""
     if chain.natural_end(start) is not None:
         return _closed(chain.segment(first, start))
-    level = _FIRST_LEVEL
-    while level <= chain.search_limit:
+    level, limit = _FIRST_LEVEL, chain.search_limit
+    while level <= limit:
         bound = chain.beyond(start + level + 1)
         drift = _drift(bound)
         # A short segment costs little, and a zero rate in it settles what no bound does.
@@ -48,8 +48,8 @@ def fate(chain: Chain, first: int, start: int) -> Fate:
                 return Fate(segment, drift, bound)
         level += level // 2
     raise PrecisionError(
-        "cannot bound birth(n)/death(n) on one side of 1 for all large n, so nothing is proved "
-        "about the states left out; give a capacity K"
+        f"births are not proved to stay below deaths, or above, from any state up to {limit:,} on, "
+        "so nothing is proved about the states left out; give a capacity K"
     )
 
 
@@ -80,7 +80,8 @@ def _drift(bound: TailBound) -> Drift | None:
 
 def slower(segment: Segment, bound: TailBound) -> Segment:
     """A closed segment whose every excursion above is longer, in time and in steps."""
-    assert bound.ratio_high is not None
+    if bound.ratio_high is None or not bound.drifts_down():
+        raise OutOfReach("the rates above the cut are not proved to drift down")
     return segment.continued(bound.ratio_high * bound.death_low, bound.death_low)
 
 

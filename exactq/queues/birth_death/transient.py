@@ -146,7 +146,8 @@ def _resolvent(
         escape_up, gain_up = from_above(s, *top(s))
         escape_down, gain_down = from_below(s, acb(1), acb(1))
         gain = sizes[here] + birth * gain_up + death * gain_down
-        return gain / (s + birth * escape_up + death * escape_down)
+        value: acb = gain / (s + birth * escape_up + death * escape_down)
+        return value
 
     return resolvent
 
@@ -186,6 +187,9 @@ class _WeightMixture(Windowed):
             raise OutOfReach("the weight is not constant in the tail")
 
     def _far_weight(self) -> Real:
+        """The weight outside the segment: in the tail above it, or in a sink below it."""
+        if self.segment.deaths[0]:
+            return self.observable.weight(self.segment.first - 1)
         return self.observable.weight(self.segment.last + 1) if self.segment.endless else ZERO
 
     def _weights(self) -> list[Real]:

@@ -56,6 +56,12 @@ class Windowed(Mixture):
 
     def _fit(self, found: Window) -> None:
         self.segment: Segment = found.segment
+        if self.course.start > self.segment.first and not (
+            self.segment.births[0] or self.segment.deaths[0]
+        ):
+            if self.segment.endless:
+                raise OutOfReach("the weight is not the same at both ends")
+            self.segment = self.segment.without_its_sink()
         if not self.segment.is_irreducible():
             raise OutOfReach("a zero rate leaves the chain without a symmetric form")
         self.slack = found.slack * ball(self.observable.scale)

@@ -23,7 +23,7 @@ from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ZERO, Chain
 from exactq.queues.birth_death.passage import Curve, Passage
-from exactq.queues.birth_death.recursion import constant_tail, variable
+from exactq.queues.birth_death.recursion import constant_tail, telling_apart, variable
 from exactq.queues.inversion import Mixture, contour
 from exactq.queues.laws import moments_from_series
 from exactq.queues.mm1 import le_ny
@@ -41,8 +41,8 @@ class BusyPeriod(Passage):
         return self.walk.up < self.walk.down
 
     def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        up, down = scalars(self.walk, 2 * order)
-        with series_terms(order + 1):
+        with series_terms(order + 1), telling_apart(*self.walk):
+            up, down = scalars(self.walk, 2 * order)
             d, n = constant_tail(up, down, stable=True)(-variable(up))
             return moments_from_series(((1 - n / d) ** self.start).coeffs(), order)
 

@@ -95,7 +95,7 @@ def _sum(curve: Curve, walk: Walk, start: int, t: Real, goal: Goal) -> Noted:
             by_6 += term * poisson.before
             density += term * previous
         by_4 += poisson.weight * ended
-        # Neither rest is below its first term, so the bounds need no look until one of those is small.
+        # No rest is below its first term, so the bounds need no look until one of those is small.
         if is_checked(n) and (next_term.a <= loosest or poisson.may_stop(for_3)):
             # (3): the terms after K are at most h·P(more than K events).
             rest_4 = h * (poisson.rest() + (poisson.weight if curve is Curve.PDF else 0))

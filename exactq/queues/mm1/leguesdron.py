@@ -86,7 +86,8 @@ def generating_function(walk: Walk, i: int, j: int, z: Real, *, absorbing: bool)
     def entry(p: Scalar, z: Scalar, q: Scalar, square: Scalar) -> Scalar:
         eta = 2 / (1 + square_root(square))
         fall, rise, terms = q * z * eta, p * z * eta, min(i, j) + 1
-        loops = (1 - _power(fall * rise, terms)) / (2 - eta) if square != 0 else fmpq(terms)
+        # A ball equals 0 only if it is exactly 0. One that merely holds 0 gives NaN, and a retry.
+        loops = fmpq(terms) if square == 0 else (1 - _power(fall * rise, terms)) / (2 - eta)
         value = eta * loops * (_power(rise, j - i) if j >= i else _power(fall, i - j))
         return (
             value if absorbing else value + eta * _power(fall, i + 1) * _power(rise, j) / (1 - fall)
