@@ -330,7 +330,7 @@ class Context:
 
     def require(self, term: Term, relation: str = ">") -> None:
         if not self.decides(condition := Condition(term, relation)):
-            raise Unproved(f"it is false that {condition}")
+            raise Unproved(f"a step needs {condition}")
 
     @_remembered
     def require_defined(self, term: Term) -> None:

@@ -34,6 +34,8 @@ class Statement:
 
 
 def read_statement(text: str, assume: Iterable[str]) -> Statement:
+    if re.search(r"[\w)]!=", text):
+        raise InputError("'n!=m' has two readings; write 'n! = m' or 'n != m', with spaces")
     relation = syntax.parse_relation(text)
     sides, links = tuple(map(read_term, relation.sides)), read_conditions(relation)
     given = list(dict.fromkeys(part for each in assume for part in _clauses(each)))

@@ -44,7 +44,8 @@ class Refuter:
         self.precisions = (128, min(_MAX_BITS, 2_400 + 2 * longest))
 
     def _propose(self, bound: Term) -> Proof:
-        return Attempt(new_search(), self.goal).evaluated(bound, Context()).steps
+        goal = Goal(bound, ">=", Context(), {})
+        return Attempt(new_search(), goal).evaluated(bound, goal.context).steps
 
     def at(self, point: Point, *, thorough: bool) -> Counterexample | None:
         with suppress(Unproved, RecursionError):
