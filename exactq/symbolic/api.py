@@ -27,7 +27,7 @@ from exactq.symbolic.search.strategy import new_search
 __all__ = ["Claim", "prove", "recheck_saved", "verify"]
 
 _SECONDS_TO_GLANCE = 1.0  # at a few points, before a proof is sought
-_SECONDS_TO_REFUTE = 5.0  # after no proof was found
+_SECONDS_TO_REFUTE = 5.0  # after no proof was found; more under a long time limit
 _SHARE_TO_PROVE = 0.85
 
 # The name of a proof's method is that of the first of these rules that it uses.
@@ -160,7 +160,9 @@ def _decided(claim: Claim, statement: Statement) -> Claim:
         return _proved(claim, proofs, goals[0])
     except (limits.TimeLimitError, Unproved, RecursionError) as stop:
         reason = _explained(stop)
-    with suppress(limits.TimeLimitError), limits.time_limit(_SECONDS_TO_REFUTE):
+    left = limits.seconds_left()
+    seconds = None if left is None else max(_SECONDS_TO_REFUTE, left / 4)
+    with suppress(limits.TimeLimitError), limits.time_limit(seconds):
         if found := refuter.first(refuter.wider(search.suspects), thorough=True):
             return _refuted(claim, found)
     if count := len(refuter.agreeing):

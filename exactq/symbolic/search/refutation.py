@@ -21,7 +21,7 @@ from exactq.symbolic.search.strategy import new_search
 _FAR_VALUES = (33, 130, 1_009)
 _FINEST_BITS = 60_000
 _MAX_BITS = 400_000
-_SECONDS_TO_SHRINK = 2.0
+_SECONDS_TO_SHRINK = 3.0
 
 
 class Counterexample(NamedTuple):
