@@ -23,7 +23,7 @@ from tests.general import cases as general
 from tests.markovian import cases as markovian
 
 HIGH_BITS = 100
-AFFORDABLE_SECONDS = 0.2001  # estimated, so the same methods run on every machine
+AFFORDABLE_SECONDS = 0.03  # estimated, so the same methods run on every machine
 PATIENCE_SECONDS = 10
 
 

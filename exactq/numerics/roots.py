@@ -11,6 +11,7 @@ from exactq.core.limits import MAX_EXPONENT, checkpoint
 from exactq.core.method import OutOfReach
 
 _MAX_STEPS = 400
+_MAX_UNSIGNED = 4
 
 
 def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> arb:
@@ -20,7 +21,8 @@ def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> ar
     is certainly negative at the lower end and certainly positive at the upper end.
     """
     bracket = _Bracket(function)
-    bracket.surround(guess.mid())
+    if not bracket.surround(guess.mid()):
+        return arb.nan()
     previous, latest = bracket.low, bracket.high
     assert previous is not None and latest is not None
     for step in range(_MAX_STEPS + bits):
@@ -55,6 +57,7 @@ class _Bracket:
 
     def __init__(self, function: Callable[[arb], arb]) -> None:
         self.function = function
+        self.unsigned = 0  # how many values were too wide to have a sign
         self.low: tuple[arb, arb] | None = None
         self.high: tuple[arb, arb] | None = None
 
@@ -65,17 +68,23 @@ class _Bracket:
     def probe(self, point: arb) -> arb:
         checkpoint()
         value = self.function(point)
+        self.unsigned += not (value < 0 or value > 0)
         if value < 0 and (self.low is None or point > self.low[0]):
             self.low = point, value
         elif value > 0 and (self.high is None or point < self.high[0]):
             self.high = point, value
         return value
 
-    def surround(self, guess: arb) -> None:
-        """Step away from the guess, by growing factors, until both signs are seen."""
+    def surround(self, guess: arb) -> bool:
+        """Step away from the guess, by growing factors, until both signs are seen.
+
+        It gives up where the function stays too close to 0 for its precision.
+        """
         self.probe(guess)
         distance = 1
         while self.low is None or self.high is None:
+            if self.unsigned > _MAX_UNSIGNED:
+                return False
             if distance > 8 * MAX_EXPONENT:
                 raise OutOfReach("no point on each side of the root was found")
             if self.low is None:
@@ -83,6 +92,7 @@ class _Bracket:
             if self.high is None:
                 self.probe((guess * arb((1, distance))).mid())
             distance += distance // 2 + 1
+        return True
 
     def close_on(self, point: arb, bits: int, *, widen: bool = False) -> bool:
         """Probe either side of a good point; with `widen`, further out until the signs show."""

@@ -32,6 +32,7 @@ class Mixture(ABC):
     side = 0  # the sign of value − limit, where a theorem gives it
     node_operations = 25.0  # what one value of the transform costs
     guard_bits = 0  # what its rounding errors cost
+    subtracts_rates = True  # whether they also grow with the time, as under a shift
 
     def is_cut(self) -> bool:
         return not (self.slack.is_zero() and self.fading_slack.is_zero())
@@ -104,7 +105,7 @@ class _Inversion:
             return
         self.count = node_count(bits, span, mixture.poles) if bits > 0 else 0
         self.least_precision = goal.bits + 10
-        self.guard_bits = mixture.guard_bits + time_bits
+        self.guard_bits = mixture.guard_bits + time_bits * mixture.subtracts_rates
         work = operations(self.count * mixture.node_operations, bits + self.guard_bits)
         self.seconds = _SETUP_SECONDS + (work if span == 1 else work / _CURVE_SHARE)
 

@@ -274,3 +274,13 @@ def test_a_generating_function_within_rounding_of_its_radius():
     )
     eta = 2 / (1 + mpmath.sqrt(1 - (mpmath.mpf("3.141592653589793238") / mpmath.pi) ** 2))
     assert_encloses(entry, eta * (1 - (eta - 1) ** (10**6 + 1)) / (2 - eta), 5)
+
+
+def test_a_quantile_just_below_the_probability_of_ending():
+    # Given that it ends, the overloaded busy period is the stable one with the rates swapped.
+    late = exactq.MM1(2, 1).busy_period().quantile("1/2-1e-30")
+    with mpmath.workdps(30):
+        tail = mpmath.quad(
+            lambda u: 1e30 * oracle.mm1_density(2, 1, 1, str(late.lower + u)), [0, 30, 100, 300]
+        )
+    assert abs(tail - 1) < 1e-12 and late.upper - late.lower < 1e-13

@@ -117,4 +117,6 @@ def passage_variations(segment: Segment, start: int) -> tuple[arb, arb]:
 
 def rounding_guard(segment: Segment, time: arb, bits: int, retry: bool) -> int:
     """The bits that complex balls lose on the way through a segment. It is only an estimate."""
-    return time_bits(segment, time) // 2 + min(2 * len(segment.births), (4 if retry else 1) * bits)
+    return segment.endless * time_bits(segment, time) // 2 + min(
+        2 * len(segment.births), (4 if retry else 1) * bits
+    )

@@ -35,6 +35,7 @@ class Windowed(Mixture):
                 self.widen(latest, level * self._fading(latest))
             self.tolerance = level * self._fading(time)
         self.node_operations = 30 + _OPERATIONS_PER_STATE * len(self.segment.births)
+        self.subtracts_rates = self.segment.endless or not self._decay.is_zero()
         self.guard_bits = rounding_guard(self.segment, latest, goal.bits, goal.retry)
 
     @abstractmethod
