@@ -1,6 +1,6 @@
 """Seeded alterations of true statements and of certificates, and random formulas.
 
-For a longer campaign than the tests run: python -m tests.symbolic.mutations SEED SECONDS
+To prove every classic, then alter them at length: python -m tests.symbolic.mutations SEED SECONDS
 """
 
 import copy
@@ -178,6 +178,7 @@ def claim_objection(generator, rows, time_limit):
 
 
 if __name__ == "__main__":
+    print("not proved:", [row[0] for row in oracle.classics() if not prove(*row[1:])])
     chance, end, counts = random.Random(int(sys.argv[1])), time.time() + int(sys.argv[2]), {}
     while time.time() < end:
         verdict, objection = claim_objection(chance, oracle.classics(), 2)

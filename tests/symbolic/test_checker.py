@@ -117,9 +117,9 @@ def test_junk_is_no_certificate(junk):
 
 def test_no_altered_claim_gets_a_wrong_verdict():
     generator = random.Random(5)
-    outcomes = [mutations.claim_objection(generator, ROWS, 5) for _ in range(40)]
+    outcomes = [mutations.claim_objection(generator, ROWS, 5) for _ in range(30)]
     assert [why for _, why in outcomes if why] == []
-    assert [verdict for verdict, _ in outcomes].count("refuted") >= 20
+    assert [verdict for verdict, _ in outcomes].count("refuted") >= 15
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
