@@ -80,6 +80,8 @@ def factorial(x):
 
 
 def binomial(a, b):
+    if not is_whole(b) and abs(a) > 1e9:
+        raise TooHard  # the logarithms of the gamma functions would cancel
     if not is_whole(b):
         return real(factorial(a)) * mp.rgamma(real(b) + 1) * mp.rgamma(real(a) - real(b) + 1)
     if b > 5000:
