@@ -53,9 +53,9 @@ def ask(
     model: str, quantity: str, parameters: Mapping[str, object], *, strict: bool = True
 ) -> Question:
     """Read a request. Unless `strict`, names that nothing needs are allowed, as in a table."""
-    for kind, name in (("model", model), ("quantity", quantity)):
-        if not isinstance(name, str):
-            raise InputError(f"the {kind} must be given by its name, not as {quoted(name)}")
+    if not (isinstance(model, str) and isinstance(quantity, str)):
+        kind, name = ("quantity", quantity) if isinstance(model, str) else ("model", model)
+        raise InputError(f"the {kind} must be given by its name, not as {quoted(name)}")
     family, scope = _scope(model, parameters)
     asked = find_quantity(family, quantity)
     own = () if asked.standalone else family.parameters
@@ -94,20 +94,27 @@ def _scope(model: str, parameters: Mapping[str, object]) -> tuple[Model, Scope]:
 def _read(
     model: Model, parameters: tuple[Parameter, ...], scope: Scope, owner: str
 ) -> dict[str, Any]:
-    wanted = [parameter.name for parameter in parameters]
-    by_load = "lambda" not in scope.given and "rho" in scope.given and "lambda" in wanted
+    given = scope.given
+    by_load = (
+        "rho" in given and "lambda" not in given and any(p.name == "lambda" for p in parameters)
+    )
     implied = "lambda" if by_load and model.saturating_rate else None
     for parameter in parameters:
         name = parameter.name
-        if parameter.default is REQUIRED and name not in scope.given and name != implied:
-            raise _missing(parameter, wanted, scope, owner)
+        if name not in given and parameter.default is REQUIRED and name != implied:
+            raise _missing(parameter, [each.name for each in parameters], scope, owner)
     if by_load and model.saturating_rate:
         load = in_range("rho", scope.value("rho"), at_least=0)
         scope.define("lambda", load * model.saturating_rate(scope))
-    return {p.name: p.read(scope) if scope.knows(p.name) else p.default for p in parameters}
+    return {
+        p.name: p.read(scope) if p.name in given or p.name == implied else p.default
+        for p in parameters
+    }
 
 
 def _unused(model: Model, scope: Scope) -> tuple[str, ...]:
+    if len(scope.used) == len(scope.given):
+        return ()
     unused = [name for name in scope.given if name not in scope.used]
     # A rho that only repeats the rates is harmless; one that differs is probably a slip.
     if "rho" in unused and model.saturating_rate and "lambda" in scope.used:

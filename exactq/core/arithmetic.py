@@ -13,6 +13,7 @@ Scalar: TypeAlias = fmpq | arb
 """A number in a formula that is written once and runs either exactly or on balls."""
 
 _lock = threading.RLock()
+_UNIT_BALL = arb(0, 1)
 
 
 def _renew_lock() -> None:
@@ -71,8 +72,7 @@ def dyadic(point: arb) -> fmpq:
 
 def plus_or_minus(bound: Scalar) -> arb:
     """A ball around 0 that holds every number of absolute value at most `bound`."""
-    size = arb(bound)
-    return arb(0, size.abs_upper()) if size.is_finite() else arb.nan()
+    return _UNIT_BALL * bound
 
 
 def between(low: Scalar, high: Scalar) -> arb:

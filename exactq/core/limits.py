@@ -1,7 +1,7 @@
 """The limits on input and on work. `docs/limits.md` explains each."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -58,8 +58,13 @@ def checkpoint() -> None:
         raise TimeLimitError("the time limit ran out")
 
 
-def watched(items: Sequence[T], stride: int = 64) -> Iterator[T]:
+def watched(items: Sequence[T], stride: int = 64) -> Iterable[T]:
     """The items, with a `checkpoint` before every `stride` of them."""
+    checkpoint()
+    return items if len(items) <= stride else _in_strides(items, stride)
+
+
+def _in_strides(items: Sequence[T], stride: int) -> Iterator[T]:
     for begin in range(0, len(items), stride):
         checkpoint()
         yield from items[begin : begin + stride]

@@ -27,6 +27,7 @@ Transform: TypeAlias = Callable[["Nodes"], list[acb]]
 _MAX_KEPT_NODES = 1500  # more would fill the memory, so they are generated as needed
 _TAPER_BITS = 400  # below this, a lower precision at the outer nodes saves no time
 _RULE_GUARD_BITS = 14
+_I = acb(0, 1)
 _BATCH = 32  # nodes that share a precision
 
 
@@ -39,6 +40,11 @@ class Nodes(NamedTuple):
 
 def pointwise(function: Callable[[acb], acb]) -> Transform:
     return lambda nodes: list(map(operator.mul, nodes.weights, map(function, nodes.points)))
+
+
+def shifted_root(z: acb, width: acb) -> acb:
+    """√z·√(z + width) for z in the upper half-plane, where its argument is between 0 and π."""
+    return (z * (-width - z)).sqrt() * _I
 
 
 def node_count(bits: int, span: int = 1, poles: int = 0) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from contextlib import nullcontext
 from itertools import chain
 
 from flint import acb, arb, ctx, fmpq
@@ -17,8 +16,10 @@ from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, op
 from exactq.numerics.contour import Rule, Transform, node_count, rule
 
 CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
+_ZERO = acb(0)
 _CURVE_SHARE = 8  # about how many points share it
 _SETUP_SECONDS = 20e-6
+_SETUP_BITS = 100  # enough that, at 15 digits, exp(−decay·t) is computed only once
 
 
 class Mixture(ABC):
@@ -91,14 +92,17 @@ class _Inversion:
     def __init__(self, describe: Describe, goal: Goal, pace: Real, first: Real, span: int) -> None:
         self.first, self.span = first, span
         time_bits = max(magnitude(scalar(pace * first)), 0)  # what exp(−decay·t) loses
-        with working_precision(64 + time_bits):
+        self.precision = _SETUP_BITS + time_bits
+        with working_precision(self.precision):
             time = ball(first)
             try:
                 self.mixture = mixture = describe(goal, time, span)
             except OutOfReach:
                 return
-            size = mixture.variation * (-mixture.decay() * time).exp()
-            bits = magnitude(size / mixture.tolerance) + (0 if goal.width is None else 5)
+            self.fading = (-mixture.decay() * time).exp()
+            bits = magnitude(mixture.variation * self.fading / mixture.tolerance)
+        if goal.width is not None:  # a width is twice a radius, and has no spare bits
+            bits += 5
         if goal.retry:  # the value may be beside a tie, where the sign of a tiny offset decides
             bits = max(bits, 64 + 2 * time_bits)
         if bits > MAX_WORKING_BITS:
@@ -119,19 +123,22 @@ class _Inversion:
                 # Nothing to invert: |∫ exp(−xt) dν(x)| ≤ variation is small enough.
                 offset = plus_or_minus(mixture.variation * self.span**mixture.poles)
             else:
-                with working_precision(precision) if precision < ctx.prec - 64 else nullcontext():
-                    offset = self._inverse(nodes, time) * mixture.factor()
+                offset = self._inverse(nodes, time, precision) * mixture.factor()
                 offset += plus_or_minus(mixture.variation * nodes.error(mixture.poles))
-            fading = (-mixture.decay() * time).exp()
+            known = self.span == 1 and ctx.prec <= self.precision
+            fading = self.fading if known else (-mixture.decay() * time).exp()
             offset *= fading
             if mixture.is_cut():
                 offset += plus_or_minus(mixture.slack + mixture.fading_slack * fading)
             return Near(mixture.limit(), offset, mixture.side)
 
-    def _inverse(self, nodes: Rule, time: arb) -> arb:
+    def _inverse(self, nodes: Rule, time: arb, precision: int) -> arb:
+        if precision < ctx.prec - 64:  # a small offset needs fewer bits than its limit
+            with working_precision(precision):
+                return self._inverse(nodes, time, precision)
         if self.span == 1:
             batches = nodes.terms(self.mixture.transform(time))
-            return sum(chain.from_iterable(batches), acb(0)).real
+            return sum(chain.from_iterable(batches), _ZERO).real
         first = ball(self.first)
         if self.terms is None:
             self.terms = list(chain.from_iterable(nodes.terms(self.mixture.transform(first))))

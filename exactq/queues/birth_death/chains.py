@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
@@ -176,7 +176,7 @@ class Chain(ABC):
         return all(self.birth(n) for n in walk(start, near - 1)) and _within_limit(start, goal)
 
 
-def walk(first: int, last: int) -> Iterator[int]:
+def walk(first: int, last: int) -> Iterable[int]:
     """The states from `first` to `last`, unless there are too many."""
     _within_limit(first, last)
     return watched(range(first, last + 1))

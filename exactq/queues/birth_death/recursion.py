@@ -17,6 +17,7 @@ from exactq.core.arithmetic import Scalar, square_root, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import watched
 from exactq.core.method import scalars
+from exactq.numerics.contour import shifted_root
 from exactq.queues.birth_death.chains import Segment
 
 Number: TypeAlias = Any  # anything with the operations of a field
@@ -72,9 +73,9 @@ def _discriminant_root(birth: Number, death: Number) -> Callable[[Number], Numbe
     """s ↦ √((s + λ + μ)² − 4λμ), with its cut on the spectrum and nowhere else."""
     excess = death - birth
     if isinstance(birth, acb):
-        top = birth + death + 2 * (birth * death).sqrt()
-        bottom = excess * excess / top
-        return lambda s: (s + bottom).sqrt() * (s + top).sqrt()
+        width = 4 * (birth * death).sqrt()
+        bottom = excess * excess / (birth + death + width / 2)
+        return lambda s: shifted_root(s + bottom, width)
 
     def root(s: Number) -> Number:
         square = (s + 2 * (birth + death)) * s + excess * excess

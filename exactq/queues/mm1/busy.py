@@ -19,7 +19,7 @@ from exactq.core.method import (
     operations,
     scalars,
 )
-from exactq.numerics.contour import Transform, pointwise
+from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ZERO, Chain
 from exactq.queues.birth_death.passage import Curve, Passage
@@ -27,7 +27,9 @@ from exactq.queues.birth_death.recursion import constant_tail, telling_apart, va
 from exactq.queues.inversion import Mixture, contour
 from exactq.queues.laws import moments_from_series
 from exactq.queues.mm1 import le_ny
-from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from, shifted_root
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from
+
+_ONE = arb(1)
 
 
 class BusyPeriod(Passage):
@@ -116,7 +118,7 @@ class _BusyMixture(Mixture):
             self.node_operations = 40 + 3 * start.bit_length()
             self.guard_bits = 2 * start.bit_length()
         if curve is Curve.CDF and start == 1:
-            self.tolerance = goal.tolerance(chance / (1 + 1 / (fast * time)))
+            self.tolerance = goal.tolerance(chance * (fast * time).min(_ONE))
         else:
             self.tolerance = goal.tolerance(self._guess(chance, time)) / 8
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import arb
 
 from exactq.core.arithmetic import Scalar, rough
 from exactq.core.exact import Real, ball
@@ -13,8 +13,6 @@ from exactq.numerics.discrete import skellam_centre, window
 from exactq.queues.birth_death.chains import ONE
 
 RARELY_CHEAPEST = 0.2  # seconds: the least cost of a method that is mostly here to cross-check
-
-_I = acb(0, 1)
 
 
 class Walk(NamedTuple):
@@ -53,11 +51,6 @@ class Walk(NamedTuple):
 def power(base: Real, exponent: int) -> Scalar:
     """base^exponent, exact while that is practical."""
     return scalars([base], exponent)[0] ** exponent
-
-
-def shifted_root(z: acb, width: acb) -> acb:
-    """√z·√(z + width), for z in the upper half-plane, where its argument is between 0 and π."""
-    return (z * (-width - z)).sqrt() * _I
 
 
 def guess_at(up: arb, down: arb, k: int) -> arb:
