@@ -132,7 +132,7 @@ class Bounder:
             return self.add(first, Growth(Fraction(0), low, low + 1))
         if function == "exp" and first.power > 0 and (first.low > 0 or first.high < 0):
             # exp(x) ≥ x⁴/24 for x > 0, which outgrows the powers that a rate is likely to have.
-            least = min(abs(first.low), abs(first.high)) ** 4 / 24
+            least = (first.low if first.low > 0 else -first.high) ** 4 / 24
             large = _tidy(4 * first.power, least, math.inf)
             return large if first.low > 0 else invert(large)
         if function in ("log", "ln") and first.power > 0 and plain.low >= 1:

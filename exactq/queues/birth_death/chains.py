@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -232,7 +233,13 @@ class Servers(Chain):
     def death(self, n: int) -> Real:
         if self.servers is None or n <= self.servers:
             return self.service_rate * n
-        return self.service_rate * self.servers + self.abandonment_rate * (n - self.servers)
+        if not self.abandonment_rate:
+            return self._all_busy
+        return self._all_busy + self.abandonment_rate * (n - self.servers)
+
+    @cached_property
+    def _all_busy(self) -> Real:
+        return self.service_rate * (self.servers or 0)
 
     def service(self, n: int) -> Real:
         return self.service_rate * (n if self.servers is None else min(n, self.servers))

@@ -25,6 +25,7 @@ from exactq.core.method import (
     INFINITE,
     Goal,
     Method,
+    Noted,
     OutOfReach,
     Plan,
     as_ball,
@@ -199,6 +200,7 @@ class Passage(TimeLaw):
         for bits in (64, 1024, 16384):
             with working_precision(bits + 30), suppress(OutOfReach):
                 chance = plan[0].run(Goal(bits))
+                assert not isinstance(chance, Noted)
                 if isinstance(chance, fmpq):
                     return chance > p
                 margin = as_ball(chance) - ball(p)
@@ -278,7 +280,9 @@ class _PassageMixture(Windowed):
             return False
         longer = slower(cut, bound)
         rate = gap(longer, latest, None)
-        with working_precision(2 * (time_bits(longer, latest) - magnitude(level)) + 64):
+        # At a negative s the recursion subtracts, and loses a few bits at each state.
+        lost = 2 * time_bits(longer, latest) + 4 * len(cut.births)
+        with working_precision(lost + max(-2 * magnitude(level), 0) + 64):
             # P(T > t, and the cut is passed) ≤ exp(−γt)·E[exp(γT); it is passed], for the true
             # chain and the reflected one alike, and that mean is largest on the slower chain.
             whole, unpassed = (
