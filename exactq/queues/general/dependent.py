@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import reduce
 from operator import add, mul
 
-from flint import arb_series, fmpq
+from flint import arb, arb_series, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.errors import InputError, quoted
@@ -25,7 +25,6 @@ from exactq.core.formula import (
     Negate,
     Power,
     names_in,
-    parse,
 )
 from exactq.core.limits import checkpoint
 from exactq.core.method import Goal, Method, Plan, complement, degenerate, transformed
@@ -37,6 +36,7 @@ from exactq.queues.service.custom import transform_weights
 TotalTransform = Callable[[int, arb_series], object]
 """(n, s) ↦ E[exp(−s·(S₁ + … + Sₙ))], for a power series s."""
 
+_VARIABLES = ("n", "s")
 _SERIES_FUNCTIONS = {"exp": "exp", "log": "log", "ln": "log", "sqrt": "sqrt"}
 
 
@@ -69,7 +69,10 @@ class DependentServed:
             return products_cost(30 * (last - first + 1), last - self._start + 1, goal.bits)
 
         def run(goal: Goal) -> Scalar:
-            return sum(map(self._term, range(first, last + 1)), fmpq(0))
+            total = sum(map(self._term, range(first, last + 1)), arb(0))
+            if total > 1:
+                raise InputError("transform is not that of a law: it gives a probability above 1")
+            return total
 
         return [Method("lagrange", run, cost)]
 
@@ -93,8 +96,13 @@ def read_transform(scope: Scope) -> TotalTransform:
 
 class _TransformFormula:
     def __init__(self, text: str, scope: Scope) -> None:
-        self._text, self._formula = text, parse(text)
-        self._values = {name: scope.value(name) for name in {*names_in(self._formula)} - {"n", "s"}}
+        self._text = text
+        try:
+            self._formula = scope.formula("transform", _VARIABLES)
+            constants = (name for name in names_in(self._formula) if name not in _VARIABLES)
+            self._values = {name: scope.value(name) for name in constants}
+        except InputError as error:
+            raise InputError(f"transform: {error}") from None
 
     def __str__(self) -> str:
         return self._text

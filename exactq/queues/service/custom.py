@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Protocol, runtime_checkable
 
-from flint import arb, arb_series
+from flint import arb, arb_poly, arb_series
 
 from exactq.core.arithmetic import Scalar, series_terms
 from exactq.core.errors import InputError
@@ -15,6 +15,8 @@ from exactq.core.exact import Real, scalar
 from exactq.core.parameters import in_range
 from exactq.core.reading import is_infinity, read_number
 from exactq.queues.service.base import Service
+
+_DIVISION_WORDS = ("denominator", "division", "quotient")  # in what FLINT says of a zero divisor
 
 
 @runtime_checkable
@@ -83,7 +85,11 @@ def transform_weights(
 ) -> list[Scalar]:
     """The Taylor coefficients of x ↦ transform(s − x)."""
     series = _checked(transform, arb_series([arb(s), -1], prec=terms))
-    return [series[k] for k in range(terms)]
+    weights: list[Scalar] = [series[k] for k in range(terms)]
+    # With Poisson arrivals at the rate s, s^k times the k-th is the probability that k arrive.
+    if any(weight < 0 for weight in weights) or arb_poly(weights)(arb(s)) > 1:
+        raise InputError("transform is not that of a law: it gives a probability outside [0, 1]")
+    return weights
 
 
 def _checked(formula: Callable[[arb_series], object], argument: arb_series) -> arb_series:
@@ -93,7 +99,7 @@ def _checked(formula: Callable[[arb_series], object], argument: arb_series) -> a
         try:
             result = formula(argument)
         except (ValueError, ZeroDivisionError) as error:
-            if "denominator" not in str(error) and "division" not in str(error):
+            if not any(word in str(error) for word in _DIVISION_WORDS):
                 raise
             return arb_series([arb.nan()] * terms, prec=terms)  # a pole may be in the ball
     if isinstance(result, int):
