@@ -60,6 +60,7 @@ def _remembered(method: _Method) -> _Method:
 class Fact(NamedTuple):
     """An inequality between polynomials. If linear in its highest atom, it is slope·atom + rest."""
 
+    term: Term
     row: linear.Row
     atom: Term | None
     slope: Term
@@ -96,10 +97,14 @@ class Context:
             names = names.union(*tied)
         conditions = tuple(each for each in self.conditions if each.term.free & names)
         large = self.large if self.large in names else None
-        key = names, self.integers & names, self.generic & names, large, conditions
+        facts = tuple(fact for fact in self.facts if fact.term.free <= names)
+        nonzero = frozenset(term for term in self.nonzero if term.free <= names)
+        kinds = names, self.integers & names, self.generic & names, large, conditions
+        # The facts are in the key, as they may rest on more than these conditions: on one about
+        # constants, or on variables that were generic.
+        key = kinds, tuple((fact.term, fact.row.strict) for fact in facts), nonzero
         if key not in self.relatives:
-            facts = [f for f in self.facts if all(m.free <= names for m in f.row.coefficients)]
-            self.relatives[key] = Context(*key, tuple(facts), self.nonzero, False, self.relatives)
+            self.relatives[key] = Context(*kinds, facts, nonzero, False, self.relatives)
         self._memory[free] = self.relatives[key]
         return self.relatives[key]
 
@@ -149,15 +154,16 @@ class Context:
 
     @_remembered
     def fact(self, condition: Condition) -> Fact:
+        term = self.expanded(condition.term)
         row = linear.as_row(self.monomials(condition.term), strict=condition.relation == ">")
         if row.coefficients and (form := linear.linear_form(condition.term)):
             (atom, slope), *rest = form.items()
-            return Fact(row, atom, ONE * slope, from_monomials(dict(rest)))
+            return Fact(term, row, atom, ONE * slope, from_monomials(dict(rest)))
         field, (top, bottom) = self.quotient(condition.term)
         for atom in field.atoms_of(top)[: bottom.is_one()]:
             if len(coefficients := field.coefficients(top, atom)) == 2:
-                return Fact(row, atom, field.term(coefficients[1]), field.term(coefficients[0]))
-        return Fact(row, None, ONE, ONE)
+                return Fact(term, row, atom, *map(field.term, coefficients[::-1]))
+        return Fact(term, row, None, ONE, ONE)
 
     def with_variable(self, wanted: str, *, integer: bool) -> tuple[Context, Term]:
         """This context with one more variable, which is free of any condition."""

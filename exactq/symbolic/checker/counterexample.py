@@ -31,6 +31,7 @@ Evaluator: TypeAlias = Callable[[Term], Proof]
 """Proposes steps that turn a constant sum, integral or derivative into a closed form."""
 
 _MOST_TERMS = 3_000
+_PIECES = 512
 
 
 class Comparison:
@@ -57,13 +58,13 @@ class Comparison:
         return None
 
     def divergence(self, bits: int) -> tuple[Scalar | None, Scalar | None] | None:
-        """The sides of an equation between a number and a divergent series, which is None."""
+        """The sides of an equation between a number and what diverges, which is None."""
         if [link.relation for link in self.statement.links] != ["="]:
             return None
         for index, side in enumerate(self.statement.sides):
             with suppress(Unproved), working_precision(bits):
                 found = targets(side := substitute(side, self.constants))
-                if [(each.op, each.args[2]) for each in found] == [("Sum", INFINITY)]:
+                if [each.args[2] for each in found] == [INFINITY]:
                     self.context.require(linear_coefficient(side, found[0]), "!=")
                     if growth.diverges(found[0], self.context):
                         other = self.value(self.statement.sides[1 - index], bits)
@@ -76,6 +77,8 @@ class Comparison:
     def _limit(self, bound: Term, bits: int) -> Scalar:
         if (closed := self.closed_form(bound)) != bound:
             return self.value(closed, bits)
+        if bound.op == "Integral" and not targets(bound.args[0]):
+            return self._integral(bound, bits)
         if bound.op != "Sum" or bound.args[2] != INFINITY:
             raise Unproved(f"no closed form was found for {bound}")
         return self._series(bound, bits)
@@ -91,6 +94,16 @@ class Comparison:
             goal, sides = apply(step, goal)
             check_proofs(step.get("proofs", []), sides)
         return bound if targets(goal.term) else goal.term
+
+    def _integral(self, integral: Term, bits: int) -> Scalar:
+        """Over each short piece, the integral is its length times a number in the body's range."""
+        self.context.require_defined(integral)
+        low, high = (arb(self.value(end, bits)) for end in integral.args[1:])
+        length, total = (high - low) / _PIECES, arb(0)
+        for index in range(_PIECES):
+            piece = (low + index * length).union(low + (index + 1) * length)
+            total += length * value(integral.args[0], {integral.name: piece})
+        return total
 
     def _series(self, series: Term, bits: int) -> Scalar:
         """Adds terms until a bound on the rest is small, or there have been enough of them."""

@@ -50,6 +50,11 @@ class Growth(NamedTuple):
 
 def growths(term: Term, k: Term, far: Context) -> list[Growth]:
     """One bound for each of the dissimilar parts whose sum is the term. In `far`, k is large."""
+    return [bound for _, bound in _parts(term, k, far)]
+
+
+def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
+    """Each bound, after its part's leading product. It is attained only where that is not 0."""
     far.require_defined(term)
     field, (top, bottom) = far.quotient(term)
     moving = [atom for atom in field.atoms if k.name in atom.free and atom != k]
@@ -61,13 +66,14 @@ def growths(term: Term, k: Term, far: Context) -> list[Growth]:
     far.require(field.term(leading), "!=")
     found = []
     for monomial, coefficient in field.grouped(top, moving).items():
-        total = Growth(exponent=as_term(len(field.coefficients(coefficient, k)) - 1 - len(lower)))
+        *smaller, highest = field.coefficients(coefficient, k)
+        total = Growth(exponent=as_term(len(smaller) - len(lower)))
         for product, sign in ((monomial, 1), (divisor, -1)):
             for factor in operands(product, "multiply") if product != ONE else ():
                 count = factor.args[1].whole if factor.op == "power" else None
                 atom = factor if count is None else factor.args[0]
                 total = total.times(_of_atom(atom, k, far), sign * (count or 1))
-        found.append(total)
+        found.append((field.term(highest) * monomial, total))
     return found
 
 
@@ -151,12 +157,19 @@ def require_geometric_decay(term: Term, name: str, context: Context) -> None:
             far.require(1 - bound.base * bound.base)
 
 
-def diverges(series: Term, context: Context) -> bool:
-    """Whether the terms are one regular product, never 0, that is too large to sum."""
-    far, k = context.eventually(series.name)
-    body = series.body_at(k)
-    bound, *others = growths(body, k, far) or [Growth(-1)]
-    if others or not bound.regular or not far.holds_that(body, "!=") or series.free:
+def diverges(endless: Term, context: Context) -> bool:
+    """Whether a series or integral has one regular part that is too large, and no other."""
+    far, k = context.eventually(endless.name, integer=endless.op == "Sum")
+    large = []
+    for leading, bound in _parts(endless.body_at(k), k, far):
+        try:
+            require_summable(bound, far)
+        except Unproved:
+            large.append((leading, bound))
+    if len(large) != 1 or endless.free:
+        return False
+    ((leading, bound),) = large
+    if not bound.regular or not far.holds_that(leading, "!="):
         return False
     if bound.factorials or far.holds_that(bound.base * bound.base - 1, "!="):
         return bound.factorials > 0 or (

@@ -17,6 +17,7 @@ from exactq.symbolic.checker.terms import (
     HALF,
     INFINITY,
     ONE,
+    PI,
     ZERO,
     Condition,
     Term,
@@ -97,6 +98,10 @@ def _by_shape(term: Term, context: Context) -> Signs:
             return context.signs(x - 1)
         case (("atan" | "asin"), (x,)):
             return context.signs(x)
+        case "sin", (x,) if all(context.holds_that(gap) for gap in (PI + x, PI - x)):
+            return context.signs(x)
+        case "cos", (x,) if all(context.holds_that(gap) for gap in (PI + 2 * x, PI - 2 * x)):
+            return POSITIVE
         case (("gamma" | "rgamma"), (x,)):
             if context.holds_that(x):
                 return POSITIVE

@@ -50,7 +50,7 @@ def exact_binomial(a: fmpq, b: fmpz) -> fmpq:
 
 def value(
     term: Term,
-    point: Mapping[str, fmpq],
+    point: Mapping[str, Scalar],
     limit: Callable[[Term], Scalar] | None = None,
 ) -> Scalar:
     """At the working precision. `limit` gives the value of a long sum, integral or derivative."""
@@ -68,9 +68,10 @@ def value(
                 points = ({**point, part.name: fmpq(k)} for k in range(low, high + 1))
                 return _total([value(part.args[0], each, limit) for each in points])
         if part.op in BINDERS:
-            if limit is None:
+            exact = {name: as_term(x) for name, x in point.items() if isinstance(x, fmpq)}
+            if limit is None or not part.free <= exact.keys():
                 raise Unproved(f"{part.op} has no value that can be computed directly")
-            return limit(substitute(part, {name: as_term(point[name]) for name in part.free}))
+            return limit(substitute(part, exact))
         result = _applied(part.op, [visit(argument) for argument in part.args])
         if isinstance(result, arb) and not result.is_finite():
             raise Unproved(f"{part.op} cannot be enclosed here")

@@ -26,7 +26,7 @@ _SECONDS_TO_SHRINK = 3.0
 
 class Counterexample(NamedTuple):
     point: Point
-    left: Scalar | None  # None for a divergent series
+    left: Scalar | None  # None for a divergent series or integral
     right: Scalar | None
 
 
