@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from exactq.catalog.question import ask
@@ -16,7 +17,7 @@ from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
 
 MIN_CURVE_POINTS = 32  # fewer points do not repay the work that a curve shares
-_SINGLE = {str, int, float}
+_SINGLE = {str, int, float, Fraction}
 
 
 def evaluate(

@@ -7,6 +7,7 @@ import numbers
 import operator
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from functools import reduce
 
 from flint import fmpq, fmpz
@@ -33,6 +34,7 @@ from exactq.core.formula import (
 from exactq.core.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, checkpoint
 
 _NOT_FINITE = {"nan", "snan", "inf", "infinity", "oo", "zoo"}
+_SHORT = 1 << 128  # far within the limit on numbers
 _MAX_FACTORIAL = 25_000  # its value is near the limit on numbers
 
 
@@ -131,9 +133,11 @@ def as_formula(given: object) -> Formula:
 def _plain_number(given: object) -> Real | None:
     """The commonest inputs, which need no formula."""
     if type(given) is int:
-        return fmpq(given) if given.bit_length() < 64 else None
+        return fmpq(given) if abs(given) < _SHORT else None
     if type(given) is str or type(given) is float:
         return short_decimal(str(given))
+    if type(given) is Fraction and abs(given.numerator) + given.denominator < _SHORT:
+        return fmpq(given.numerator, given.denominator)
     return given if isinstance(given, Irrational) else None
 
 

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, arb, ctx
 
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import checkpoint
@@ -26,7 +26,7 @@ Transform: TypeAlias = Callable[["Nodes"], list[acb]]
 
 _MAX_KEPT_NODES = 1500  # more would fill the memory, so they are generated as needed
 _TAPER_BITS = 400  # below this, a lower precision at the outer nodes saves no time
-_RULE_GUARD_BITS = 14
+_RULE_GUARD_BITS = 10
 _I = acb(0, 1)
 _BATCH = 32  # nodes that share a precision
 
@@ -48,8 +48,8 @@ def shifted_root(z: acb, width: acb) -> acb:
 
 
 def node_count(bits: int, span: int = 1, poles: int = 0) -> int:
-    """The nodes that bring the error to about variation · 2^−bits."""
-    nats = (bits + 1 + 2 * poles * bits.bit_length()) * math.log(2)
+    """The nodes that bring the error to about variation · 2^(3 − bits)."""
+    nats = (bits - 4 + 2 * poles * bits.bit_length()) * math.log(2)
     return max(4, math.ceil(nats * math.sqrt(8 * span + 1) / (2 * math.pi)))
 
 
@@ -57,7 +57,8 @@ def node_count(bits: int, span: int = 1, poles: int = 0) -> int:
 def rule(count: int, span: int = 1) -> Rule:
     """The rule with Weideman and Trefethen's (2007) m and h, which balance its three errors."""
     reach = math.sqrt(8 * span + 1)
-    return Rule(count, span, math.pi * count / (4 * span * reach), reach / count)
+    # The additions to the count balance the errors' constant factors too, which saves two nodes.
+    return Rule(count, span, math.pi * (count + 4) / (4 * span * reach), reach / (count + 2.5))
 
 
 class Rule:
@@ -69,7 +70,9 @@ class Rule:
         self._root_of_m, self.h = _short(math.sqrt(m)), _short(h)
         self.m = arb(float(self._root_of_m) ** 2)
         # The sum cancels from weights of size exp(m·span) down to an error of exp(−2π/h).
-        self.precision = math.ceil((2 * math.pi / h + m * span) / math.log(2)) + _RULE_GUARD_BITS
+        # Horner's rule in `at_time` widens complex balls by up to exp(m·(span − 1)) more.
+        nats = 2 * math.pi / h + m * (2 * span - 1)
+        self.precision = math.ceil(nats / math.log(2)) + _RULE_GUARD_BITS
         self._errors: dict[int, arb] = {}
         self._kept = list(self._generate()) if count <= _MAX_KEPT_NODES else None
 
@@ -111,29 +114,31 @@ class Rule:
 
     def at_time(self, terms: Sequence[acb], time: arb) -> arb:
         """The rule's value at a time from 1 to `span`, from its terms at time 1."""
-        # Each term gains exp(δ·m(1 − u²)) · exp(2iδ·m·u), with δ = time − 1.
+        # Later times drop more nodes: `_dropped_nodes` holds from time·(u² − 1) ≥ last² − 1 on.
+        h, earliest = float(self.h), max(1.0, float(time.lower()))
+        u = math.sqrt(1 + (((self.count + 0.5) * h) ** 2 - 1) / earliest)
+        terms = terms[: math.ceil(u / h)]  # half a step to spare, for the doubles' rounding
+        # Term k gains exp((time − 1)·z_k). Horner's rule takes the ratios of these, from the last.
         rate = (time - 1) * self.m
-        *reals, phase = self._progression(rate)
-        factor, ratio, step = map(acb, reals)  # mixing real and complex balls is slow
-        scaled = []
-        for term in terms:
-            scaled.append(term * factor)
-            factor *= ratio
-            ratio *= step
-        return (acb_poly(scaled)(phase * phase) * phase).real
+        size, step, phase = self._progression(rate)
+        ratio, back = phase * phase * step ** len(terms), acb(1 / step)
+        total = acb(0)
+        for term in reversed(terms):
+            total = total * ratio + term
+            ratio *= back
+        return (total * phase).real * size
 
-    def _progression(self, rate: arb) -> tuple[arb, arb, arb, acb]:
-        """exp(rate(1 − u²)) at the first node, its first two ratios, and exp(i·rate·h)."""
+    def _progression(self, rate: arb) -> tuple[arb, arb, acb]:
+        """exp(rate·w²) is size·phase at the first node, and gains step^k·phase² at the k-th."""
         curve = rate * self.h * self.h
-        step = (-2 * curve).exp()
-        return (rate - curve / 4).exp(), step, step, acb(0, rate * self.h).exp()
+        return (rate - curve / 4).exp(), (-2 * curve).exp(), acb(0, rate * self.h).exp()
 
     def _generate(self) -> Iterator[Nodes]:
         precision = max(self.precision + self.count // 32, 128)
         with working_precision(precision):
-            size, ratio, step, phase = self._progression(self.m)
+            size, step, phase = self._progression(self.m)
             size *= 2 * self.m * self.h / arb.pi()
-            turn = phase * phase
+            ratio, turn = step, phase * phase
         for first in range(0, self.count, _BATCH):
             u = first * float(self.h)
             batch = Nodes([], [], [], int(float(self.m) * u * u / math.log(2)))

@@ -16,7 +16,7 @@ from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, op
 from exactq.numerics.contour import Rule, Transform, node_count, rule
 
 CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
-_ZERO = acb(0)
+_ZERO, _TWO = acb(0), fmpq(2)
 _CURVE_SHARE = 8  # about how many points share it
 _SETUP_SECONDS = 20e-6
 _SETUP_BITS = 100  # enough that, at 15 digits, exp(−decay·t) is computed only once
@@ -69,7 +69,7 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
         octave = octave_of(t)
         return goal.reuse(
             (key(), octave, goal.bits, goal.retry, goal.width),
-            lambda: _Inversion(describe, goal, pace, fmpq(2) ** octave, CURVE_SPAN),
+            lambda: _Inversion(describe, goal, pace, _TWO**octave, CURVE_SPAN),
         )
 
     return Method("contour", lambda goal: inversion(goal).at(t), lambda g: inversion(g).seconds)
@@ -77,8 +77,8 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
 
 def octave_of(t: Real) -> int:
     """The k with 2^k ≤ t < 2^(k+1)."""
-    octave = magnitude(ball(t))
-    while t < fmpq(2) ** octave:
+    octave = magnitude(scalar(t))
+    while t < _TWO**octave:
         octave -= 1
     return octave
 

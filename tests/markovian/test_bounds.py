@@ -13,7 +13,7 @@ from exactq.catalog.question import ask
 from exactq.core.arithmetic import working_precision
 from exactq.core.method import Goal, Noted, as_ball
 from exactq.numerics import discrete, intervals
-from exactq.numerics.contour import Rule, pointwise
+from exactq.numerics.contour import Rule, pointwise, rule
 from exactq.queues.birth_death import passage
 from tests.markovian import oracle
 from tests.support import named, real
@@ -50,10 +50,20 @@ def absolute(bits, **more):
     ids=["the pole's side of the strip", "the growing side", "the dropped nodes"],
 )
 def test_the_contours_errors(count, m, h, x):
-    rule = Rule(count, 1, m, h)
-    value = sum(sum(batch) for batch in rule.terms(pointwise(lambda z: 1 / (z + x)))).real
+    nodes = Rule(count, 1, m, h)
+    value = sum(sum(batch) for batch in nodes.terms(pointwise(lambda z: 1 / (z + x)))).real
     error = abs(value - arb(-x).exp())
-    assert rule.error() / 1000 < error < rule.error()
+    assert nodes.error() / 1000 < error < nodes.error()
+
+
+@pytest.mark.parametrize("count", [4, 9, 30])
+@pytest.mark.parametrize("x", [0, 1, 40])
+def test_one_contour_serves_an_octave(count, x):
+    nodes = rule(count, 2)
+    terms = [term for batch in nodes.terms(pointwise(lambda z: 1 / (z + x))) for term in batch]
+    for time in (1 + arb(k) / 16 for k in range(17)):
+        assert abs(nodes.at_time(terms, time) - (-x * time).exp()) < nodes.error()
+    assert nodes.error() < 100 * arb(-1.5 * count).exp()
 
 
 @pytest.mark.parametrize("method", ["contour", "series", "uniformization"])

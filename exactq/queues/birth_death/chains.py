@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from exactq.core.errors import InputError
-from exactq.core.exact import Real, ball
+from exactq.core.exact import Real, ball, key_of
 from exactq.core.limits import MAX_STATES, watched
 
 ZERO, ONE = fmpq(0), fmpq(1)
@@ -255,7 +255,7 @@ class Servers(Chain):
 
     def key(self) -> Hashable:
         rates = self.arrival_rate, self.service_rate, self.abandonment_rate
-        return *map(str, rates), self.servers, self.capacity
+        return key_of(*rates), self.servers, self.capacity
 
     def beyond(self, level: int) -> TailBound:
         death = self.death(level)  # it never falls

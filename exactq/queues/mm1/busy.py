@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from flint import acb, arb
 
 from exactq.core.arithmetic import Scalar, series_terms, square_root
-from exactq.core.exact import Real, ball
+from exactq.core.exact import Real, ball, key_of
 from exactq.core.method import (
     Goal,
     Method,
@@ -72,7 +72,7 @@ class BusyPeriod(Passage):
                 t,
                 walk.pace,
                 lambda goal, time, span: _BusyMixture(curve, walk, start, goal, time),
-                lambda: (str(walk), start, curve),
+                lambda: (key_of(*walk), start, curve),
             ),
             Method(
                 "reflection",

@@ -13,7 +13,7 @@ import math
 from flint import ctx
 
 from exactq.core.arithmetic import magnitude, rough, working_precision
-from exactq.core.exact import Real, ball
+from exactq.core.exact import Real, ball, key_of
 from exactq.core.method import Goal, Method, Near, Noted, Value, complement, operations
 from exactq.numerics.intervals import Interval, PoissonWeights, as_arb, interval, is_checked, up_to
 from exactq.numerics.uniformization import uniformized_steps
@@ -77,7 +77,7 @@ def series(curve: Curve, walk: Walk, start: int, t: Real) -> Method:
 
 def _sum(curve: Curve, walk: Walk, start: int, t: Real, goal: Goal) -> Noted:
     catalan = goal.reuse(
-        ("catalan", str(walk), start, ctx.prec), lambda: PassageTerms(*walk, start)
+        ("catalan", key_of(*walk), start, ctx.prec), lambda: PassageTerms(*walk, start)
     )
     limit = walk.chance_to_fall(start)
     h, pace, poisson = interval(limit), interval(walk.pace), PoissonWeights(interval(walk.pace * t))

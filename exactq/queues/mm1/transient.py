@@ -9,7 +9,7 @@ from enum import Enum
 from flint import acb, arb
 
 from exactq.core.arithmetic import Scalar
-from exactq.core.exact import Real, ball, scalar
+from exactq.core.exact import Real, ball, key_of, scalar
 from exactq.core.limits import MAX_STATES
 from exactq.core.method import Goal, Method, Plan, deferred, degenerate
 from exactq.numerics.contour import Transform, pointwise, shifted_root
@@ -53,7 +53,7 @@ class QueueLength(Transient):
                 t,
                 walk.pace,
                 lambda goal, time, span: _LengthMixture(event, walk, i, j, goal, time),
-                lambda: (str(walk), i, j, event),
+                lambda: (key_of(*walk), i, j, event),
             ),
             Method(
                 "reflection",
