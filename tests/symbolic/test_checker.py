@@ -12,7 +12,9 @@ from exactq.core import formula as syntax
 from exactq.symbolic import checker
 from exactq.symbolic.api import prove, verify
 from exactq.symbolic.checker.certificate import RULES
+from exactq.symbolic.checker.goals import context_of, goals_of
 from exactq.symbolic.checker.known import KNOWN
+from exactq.symbolic.checker.statement import read_statement
 from tests.symbolic import mutations, oracle
 
 QUICK = (
@@ -80,6 +82,8 @@ FALLACIES = {
     "a pole of the factorial": ("n!/(n - 1)! = n*(n - 1)!/(n - 1)!", [], "n >= 1", "n >= 0"),
     "zero to the zero": ("x*x^(n - 1)*0^n = 0", [], "n >= 1", "n >= 0"),
     "symmetry below zero": ("binomial(n, 1) = binomial(n, n - 1)", [], "n >= 0", "n >= -1"),
+    "a sine past its half turn": ("Abs(sin(x)) = sin(x)", [], "x < 3.14", "x < 3.15"),
+    "a cosine past its quarter turn": ("Abs(cos(x)) = cos(x)", [], "x < 1.57", "x < 1.58"),
     "a corner": ("Derivative(sqrt(x^2), x) = 1", [], "x > 0", "x >= 0"),
 }  # fmt: skip
 
@@ -107,6 +111,24 @@ def test_a_fallacy_is_rejected(name):
 )
 def test_a_false_statement_has_no_certificate(statement, assumptions, steps):
     assert not verify(certificate(statement, assumptions, steps))
+
+
+def test_a_sum_in_a_condition_cannot_smuggle_in_a_name():
+    """The stray n_ once passed as bound, and its cases then emptied the range of the claim."""
+    first, second = (
+        [{"rule": "shift", "target": 0, "by": by, "reflected": False}, telescope("0")]
+        for by in ("10", "-10")
+    )
+    split = {"rule": "cases", "conditions": ["Sum(n_, (n, n, n)) >= 0"], "proofs": [first]}
+    assert not verify(certificate("Sum(1, (n_, 0, 3)) = 0*n", [], [split, *second]))
+
+
+def test_contexts_with_the_same_conditions_keep_their_own_facts():
+    """A generic x is not 1, so there (x - 1)^2*y >= 0 gives y >= 0. Elsewhere it does not."""
+    statement = read_statement("y = 0", ["x, y real", "(x - 1)^2*y >= 0"])
+    plain, y = goals_of(statement)[0].context, statement.sides[0]
+    assert context_of(plain, plain.conditions, generic=frozenset("x")).holds_that(y, ">=")
+    assert not plain.holds_that(y, ">=")
 
 
 @pytest.mark.parametrize("junk", [None, [], {}, "x", {"format": 2}, {"proofs": 1}])

@@ -94,6 +94,39 @@ def test_enclosures_of_a_counterexample_hold_the_values_and_are_disjoint():
 
 
 @pytest.mark.parametrize(
+    ("integral", "truth"),
+    [
+        ("Integral(exp(-t^2), (t, 0, 1))", oracle.mp.erf(1) * oracle.mp.sqrt(oracle.mp.pi) / 2),
+        ("Integral(cos(sin(t)), (t, 0, pi))", oracle.mp.pi * oracle.mp.besselj(0, 1)),
+        ("Integral(exp(t)/t, (t, 1, 2))", oracle.mp.ei(2) - oracle.mp.ei(1)),
+    ],
+)
+def test_an_integral_with_no_closed_form_is_enclosed(integral, truth):
+    ends = prove(f"{integral} = 0").counterexample["left"].strip("[]").split(", ")
+    low, high = map(oracle.mp.mpf, ends)
+    assert low <= truth <= high < low + 0.02
+    assert prove(f"{integral} = {truth}").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("endless", "diverges"),
+    [
+        ("Integral(1/(1 + t), (t, 0, oo))", True),
+        ("Integral(exp(t/10)/t^9 - exp(-t), (t, 1, oo))", True),
+        ("Sum(1/k + (-1)^k/sqrt(k), (k, 1, oo))", True),
+        ("Sum((-1)^k*k/(k + 1) + 1/k!, (k, 1, oo))", True),
+        ("Integral(sin(t)/t, (t, 1, oo))", False),
+        ("Integral(1/sqrt(t^2 + 1) - 1/t, (t, 1, oo))", False),
+        ("Sum(1/sqrt(k) - 1/sqrt(k + 2), (k, 1, oo))", False),
+        ("Sum((4*atan(1/5) - atan(1/239) - pi/4)*k + 1/k!, (k, 0, oo))", False),
+        ("Sum(binomial(4*(atan(1/2) + atan(1/3))/pi, k)*2^k, (k, 0, oo))", False),
+    ],
+)
+def test_only_what_diverges_is_called_divergent(endless, diverges):
+    assert (prove(f"{endless} = 7").method == "divergence") == diverges
+
+
+@pytest.mark.parametrize(
     ("statement", "words"),
     [
         ("(x^2 - 1)/(x - 1) = x + 1", "x = 1"),

@@ -46,8 +46,10 @@ def apply(fields: Mapping[str, Any], goal: Goal) -> Outcome:
     if (name := step.get("rule", str)) not in RULES:
         raise Unproved(f"{quoted(name)} is not a rule")
     rest, sides = RULES[name](step, goal)
-    if not all(each.term.free <= each.context.names for each in (rest, *sides)):
-        raise Unproved("a step uses a name that is not one of the variables")
+    for each in (rest, *sides):
+        used = each.term.free.union(*(known.term.free for known in each.context.conditions))
+        if not used <= each.context.names:
+            raise Unproved("a step uses a name that is not one of the variables")
     if step.unread:
         raise Unproved(f"the rule {name!r} has no field {quoted(min(map(str, step.unread)))}")
     return rest, sides

@@ -12,11 +12,12 @@ if TYPE_CHECKING:
 
 
 def require_defined(term: Term, context: Context) -> None:
+    # Checked before a binder is entered, whose new variable could capture a stray name.
+    if stray := term.free - context.names:
+        raise Unproved(f"{min(stray)} is not one of the variables")
     for argument in term.args[1:] if term.op in BINDERS else term.args:
         context.require_defined(argument)
     match term.op, term.args:
-        case "variable", _ if term.name not in context.names:
-            raise Unproved(f"{term.name} is not one of the variables")
         case "power", (base, exponent):
             _require_power(base, exponent, context)
         case "log", (x,):
