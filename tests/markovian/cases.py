@@ -49,7 +49,7 @@ def _rates(rng, model, unit):
     if "c" in names:
         rates["c"] = rng.choice([1, 2, 3, 5, 12])
     if "K" in names:
-        rates["K"] = rates.get("c", 1) + rng.choice([0, 1, 3, 10, 30])
+        rates["K"] = rates.get("c", 1) + rng.choice([0, 1, 3, 10, 30, 75])
     if "theta" in names:
         rates["theta"] = mu * rng.choice([0, 1, Fraction(1, 2), 3, 1000])
     if "join" in names:
@@ -66,7 +66,7 @@ def _argument(rng, name, quantity, unit, top):
             size = min(size, 1000)
         return size / unit if name == "t" else size * unit
     if name in ("i", "j", "start"):
-        return min(max(rng.choice([0, 0, 1, 1, 2, 3, 5, 9, 25]), name == "start"), top)
+        return min(max(rng.choice([0, 0, 1, 1, 2, 3, 5, 9, 25, 38]), name == "start"), top)
     if name == "n":
         return (
             rng.randint(0, 6) if quantity.endswith("moment") else rng.choice([0, 1, 2, 7, 40, 300])

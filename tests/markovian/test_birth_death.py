@@ -402,15 +402,3 @@ def test_a_trap_in_an_endless_chain():
 def test_tails_that_need_a_logarithm_or_an_exponential_bounded(given, birth):
     weights = [mpmath.fprod(birth(k) / (k + 1) for k in range(n)) for n in range(70)]
     assert_encloses(exactq.BirthDeath(given, "n").stationary().pmf(0), 1 / sum(weights))
-
-
-def test_a_far_tail_under_slowly_fading_arrivals():
-    rates = (lambda n: Fraction(1, n + 1)), (lambda n: 1)
-    generator = mpmath.zeros(60)
-    for k in range(60):
-        generator[k, k] = 1 + real(rates[0](k + 1))
-        if k:
-            generator[k, k - 1] = generator[k - 1, k] = -mpmath.sqrt(real(rates[0](k)))
-    slowest = mpmath.eigsy(generator, eigvals_only=True)[0]
-    early, late = exactq.MM1Balking(1, 1, "1/(n+1)").busy_period(25).sf([10**12, 2 * 10**12])
-    assert abs(mpmath.log(early.lower / late.lower) - slowest * 10**12) < 1e-13

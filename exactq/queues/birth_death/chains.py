@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -69,6 +70,13 @@ class Segment:
     def endless(self) -> bool:
         return self.top is Top.SAME_RATES
 
+    @cached_property
+    def runs(self) -> list[tuple[Real, Real, int]]:
+        """The birth and the death rate of each run of equal states, and its length."""
+        pairs = zip(self.births, self.deaths, strict=True)
+        runs = (list(run) for _, run in groupby(pairs, lambda pair: key_of(*pair)))
+        return [(*run[0], len(run)) for run in runs]
+
     def reflected(self) -> Segment:
         """With no births in the last state."""
         return replace(self, births=[*self.births[:-1], ZERO], top=Top.NOTHING)
@@ -101,7 +109,7 @@ class Segment:
 
     def fastest(self) -> arb:
         """About the largest rate, for estimates."""
-        return max(ball(rate).mid() for rate in self.births + self.deaths)
+        return max(ball(rate).mid() for *rates, _ in self.runs for rate in rates)
 
     def is_irreducible(self) -> bool:
         return all(self.births[:-1]) and all(self.deaths[1:])

@@ -40,9 +40,11 @@ from exactq.queues.birth_death.direct import Observable, direct_methods
 from exactq.queues.birth_death.recursion import passage_transform, steps_of, telling_apart, variable
 from exactq.queues.birth_death.spectrum import (
     complex_steps,
+    effort,
     gap,
     passage_variations,
     real_steps,
+    shift_guard,
     time_bits,
 )
 from exactq.queues.birth_death.tails import (
@@ -263,11 +265,12 @@ class _PassageMixture(Windowed):
         return pointwise(tail)
 
     def widen(self, latest: arb, tolerance: arb) -> None:
-        """Far in the tail of an open chain, bound the cut by the decay, whatever the time."""
+        """Far in the tail of a long chain, bound the cut by the decay, whatever the time."""
         chain, start, first = self.course.chain, self.course.start, self.segment.first
-        if chain.natural_end(start) is None and self.decay() * latest > _FAR_EXPONENT:
+        end, last = chain.natural_end(start), self.segment.last
+        is_long = end is None or end > (last + 8) << _WIDENINGS
+        if is_long and self.decay() * latest > _FAR_EXPONENT:
             level = tolerance / self._fading(latest)
-            last = self.segment.last
             for _ in range(_WIDENINGS):
                 last += last - first + 8
                 if self._fits_by_decay(chain.segment(first, start, last), latest, level):
@@ -280,8 +283,7 @@ class _PassageMixture(Windowed):
             return False
         longer = slower(cut, bound)
         rate = gap(longer, latest, None)
-        # At a negative s the recursion subtracts, and loses a few bits at each state.
-        lost = 2 * time_bits(longer, latest) + 4 * len(cut.births)
+        lost = 2 * time_bits(longer, latest) + 2 * effort(cut) + shift_guard(cut, rate)
         with working_precision(lost + max(-2 * magnitude(level), 0) + 64):
             # P(T > t, and the cut is passed) ≤ exp(−γt)·E[exp(γT); it is passed], for the true
             # chain and the reflected one alike, and that mean is largest on the slower chain.

@@ -8,7 +8,8 @@ nor subtracts. It runs on rationals, real and complex balls, and power series.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from flint import acb, arb_series, ctx, fmpq, fmpq_series
@@ -22,6 +23,8 @@ from exactq.queues.birth_death.chains import Segment
 
 Number: TypeAlias = Any  # anything with the operations of a field
 Steps: TypeAlias = Sequence[tuple[Number, Number]]  # birth and death rates, the far end first
+
+LEAP_STEPS = 32  # about what one `leap` costs
 
 
 def steps_of(segment: Segment, size: float, *others: Any) -> tuple[Steps, list[Scalar]]:
@@ -54,6 +57,46 @@ def descend(steps: Steps, s: Number, d: Number, n: Number) -> tuple[Number, Numb
         n = s * d + birth * n
         d = death * d + n
     return d, n
+
+
+def leap(steps: Steps, s: Number, d: Number, n: Number) -> tuple[Number, Number]:
+    """`descend` through equal steps, by squaring the matrix [[a, b], [c, e]] of one."""
+    (birth, death), count = steps[0], len(steps)
+    a, b, c, e = death + s, birth, s, birth
+    while True:
+        if count % 2:
+            d, n = a * d + b * n, c * d + e * n
+        if not (count := count // 2):
+            return d, n
+        cross, trace = b * c, a + e
+        a, b, c, e = a * a + cross, b * trace, c * trace, e * e + cross
+
+
+def stretches(keys: Iterable[object]) -> list[tuple[slice, bool]]:
+    """Each long run of equal keys, marked True, and the parts between them."""
+    found: list[tuple[slice, bool]] = []
+    end = 0
+    for _, run in groupby(keys):
+        begin, end = end, end + len(list(run))
+        is_long = end - begin >= LEAP_STEPS
+        if found and not (is_long or found[-1][1]):
+            begin = found.pop()[0].start
+        found.append((slice(begin, end), is_long))
+    return found
+
+
+def descent(steps: Steps) -> Callable[[Number, Number, Number], tuple[Number, Number]]:
+    """`descend`, with a leap wherever many steps are one and the same object."""
+    parts = [
+        (leap if is_long else descend, steps[part]) for part, is_long in stretches(map(id, steps))
+    ]
+
+    def through(s: Number, d: Number, n: Number) -> tuple[Number, Number]:
+        for cross, part in parts:
+            d, n = cross(part, s, d, n)
+        return d, n
+
+    return through
 
 
 def constant_tail(birth: Number, death: Number, stable: bool) -> Callable[[Number], Any]:
@@ -97,11 +140,11 @@ def passage_transform(segment: Segment, steps: Steps, start: int) -> Callable[[N
     """s ↦ E exp(−sT), where T is the time from `start` to the state below a closed segment."""
     above, below = steps[: segment.last - start], steps[segment.last - start :]
     deaths = math.prod(death for _, death in watched(below))
-    top = top_pair(segment, steps)
+    top, to_start, to_end = top_pair(segment, steps), descent(above), descent(below)
 
     def transform(s: Number) -> Number:
-        at_start, n = descend(above, s, *top(s))
+        at_start, n = to_start(s, *top(s))
         # Each L(k) is μ(k)·D(k + 1)/D(k), so their product telescopes.
-        return deaths * at_start / descend(below, s, at_start, n)[0]
+        return deaths * at_start / to_end(s, at_start, n)[0]
 
     return transform

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from flint import acb, arb
 
@@ -10,20 +10,32 @@ from exactq.core.arithmetic import magnitude, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import watched
 from exactq.queues.birth_death.chains import Segment
-from exactq.queues.birth_death.recursion import Steps
+from exactq.queues.birth_death.recursion import LEAP_STEPS, Number, Steps
 
 _CLOSE_ENOUGH = 3  # a gap that falls short by this much over the time costs only e^this
 
 
 def real_steps(segment: Segment) -> Steps:
     """The rates as balls, the far end first."""
-    pairs = list(zip(reversed(segment.births), reversed(segment.deaths), strict=True))
-    return [(ball(birth), ball(death)) for birth, death in watched(pairs)]
+    return _steps(segment, ball)
 
 
 def complex_steps(segment: Segment, scale: arb) -> Steps:
     """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
-    return [(acb(birth * scale), acb(death * scale)) for birth, death in real_steps(segment)]
+    return _steps(segment, lambda rate: acb(ball(rate) * scale))
+
+
+def _steps(segment: Segment, convert: Callable[[Real], Number]) -> Steps:
+    """Equal neighbours share one object, by which `descent` knows them."""
+    steps = []
+    for birth, death, count in watched(segment.runs):
+        steps += [(convert(birth), convert(death))] * count
+    return steps[::-1]
+
+
+def effort(segment: Segment) -> int:
+    """About how many steps one pass through the segment costs."""
+    return sum(min(count, LEAP_STEPS) for _, _, count in segment.runs)
 
 
 def time_bits(segment: Segment, time: arb) -> int:
@@ -118,5 +130,16 @@ def passage_variations(segment: Segment, start: int) -> tuple[arb, arb]:
 def rounding_guard(segment: Segment, time: arb, bits: int, retry: bool) -> int:
     """The bits that complex balls lose on the way through a segment. It is only an estimate."""
     return segment.endless * time_bits(segment, time) // 2 + min(
-        2 * len(segment.births), (4 if retry else 1) * bits
+        2 * effort(segment), (4 if retry else 1) * bits
     )
+
+
+def shift_guard(segment: Segment, decay: arb) -> int:
+    """The same for a shift: near s = −decay, each step subtracts the decay from a death rate."""
+    lost = 0.0
+    for birth, death, count in watched(segment.runs if decay > 0 else []):
+        rate = ball(death)
+        left = abs(rate - decay) + (ball(birth) * rate).sqrt()
+        if left > 0 and (ratio := (rate + decay) / left) > 1:
+            lost += float(ratio.log_base(2)) * min(count, LEAP_STEPS)
+    return int(lost)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,17 +10,16 @@ from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
 from exactq.queues.birth_death.direct import Observable, direct_methods
-from exactq.queues.birth_death.recursion import Steps, descend, top_pair
+from exactq.queues.birth_death.resolvent import resolvent
 from exactq.queues.birth_death.row import with_rows
 from exactq.queues.birth_death.spectrum import (
-    complex_steps,
+    effort,
     has_equilibrium,
     rounding_guard,
     variation,
@@ -121,52 +120,19 @@ def _growth(chain: Chain, power: int, cut: int, time: arb) -> arb:
     bound = chain.beyond(cut + 1)
     if bound.birth_high is not None:
         base, factor = ball(bound.birth_high), arb(1)
-    elif bound.birth_slope is not None:
-        base, factor = ball(bound.birth_slope) * (cut + 1), (ball(bound.birth_slope) * time).exp()
-    else:
+    elif bound.birth_slope is None:
         return arb.pos_inf()
+    elif bound.ratio_high is not None and bound.ratio_high <= 1:
+        # With y = max(n − cut − 1, 0), Q·y ≤ slope·(cut + 1) and Q·y² ≤ 2·slope·n.
+        events = ball(bound.birth_slope) * time
+        mean = (cut + 1) * (1 + events)
+        return mean if power == 1 else (cut + 1 + (2 * events * mean).sqrt()) ** 2
+    else:
+        base, factor = ball(bound.birth_slope) * (cut + 1), (ball(bound.birth_slope) * time).exp()
     # New records come no faster than in a pure birth process with the rates base + slope·y,
     # whose mean is at most m = base·t·exp(slope·t) and whose variance is at most m·exp(slope·t).
     mean = base * time * factor
     return (cut + 1 + mean) ** power + (power - 1) * mean * factor
-
-
-def _resolvent(
-    segment: Segment, start: int, weights: Sequence[Real], scale: arb
-) -> Callable[[acb], acb]:
-    """s ↦ ((s − scale·Q)⁻¹ f)(start), for a weight f that is 0 above the segment."""
-    steps, here = complex_steps(segment, scale), segment.last - start
-    sizes = [acb(ball(weight)) for weight in reversed(weights)]
-    birth, death = steps[here]
-    top = top_pair(segment, steps)
-    from_above = _arm(steps[:here], sizes[:here])
-    from_below = _arm([(down, up) for up, down in steps[:here:-1]], sizes[:here:-1])
-
-    def resolvent(s: acb) -> acb:
-        escape_up, gain_up = from_above(s, *top(s))
-        escape_down, gain_down = from_below(s, acb(1), acb(1))
-        gain = sizes[here] + birth * gain_up + death * gain_down
-        value: acb = gain / (s + birth * escape_up + death * escape_down)
-        return value
-
-    return resolvent
-
-
-def _arm(steps: Steps, sizes: Sequence[acb]) -> Callable[[acb, acb, acb], tuple[acb, acb]]:
-    """For an excursion to one side: 1 − its transform, and the weight that it gathers."""
-    far = next((index for index, size in enumerate(sizes) if not size.is_zero()), len(sizes))
-    unweighted, weighted = steps[:far], list(zip(steps[far:], sizes[far:], strict=True))
-
-    def excursion(s: acb, d: acb, n: acb) -> tuple[acb, acb]:
-        d, n = descend(unweighted, s, d, n)
-        gain = acb(0)
-        for (away, toward), size in watched(weighted):
-            gain = size * d + away * gain
-            n = s * d + away * n
-            d = toward * d + n
-        return n / d, gain / d
-
-    return excursion
 
 
 class _WeightMixture(Windowed):
@@ -211,11 +177,11 @@ class _WeightMixture(Windowed):
         return total / mass
 
     def transform(self, scale: arb) -> Transform:
-        resolvent = _resolvent(self.segment, self.course.start, self._weights(), scale)
+        of_weight = resolvent(self.segment, self.course.start, self._weights(), scale)
         if self.decay().is_zero():
-            return pointwise(resolvent)
+            return pointwise(of_weight)
         shift, settled = acb(self.decay() * scale), acb(self.limit() - scalar(self._far_weight()))
-        return pointwise(lambda z: resolvent(z - shift) - settled / (z - shift))
+        return pointwise(lambda z: of_weight(z - shift) - settled / (z - shift))
 
 
 class _DriftMixture(Mixture):
@@ -244,7 +210,7 @@ class _DriftMixture(Mixture):
         if power == 2:
             forcing = ball(self.pace) + variation(segment, start, self.h)
             self.variation = start**2 + time * (2 * drift * self.variation + forcing)
-        self.node_operations = power * (50.0 + 10 * len(rows))
+        self.node_operations = power * (50.0 + 10 * effort(segment))
         self.guard_bits = rounding_guard(segment, time, goal.bits, goal.retry)
 
     def limit(self) -> Scalar:
@@ -255,7 +221,7 @@ class _DriftMixture(Mixture):
 
     def transform(self, scale: arb) -> Transform:
         start, drift, pace = self.start, ball(self.drift) * scale, ball(self.pace) * scale
-        of_g, of_h = (_resolvent(self.segment, start, f, scale) for f in (self.g, self.h))
+        of_g, of_h = (resolvent(self.segment, start, f, scale) for f in (self.g, self.h))
 
         def mean(z: acb) -> acb:
             return (start + drift / z + scale * of_g(z)) / z

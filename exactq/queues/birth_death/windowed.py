@@ -11,7 +11,7 @@ from exactq.core.method import Goal, OutOfReach
 from exactq.queues.birth_death.chains import Segment
 from exactq.queues.birth_death.cutting import Course, Window, whole_window, window
 from exactq.queues.birth_death.direct import Observable
-from exactq.queues.birth_death.spectrum import gap, rounding_guard, time_bits
+from exactq.queues.birth_death.spectrum import effort, gap, rounding_guard, shift_guard, time_bits
 from exactq.queues.inversion import Mixture
 
 _OPERATIONS_PER_STATE = 6.0
@@ -34,9 +34,10 @@ class Windowed(Mixture):
             if self._decay > 0 and not self.slack.is_zero():
                 self.widen(latest, level * self._fading(latest))
             self.tolerance = level * self._fading(time)
-        self.node_operations = 30 + _OPERATIONS_PER_STATE * len(self.segment.births)
+        self.node_operations = 30 + _OPERATIONS_PER_STATE * effort(self.segment)
         self.subtracts_rates = self.segment.endless or not self._decay.is_zero()
         self.guard_bits = rounding_guard(self.segment, latest, goal.bits, goal.retry)
+        self.guard_bits += shift_guard(self.segment, self._decay)
 
     @abstractmethod
     def variation_of_modes(self) -> arb: ...
