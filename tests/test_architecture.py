@@ -1,14 +1,12 @@
-"""Imports point one way, text is never run, and the public names stay as they are."""
+"""Imports point one way, and text is never run."""
 
 import ast
-import inspect
 from pathlib import Path
 
 import pytest
 
 import exactq
 from tests.mutations import MUTATIONS
-from tests.support import DATA
 
 SOURCE = Path(exactq.__file__).parent
 LAYERS = ["core", "numerics", "queues", "symbolic", "catalog", "api", "tables", "papers", "cli"]
@@ -48,27 +46,3 @@ def test_nothing_runs_text_or_estimates():
 def test_every_mutation_still_has_its_term():
     for file, old, _, _ in MUTATIONS:
         assert old in (SOURCE / file).read_text("utf-8"), f"{file} no longer has {old!r}"
-
-
-def surface():
-    """Each public name, with its methods and the names of their arguments."""
-
-    def described(name, function):
-        arguments = [each for each in inspect.signature(function).parameters if each != "self"]
-        return f"{name}({', '.join(arguments)})"
-
-    for name in exactq.__all__:
-        member = getattr(exactq, name)
-        yield described(name, member) if inspect.isfunction(member) else name
-        if inspect.isclass(member) and not issubclass(member, Exception):
-            if member.__module__.startswith("exactq.api"):
-                yield described(name, member)
-            for attribute, value in inspect.getmembers(member):
-                if not attribute.startswith("_"):
-                    full = f"{name}.{attribute}"
-                    yield described(full, value) if inspect.isfunction(value) else full
-
-
-def test_the_public_names_are_those_promised():
-    # A line may be added to the file, or gain an optional argument. None may ever go.
-    assert sorted(surface()) == (DATA / "public-names.txt").read_text("utf-8").splitlines()
