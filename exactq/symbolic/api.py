@@ -217,10 +217,11 @@ def _refuted(claim: Claim, found: Counterexample) -> Claim:
     method = "disjoint enclosures" if any("[" in side for side in sides) else "exact values"
     left, right = (side if len(side) <= 70 else f"{side[:40]}…{side[-25:]}" for side in sides)
     where = ", ".join(f"{name} = {number}" for name, number in found.point.items())
+    reason = f"{f'at {where} ' * bool(where)}the left side is {left} and the right is {right}"
     return replace(
         claim,
         verdict="refuted",
         method="divergence" if "divergent" in sides else method,
-        reason=f"{f'at {where} ' * bool(where)}the left side is {left} and the right is {right}",
+        reason=reason + " (e is a variable; Euler's number is E)" * ("e" in found.point),
         _witness=json.dumps(record),
     )

@@ -77,11 +77,12 @@ def _product(factors: Sequence[syntax.Formula]) -> str:
 def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> tuple[str, int]:
     if function == "factorial":
         return f"{_set(arguments[0], _ATOM)}!", _POWER
-    if function in ("Sum", "Integral"):
+    if function in ("Sum", "Product", "Integral"):
         text = _set(arguments[0], _PRODUCT)
         for name, low, high in (map(_set, syntax.children(each)) for each in arguments[1:]):
-            if function == "Sum":
-                text = rf"\sum_{{{name} = {low}}}^{{{high}}} {text}"
+            if function != "Integral":
+                sign = r"\sum" if function == "Sum" else r"\prod"
+                text = f"{sign}_{{{name} = {low}}}^{{{high}}} {text}"
             else:
                 text = rf"\int_{{{low}}}^{{{high}}} {text} \, d{name}"
         return text, _SUM

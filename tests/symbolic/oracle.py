@@ -113,6 +113,7 @@ FUNCTIONS = {
     "floor": floor,
     "ceiling": lambda x: -floor(-x),
     "Abs": abs,
+    "Heaviside": lambda x: Fraction(1 + sign(x), 2),
     "Min": both(min),
     "Max": both(max),
     "KroneckerDelta": lambda a, b: Fraction(int(sign(plus(a, -b)) == 0)),
@@ -139,7 +140,9 @@ def _value(formula, point):
         case syntax.Invert(syntax.Call("factorial" | "gamma" as name, (x,))):
             x = value(x, point) - (name == "gamma")
             return Fraction(0) if is_whole(x) and x < 0 else 1 / factorial(x)
-        case syntax.Call("Sum" | "Integral" as kind, (body, syntax.Group((x, low, high)))):
+        case syntax.Call(
+            "Sum" | "Product" | "Integral" as kind, (body, syntax.Group((x, low, high)))
+        ):
             return _over(kind, lambda k: value(body, {**point, x.name: k}), low, high, point)
         case syntax.Call("Derivative" | "Subs"):
             raise TooHard
@@ -179,6 +182,8 @@ def _over(kind, body, low, high, point):
     terms = [
         body(Fraction(k)) for k in range(int(low), int(low + 120 if high is None else high) + 1)
     ]
+    if kind == "Product" and high is not None:
+        return functools.reduce(times, terms, Fraction(1))
     if high is None and any(abs(term) > 1e-28 for term in terms[-5:]):
         raise TooHard
     total = Fraction(0)

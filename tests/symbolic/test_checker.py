@@ -84,6 +84,21 @@ FALLACIES = {
     "symmetry below zero": ("binomial(n, 1) = binomial(n, n - 1)", [], "n >= 0", "n >= -1"),
     "a sine past its half turn": ("Abs(sin(x)) = sin(x)", [], "x < 3.14", "x < 3.15"),
     "a cosine past its quarter turn": ("Abs(cos(x)) = cos(x)", [], "x < 1.57", "x < 1.58"),
+    "a root of a difference": ("sqrt(x + 1 - 2*sqrt(x)) = sqrt(x) - 1", [], "x >= 1", "x >= 0.9"),
+    "integrals that diverge together": (
+        "Integral(exp(-x*t), (t, 0, oo)) = Integral(exp(-x*u), (u, 0, oo))",
+        [{"rule": "collect", "targets": [0, 1]}, telescope("0")], "x > 0", "x >= 0",
+    ),
+    "poles that cancel": (
+        "Integral(1/t, (t, x, 1)) = Integral(1/u, (u, x, 1))",
+        [{"rule": "collect", "targets": [0, 1]}, telescope("0")], "0 < x < 1", "0 <= x < 1",
+    ),
+    "a denominator with no leading part": (
+        "0*Sum(1/(1 + x^k), (k, 0, oo)) = 0", [], "x > 1", "x >= 1",
+    ),
+    "a power of a sum that grows": (
+        "0*Integral((1 + exp(t))^x*exp(-t), (t, 0, oo)) = 0", [], "x < 1", "x <= 1",
+    ),
     "a corner": ("Derivative(sqrt(x^2), x) = 1", [], "x > 0", "x >= 0"),
 }  # fmt: skip
 
@@ -107,6 +122,11 @@ def test_a_fallacy_is_rejected(name):
         ("n = 0", [], [induction(["1", "-1"], "n >= 1", "n < 0")]),
         ("x = 1", [], [{"rule": "cases", "conditions": ["1/(x - x) > 0"], "proofs": [[]]}]),
         ("x = 1", ["x > 1", "x < 1"], []),
+        (
+            "Sum(1, (k, 0, 1)) = Integral(1, (k, 0, 1))",
+            [],
+            [{"rule": "collect", "targets": [0, 1]}, telescope("0")],
+        ),
     ],
 )
 def test_a_false_statement_has_no_certificate(statement, assumptions, steps):

@@ -36,7 +36,19 @@ def test_a_catalogued_identity_takes_further_assumptions():
     assert (claim.verdict, claim.assumptions[-1]) == ("proved", "n = 2")
 
 
-@pytest.mark.parametrize("row", oracle.classics()[::3], ids=lambda row: row[0])
+# Each of these needs a tactic or a function that few others do.
+UNUSUAL = (
+    "root of a difference", "two nested roots", "arccosine", "inverse sinh",
+    "tangent to the logarithm", "Fibonacci transform", "sum of minima", "birth-death product",
+    "Catalan as a product", "central logarithm", "odd and even reciprocals", "Kummer",
+    "Bessel as a product", "Bessel sum", "Bessel generating function", "all derivatives, at 0 too",
+    "transform of a maximum", "transform of a convolution", "Erlang B as an integral",
+    "beta function", "transform of a step", "Wallis",
+)  # fmt: skip
+SAMPLED = [row for i, row in enumerate(oracle.classics()) if i % 4 == 0 or row[0] in UNUSUAL]
+
+
+@pytest.mark.parametrize("row", SAMPLED, ids=lambda row: row[0])
 def test_classical_identities_are_proved(row):
     """The campaign in mutations.py proves all the others too."""
     assert prove(*row[1:], time_limit=None).verdict == "proved"
@@ -58,6 +70,13 @@ def test_classical_identities_are_proved(row):
         ("Sum(1/k^3, (k, 1, oo)) = 1.2", [], {}),
         ("exp(pi*sqrt(163)) = 640320^3 + 744", [], {}),
         ("Sum((-1)^k, (k, 0, oo)) = 1/2", [], {}),
+        ("Sum((-1)^k/(3*k + 1), (k, 0, oo)) = 5/6", [], {}),
+        ("Sum(harmonic(n)/2^n, (n, 1, oo)) = 2*log(2) + 1e-300", [], {}),
+        (
+            "Sum(binomial(m, k)*binomial(n, k), (k, 0, 150)) = binomial(m + n, n)",
+            [],
+            {"m": "151", "n": "151"},
+        ),
     ],
 )
 def test_false_claims_are_refuted_where_they_first_fail(statement, assumptions, at):
@@ -75,12 +94,19 @@ def test_false_claims_are_refuted_where_they_first_fail(statement, assumptions, 
         ("Sum(catalan(n)*x^n, (n, 0, oo)) = (1 + sqrt(1 - 4*x))/(2*x)", ["x <= 1/5"]),
         ("Integral(t^n*exp(-s*t), (t, 0, oo)) = n!/s^n", []),
         ("x^2 >= x", []),
+        ("sqrt(a + b - 2*sqrt(a*b)) = sqrt(a) - sqrt(b)", []),
+        ("Product(k + x, (k, 1, n)) = rf(x, n)", []),
+        ("Heaviside(x) = 1", ["x >= 0"]),
     ],
 )
 def test_counterexamples_are_allowed_and_false(statement, assumptions):
     claim = prove(statement, assumptions)
     assert claim.verdict == "refuted"
     assert oracle.objection(claim) is None
+
+
+def test_a_refutation_points_out_that_e_is_a_variable():
+    assert "Euler's number is E" in prove("e^x = exp(x)").reason
 
 
 def test_enclosures_of_a_counterexample_hold_the_values_and_are_disjoint():
@@ -132,6 +158,7 @@ def test_only_what_diverges_is_called_divergent(endless, diverges):
         ("(x^2 - 1)/(x - 1) = x + 1", "x = 1"),
         ("0*(1/(n - 70)) = 0", "n = 70"),
         ("sqrt(1 - x)^2 = 1 - x", "no real value"),
+        ("Product(k - 2, (k, 0, 1)) = 2", "no real value"),
         ("1/0 = 1/0", "division by zero"),
         ("Integral(log(-1), (x, 0, y)) = y", ""),
         ("Sum(k, (k, 1, N)) = N*(N + 1)/2", "integer"),

@@ -336,7 +336,7 @@ class Context:
 
     def require(self, term: Term, relation: str = ">") -> None:
         if not self.decides(condition := Condition(term, relation)):
-            raise Unproved(f"a step needs {condition}")
+            raise Unproved(f"a step needs {condition}" if term.free else "a step does not apply")
 
     @_remembered
     def require_defined(self, term: Term) -> None:

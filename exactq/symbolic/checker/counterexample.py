@@ -77,7 +77,7 @@ class Comparison:
     def _limit(self, bound: Term, bits: int) -> Scalar:
         if (closed := self.closed_form(bound)) != bound:
             return self.value(closed, bits)
-        if bound.op == "Integral" and not targets(bound.args[0]):
+        if bound.op == "Integral" and bound.args[2] != INFINITY and not targets(bound.args[0]):
             return self._integral(bound, bits)
         if bound.op != "Sum" or bound.args[2] != INFINITY:
             raise Unproved(f"no closed form was found for {bound}")
@@ -126,7 +126,8 @@ class Comparison:
     def _tail_bound(self, series: Term) -> tuple[int, Term]:
         """From where on the rest of the series is at most w(k)·|f(k)|, and that w > 0.
 
-        This follows, by telescoping, from |f(k)| ≤ w(k)·|f(k)| − w(k + 1)·|f(k + 1)|.
+        This follows, by telescoping, from |f(k)| ≤ w(k)·|f(k)| − w(k + 1)·|f(k + 1)|; or, as the
+        series converges, from −1 ≤ f(k + 1)/f(k) ≤ 0 (Leibniz).
         """
         inner, k = self.context.inside(series)
         now, following = series.body_at(k), series.body_at(k + 1)
@@ -134,7 +135,10 @@ class Comparison:
             with suppress(Unproved):
                 far = inner.assuming(Condition(k - start, ">="))
                 far.require(now, "!=")
-                change = weight.at(k.name, k + 1) * far.expanded(following / now)
+                ratio = far.expanded(following / now)
+                if far.holds_that(-ratio, ">=") and far.holds_that(1 + ratio, ">="):
+                    return start, ONE
+                change = weight.at(k.name, k + 1) * ratio
                 if all(far.holds_that(weight - 1 + sign * change, ">=") for sign in (1, -1)):
                     return start, weight
         raise Unproved("no bound was found for the rest of a series")

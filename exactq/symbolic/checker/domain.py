@@ -36,12 +36,13 @@ def require_defined(term: Term, context: Context) -> None:
             if high == INFINITY:
                 growth.require_convergent(term, context)
         case "Integral", (_, low, high):
-            if high == INFINITY:
-                raise Unproved("an improper integral is not known to converge")
-            context.require(high - low, ">=")
+            if high != INFINITY:
+                context.require(high - low, ">=")
             inner, t = context.inside(term, True)
             inner.require_defined(term.body_at(t))
             calculus.require_continuous(term.body_at(t), t.free, inner)
+            if high == INFINITY:
+                growth.require_convergent(term, context)
         case "Derivative", (body, order, point):
             require_order(order, context)
             calculus.require_analytic(body, {term.name: point}, context)

@@ -10,7 +10,6 @@ from exactq.symbolic.checker.goals import Goal, Outcome, Step
 from exactq.symbolic.checker.ranges import require_limits
 from exactq.symbolic.checker.terms import (
     INFINITY,
-    ZERO,
     Condition,
     Term,
     Unproved,
@@ -74,12 +73,12 @@ def swap(step: Step, goal: Goal) -> Outcome:
 
 
 def _require_absolute(body: Term, k: Term, r: Term, pairs: Context, context: Context) -> None:
-    """The terms are u(k)·v(r), or u(k − r)·v(r), and both Σ|u| and Σ|v| converge."""
+    """The terms are u(j)·v(r), with j = k + c·r or r − k, and both Σ|u| and Σ|v| converge."""
     pairs.require_defined(body)
     normal = pairs.simplified(body)
-    for gap in (ZERO, r):
+    for old in (k, k + r, k - r, r - k, k + 2 * r):
         with suppress(Unproved):
-            moved = {k.name: k + gap}
+            moved = {k.name: old}
             region = context.with_variable(k.name, integer=True)[0]
             region = region.with_variable(r.name, integer=True)[0]
             rest = pairs.conditions[len(context.conditions) :]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
+from exactq.symbolic.checker.polynomials import leaves
 from exactq.symbolic.checker.terms import (
     INFINITY,
     ONE,
@@ -59,15 +60,17 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
     field, (top, bottom) = far.quotient(term)
     moving = [atom for atom in field.atoms if k.name in atom.free and atom != k]
     below = field.grouped(bottom, moving)
+    common = Growth()
     if len(below) != 1:
-        raise Unproved("a denominator is not a single product")
+        common = Growth(regular=False).times(_dominant(field.term(bottom), k, far), -1)
+        below = {ONE: field.one}
     ((divisor, polynomial),) = below.items()
     *lower, leading = field.coefficients(polynomial, k)
     far.require(field.term(leading), "!=")
     found = []
     for monomial, coefficient in field.grouped(top, moving).items():
         *smaller, highest = field.coefficients(coefficient, k)
-        total = Growth(exponent=as_term(len(smaller) - len(lower)))
+        total = common.times(Growth(exponent=as_term(len(smaller) - len(lower))))
         for product, sign in ((monomial, 1), (divisor, -1)):
             for factor in operands(product, "multiply") if product != ONE else ():
                 count = factor.args[1].whole if factor.op == "power" else None
@@ -77,6 +80,18 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
     return found
 
 
+def _dominant(term: Term, k: Term, far: Context) -> Growth:
+    """The growth of a regular part over which all others tend to 0. It bounds from below too."""
+    parts = _parts(term, k, far)
+    for index, (leading, bound) in enumerate(parts):
+        with suppress(Unproved):
+            for _, other in parts[:index] + parts[index + 1 :]:
+                _require_decay(other.times(bound, -1), far, 0)
+            if bound.regular and far.holds_that(leading, "!="):
+                return bound
+    raise Unproved(f"the growth of {term} is not known")
+
+
 def _of_atom(atom: Term, k: Term, far: Context) -> Growth:
     x = atom.args[0]
     if atom.op in ("sin", "cos", "atan"):
@@ -84,6 +99,11 @@ def _of_atom(atom: Term, k: Term, far: Context) -> Growth:
     if atom.op == "Sum" and k.name not in x.free - {atom.name}:
         return _of_partial_sum(atom, k, far)
     if atom.op == "power" and k.name not in atom.args[1].free:
+        if any(k.name in leaf.free and leaf != k for leaf in leaves([x])):
+            factorials, base, exponent, _ = _dominant(x, k, far)
+            if factorials or not far.holds_that(base):
+                raise Unproved(f"the growth of {atom} is not known")
+            return Growth(0, power(base, atom.args[1]), exponent * atom.args[1], regular=False)
         *lower, leading = far.coefficients(x, k)
         far.require(leading)
         return Growth(exponent=len(lower) * atom.args[1])
@@ -143,10 +163,16 @@ def require_summable(bound: Growth, far: Context, *, absolutely: bool = False) -
         _require_decay(bound, far, -1)
 
 
-def require_convergent(series: Term, context: Context, *, absolutely: bool = False) -> None:
-    far, k = context.eventually(series.name)
-    for bound in growths(series.body_at(k), k, far):
-        require_summable(bound, far, absolutely=absolutely)
+def require_convergent(endless: Term, context: Context, *, absolutely: bool = False) -> None:
+    """Checks the far end of a series or integral. For an integral, every base is positive."""
+    far, k = context.eventually(endless.name, integer=endless.op == "Sum")
+    for bound in growths(endless.body_at(k), k, far):
+        try:
+            require_summable(bound, far, absolutely=absolutely)
+        except Unsettled:
+            raise
+        except Unproved:
+            raise Unproved(f"{endless} is not known to converge") from None
 
 
 def require_geometric_decay(term: Term, name: str, context: Context) -> None:

@@ -35,6 +35,9 @@ KNOWN = {
     "cos": _series("(-x)^k/(2*k)!", "cos(sqrt(x))", "x > 0"),
     "sin": _series("(-x)^k/(2*k + 1)!", "sin(sqrt(x))/sqrt(x)", "x > 0"),
     "asin": _series("binomial(2*k, k)*(x/4)^k/(2*k + 1)", "asin(sqrt(x))/sqrt(x)", _RIGHT_HALF),
+    "central log": _series(
+        "binomial(2*k, k)*(x/4)^k*(2*k + 1)/(k + 1)^2", "4*log(2/(1 + sqrt(1 - x)))/x", _DISC
+    ),
     "asin over root": _series(
         "k!^2*(4*x)^k/(2*k + 1)!", "asin(sqrt(x))/sqrt(x*(1 - x))", _RIGHT_HALF
     ),
@@ -48,6 +51,7 @@ KNOWN = {
     "zeta(4)": _series("1/(k + 1)^4", "pi^4/90"),
     "alternating squares": _series("(-1)^k/(k + 1)^2", "pi^2/12"),
     "odd squares": _series("1/(2*k + 1)^2", "pi^2/8"),
+    "odd less even": _series("1/((2*k + 1)*(2*k + 2))", "log(2)"),
     "gamma": _integral("t^(a - 1)*exp(-x*t)", "oo", "gamma(a)/x^a", "a > 0", "x > 0"),
     "Gaussian": _integral(
         "t^(a - 1)*exp(-x*t^2)", "oo", "gamma(a/2)/(2*x^(a/2))", "a > 0", "x > 0"

@@ -108,22 +108,23 @@ def interleave(step: Step, goal: Goal) -> Outcome:
 
 
 def collect(step: Step, goal: Goal) -> Outcome:
-    """Sums over one range become one sum, with their coefficients inside."""
+    """Sums over one range become one sum, with their coefficients inside; and so do integrals."""
     context = goal.context
-    sums = [target_at(goal, position, "Sum") for position in step.get("targets", list)]
+    sums = [target_at(goal, position, *RANGED) for position in step.get("targets", list)]
     if not sums or len(set(sums)) != len(sums):
         raise Unproved("each sum is collected once")
-    _, low, high = sums[0].args
+    op, (_, low, high) = sums[0].op, sums[0].args
     k, bodies = context.inside(sums[0])[1], []
     for target in sums:
-        require_whole_limits(target, context)
-        if not (_same(target.args[1], low, context) and _same(target.args[2], high, context)):
+        require_limits(target, context, ordered=False)
+        ends = zip(target.args[1:], (low, high), strict=True)
+        if target.op != op or not all(_same(*pair, context) for pair in ends):
             raise Unproved("sums over different ranges cannot be collected")
-        if high == INFINITY:
+        if high == INFINITY or op == "Integral":
             context.require_defined(target)
         bodies.append(linear_coefficient(goal.term, target, sums) * target.body_at(k))
     rest = replace(goal.term, dict.fromkeys(sums, ZERO))
-    return goal.becomes(binder("Sum", add(*bodies), k.name, low, high) + rest), []
+    return goal.becomes(binder(op, add(*bodies), k.name, low, high) + rest), []
 
 
 def telescope(step: Step, goal: Goal) -> Outcome:

@@ -36,6 +36,7 @@ _ALIASES = {
     "ceil": "ceiling",
     "arctan": "atan",
     "arcsin": "asin",
+    "arccos": "acos",
     "binom": "binomial",
     "Catalan": "catalan",
     "Gamma": "gamma",
@@ -43,6 +44,7 @@ _ALIASES = {
     "FallingFactorial": "ff",
     "sum": "Sum",
     "summation": "Sum",
+    "product": "Product",
     "integrate": "Integral",
     "diff": "Derivative",
 }
@@ -58,6 +60,10 @@ def canonical_function(name: str) -> str:
 
 def _exp(x: Term) -> Term:
     return call("exp", x)
+
+
+def _sign(x: Term) -> Term:
+    return x / (call("Abs", x) + call("KroneckerDelta", x, 0))
 
 
 def _harmonic(n: Term, order: Term | int = 1) -> Term:
@@ -98,13 +104,20 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Term]] = {
     ("ceiling", 1): lambda x: -call("floor", -x),
     ("Mod", 2): lambda x, m: x - m * call("floor", x / m),
     ("Min", 2): lambda x, y: -call("Max", -x, -y),
+    ("sign", 1): _sign,
+    ("Heaviside", 1): lambda x: (1 + _sign(x)) / 2,
+    ("beta", 2): lambda a, b: call("gamma", a) * call("gamma", b) / call("gamma", a + b),
+    ("acos", 1): lambda x: PI / 2 - call("asin", x),
+    ("cot", 1): lambda x: call("cos", x) / call("sin", x),
     ("tan", 1): lambda x: call("sin", x) / call("cos", x),
     ("sinh", 1): lambda x: (_exp(x) - _exp(-x)) / 2,
     ("cosh", 1): lambda x: (_exp(x) + _exp(-x)) / 2,
     ("tanh", 1): lambda x: 1 - 2 / (_exp(2 * x) + 1),
+    ("asinh", 1): lambda x: call("log", x + (x**2 + 1) ** HALF),
+    ("acosh", 1): lambda x: call("log", x + (x**2 - 1) ** HALF),
     ("atanh", 1): lambda x: (call("log", 1 + x) - call("log", 1 - x)) / 2,
 }
-_BINDING = ("Sum", "Integral", "Derivative", "Subs")
+_BINDING = ("Sum", "Product", "Integral", "Derivative", "Subs")
 
 
 def read_term(formula: syntax.Formula) -> Term:
@@ -177,10 +190,14 @@ def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> Term:
             return _substitution(arguments)
         if function == "Derivative":
             return _derivative(_term(arguments[0]), list(arguments[1:]))
-        return reduce(partial(_over_range, function), arguments[1:], _term(arguments[0]))
+        body = _term(arguments[0])
+        if function == "Product":
+            return _exp(reduce(partial(_over_range, "Sum"), arguments[1:], call("log", body)))
+        return reduce(partial(_over_range, function), arguments[1:], body)
     counts = [count for name, count in FUNCTIONS if name == function]
     if not counts:
-        raise unknown_name("function", function, [*(name for name, _ in FUNCTIONS), *_BINDING])
+        names = dict.fromkeys(name for name, _ in FUNCTIONS)
+        raise unknown_name("function", function, [*names, *_BINDING])
     terms = [_term(argument) for argument in arguments]
     if function in ("Min", "Max"):
         return reduce(FUNCTIONS[function, 2], terms)

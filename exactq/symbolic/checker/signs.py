@@ -162,6 +162,8 @@ def _atom_bounds(atom: Term, context: Context) -> Iterator[Condition]:
             yield from (Condition(atom - low, ">="), Condition(high - atom, ">="))
     elif atom.op == "floor":
         yield from (Condition(atom.args[0] - atom, ">="), Condition(atom + 1 - atom.args[0], ">"))
+    elif atom.op == "log":
+        yield Condition(atom.args[0] - 1 - atom, ">=")
     elif atom.op in ("sin", "cos") or (atom.op == "power" and atom.args[0].whole == -1):
         yield from (Condition(atom + 1, ">="), Condition(1 - atom, ">="))
     elif atom.op == "exp" or (atom.op == "power" and context.holds_that(atom.args[0])):
@@ -258,6 +260,10 @@ def _by_squaring(term: Term, context: Context) -> Signs:
             possible = {x or y for x, y in pairs if x * y >= 0}
             if opposed := [x for x, y in pairs if x * y < 0]:
                 excess = context.signs(a * a - b * b * root.args[0])
+                # Where only one of the two is 0, the excess shows which.
+                possible = {
+                    x or y for x, y in pairs if x == y or (x * y == 0 and x * x - y * y in excess)
+                }
                 possible |= {x * sign for x in opposed for sign in excess}
             return frozenset(possible)
     return ANY

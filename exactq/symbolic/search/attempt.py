@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from exactq.symbolic.checker.certificate import Proof, apply
+from exactq.symbolic.checker.certificate import Proof, apply, check_proofs
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal
 from exactq.symbolic.checker.terms import Condition, Term, Unproved, Unsettled, targets
@@ -42,6 +42,7 @@ class Attempt:
     depth: int = 0
     used: tuple[str, ...] = ()  # the rules on the way here, so that they are not used for ever
     steps: Proof = field(default_factory=list)
+    questions: tuple[Condition, ...] = ()  # what held up an evaluation, which has no cases
 
     @property
     def context(self) -> Context:
@@ -50,8 +51,8 @@ class Attempt:
     def targets(self, *ops: str) -> list[Term]:
         return [target for target in targets(self.goal.term) if not ops or target.op in ops]
 
-    def apply(self, rule: str, **fields: Any) -> None:
-        """Adds a step, with proofs of its side goals."""
+    def apply(self, rule: str, proofs: list[Proof] | None = None, /, **fields: Any) -> None:
+        """Adds a step, with proofs of its side goals, which are sought unless they are given."""
         if "target" in fields:
             fields["target"] = self._position(fields["target"])
         if "targets" in fields:
@@ -59,8 +60,10 @@ class Attempt:
         step = {"rule": rule, **_written(fields)}
         goal, sides = apply(step, self.goal)
         self.used = (*self.used, rule)
+        if proofs:
+            check_proofs(proofs, sides)
         if sides:
-            step["proofs"] = [self._proof_of(side, rule) for side in sides]
+            step["proofs"] = proofs or [self._proof_of(side, rule) for side in sides]
         self.goal, self.steps = goal, [*self.steps, step]
 
     def _position(self, target: Term) -> int:
@@ -148,7 +151,10 @@ class Attempt:
 
     def _succeeds(self, tactic: Tactic) -> bool:
         with suppress(Unproved):
-            return self.trying(tactic)
+            try:
+                return self.trying(tactic)
+            except Unsettled as question:
+                self.questions += (question.condition,)
         return False
 
 

@@ -16,6 +16,7 @@ from exactq.symbolic.checker.terms import (
     call,
     factorial,
     fresh_name,
+    multiply,
     operands,
     substitute,
     subterms,
@@ -61,6 +62,8 @@ def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[C
         found = [
             each.substituted({point.name: y}) for each in strict if point.name in each.term.free
         ]
+    elif context.holds_that(point):
+        found = [Condition(y, ">")]
     for part in sorted(subterms(body, bound=False), key=lambda part: part.depth):
         with suppress(Unproved):
             for needed in open_conditions(part, {y.name: point}, context) if part.args else ():
@@ -74,7 +77,8 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
     """For a sum of exponentials, powers, and products of two of these (by Leibniz's rule)."""
     i, formulas = variable(fresh_name("i", near.names | j.free)), []
     for part in shapes.dissimilar_parts(body, y, near):
-        if (formula := _of_simple(part, y, j, near)) is None:
+        formula = _of_exponential_polynomial(part, y, j, near) or _of_simple(part, y, j, near)
+        if formula is None:
             first = next(factor for factor in operands(part, "multiply") if y.name in factor.free)
             u, v = _of_simple(first, y, i, near), _of_simple(part / first, y, j - i, near)
             if u is None or v is None:
@@ -82,6 +86,21 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
             formula = binder("Sum", call("binomial", j, i) * u * v, i.name, 0, j)
         formulas.append(formula)
     return add(*formulas)
+
+
+def _of_exponential_polynomial(part: Term, y: Term, j: Term, near: Context) -> Term | None:
+    """Leibniz's rule with its few terms written out, so that nothing is divided by y."""
+    growth = multiply(*(each for each in operands(part, "multiply") if each.op == "exp"))
+    with suppress(Unproved):
+        rate = shapes.tidied(derivative(growth, y.name) / growth, near)
+        polynomial, terms = shapes.tidied(part / growth, near), []
+        count = len(near.coefficients(polynomial, y))
+        if count > 1 and y.name not in rate.free and near.holds_that(rate, "!="):
+            for i in range(count):
+                terms.append(call("binomial", j, i) * rate ** (j - i) * polynomial)
+                polynomial = derivative(polynomial, y.name)
+            return add(*terms) * growth
+    return None
 
 
 def _of_simple(part: Term, y: Term, j: Term, near: Context) -> Term | None:

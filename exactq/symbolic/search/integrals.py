@@ -7,6 +7,7 @@ from exactq.symbolic.checker import growth
 from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
+from exactq.symbolic.checker.polynomials import is_arithmetic
 from exactq.symbolic.checker.ranges import instance
 from exactq.symbolic.checker.terms import (
     HALF,
@@ -18,6 +19,7 @@ from exactq.symbolic.checker.terms import (
     add,
     call,
     multiply,
+    operands,
     replace,
 )
 from exactq.symbolic.search import shapes
@@ -108,9 +110,36 @@ def solved_for(attempt: Attempt, target: Term) -> Term:
 
 def _primitive(body: Term, t: Term, inner: Context, endless: bool) -> Term | None:
     candidates = list(dict.fromkeys(_candidates(body, t, inner, endless)))
+    if (found := _relation(candidates, [-body], t, inner)) is None:
+        return None
+    divisor = found.pop(len(candidates))
+    return add(*(shapes.tidied(c / divisor, inner) * candidates[i] for i, c in found.items()))
+
+
+def derivative_among(bodies: list[Term], t: Term, inner: Context) -> list[Term] | None:
+    """Multipliers free of t that make the bodies sum to a derivative. The last is not 0."""
+    candidates = list(dict.fromkeys(_candidates(add(*bodies), t, inner, False)))
+    if (found := _relation(candidates, bodies, t, inner)) is None:
+        return None
+    return [found.get(len(candidates) + index, ZERO) for index in range(len(bodies))]
+
+
+def collect_integrals(attempt: Attempt) -> bool:
+    """Joins the integrals that a recurrence has left."""
+    integrals = attempt.targets("Integral")
+    if len(integrals) < 2 or "induction" not in attempt.used:
+        return False
+    attempt.apply("collect", targets=integrals)
+    return True
+
+
+def _relation(
+    candidates: list[Term], bodies: list[Term], t: Term, inner: Context
+) -> dict[int, Term] | None:
+    """Multipliers, by position, that make the candidates' derivatives and the bodies sum to 0."""
     if len(candidates) > _MAX_CANDIDATES:
         return None
-    field, slopes = inner.quotients([*(derivative(each, t.name) for each in candidates), -body])
+    field, slopes = inner.quotients([*(derivative(each, t.name) for each in candidates), *bodies])
     common, moving = field.one, [*shapes.moving_atoms(field, t), t]
     for slope in slopes:
         common = field.times(common, slope.bottom / common.gcd(slope.bottom))
@@ -119,9 +148,7 @@ def _primitive(body: Term, t: Term, inner: Context, endless: bool) -> Term | Non
     vectors = [{keys.setdefault(key, len(keys)): c for key, c in each.items()} for each in groups]
     if (solution := dependency(vectors, field)) is None:
         return None
-    divisor = field.term(solution.pop(len(candidates)))
-    multipliers = {index: field.term(each) / divisor for index, each in sorted(solution.items())}
-    return add(*(shapes.tidied(c, inner) * candidates[i] for i, c in multipliers.items()))
+    return {index: field.term(each) for index, each in sorted(solution.items())}
 
 
 def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:
@@ -139,12 +166,19 @@ def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[
         kin = [atom, call("cos", *atom.args)] if atom.op == "sin" else [atom]
         highest = max(len(field.coefficients(top, atom)), 1)
         powers = [atom**i * extra for i in range(highest + 1) for extra in (ONE, *kin[1:])]
-        bare = dict.fromkeys(replace(each, dict.fromkeys(kin, ONE)) for each in monomials)
+        bare = dict.fromkeys(_without(kin, each) for each in monomials)
         monomials = [each * factor for each in bare for factor in powers][:_MAX_CANDIDATES]
     yield t
     for monomial in monomials:
         for exponent in range(degree):
             yield shapes.tidied(multiply(monomial, t**exponent, *divisors), inner)
+
+
+def _without(atoms: list[Term], monomial: Term) -> Term:
+    def base(factor: Term) -> Term:
+        return factor.args[0] if factor.op == "power" and is_arithmetic(factor) else factor
+
+    return multiply(*(f for f in operands(monomial, "multiply") if base(f) not in atoms))
 
 
 def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:

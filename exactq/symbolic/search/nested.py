@@ -21,7 +21,7 @@ from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import aligned, companions, cut, limits
 
 
-def _nested(attempt: Attempt, *ops: str) -> list[Term]:
+def nested_targets(attempt: Attempt, *ops: str) -> list[Term]:
     context = attempt.context
     inside = ((target, context.inside(target)[1]) for target in attempt.targets(*ops))
     return [target for target, x in inside if shapes.inner_binders(target.body_at(x), x)]
@@ -29,26 +29,30 @@ def _nested(attempt: Attempt, *ops: str) -> list[Term]:
 
 def evaluate_inside(attempt: Attempt) -> bool:
     """Evaluates what a body holds, after joining nested sums over one range if that helps."""
-    sums = _nested(attempt, "Sum")
+    sums = nested_targets(attempt, "Sum")
     for target in sums:
         with suppress(Unproved):
             group = companions(target, sums, attempt.context)
             if len(group) > 1 and group[0] == target and attempt.trying(partial(_joined, group)):
                 return True
-    return any(_improved(attempt, target) for target in _nested(attempt, "Sum", "Integral"))
+    return any(improved(attempt, target) for target in nested_targets(attempt, "Sum", "Integral"))
 
 
 def _joined(group: list[Term], attempt: Attempt) -> bool:
     attempt.apply("collect", targets=aligned(attempt, group))
-    return _improved(attempt, attempt.targets()[0], fewer_sums=True)
+    return improved(attempt, attempt.targets()[0], fewer_sums=True)
 
 
-def _improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bool:
+def improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bool:
     inner, x = attempt.context.inside(target)
     body = target.body_at(x)
-    better = attempt.evaluated(body, inner).goal.term
+    evaluation = attempt.evaluated(body, inner)
+    better = evaluation.goal.term
     before, after = shapes.burden(body), shapes.burden(better)
     if after >= before or (fewer_sums and sum(after) >= sum(before)):
+        for question in () if fewer_sums else evaluation.questions:
+            if question.term.free <= attempt.context.names - attempt.context.integers:
+                raise Unsettled(question)
         return False
     attempt.apply("telescope", target=target, primitive=ZERO, remainders=[better])
     return True
@@ -56,7 +60,7 @@ def _improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bo
 
 def cut_outer_range(attempt: Attempt) -> bool:
     """Cuts a range where the formula inside an inner sum or integral changes."""
-    for target in _nested(attempt, "Sum"):
+    for target in nested_targets(attempt, "Sum"):
         inner, k = attempt.context.inside(target)
         for bound in shapes.inner_binders(target.body_at(k), k):
             try:
@@ -71,13 +75,13 @@ def cut_outer_range(attempt: Attempt) -> bool:
 
 def integrate_terms(attempt: Attempt) -> bool:
     """Moves an integral inside a sum, after separating the sums in its body."""
-    for target in _nested(attempt, "Integral"):
+    for target in nested_targets(attempt, "Integral"):
         t = attempt.context.inside(target)[1]
         if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
             try:
                 inner_sum(target, attempt.context)
             except Unproved:
-                parts = _multiplied_out(target.body_at(t), t)
+                parts = multiplied_out(target.body_at(t), t)
                 if len(parts) == 1:
                     raise
                 attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
@@ -87,11 +91,11 @@ def integrate_terms(attempt: Attempt) -> bool:
     return False
 
 
-def _multiplied_out(term: Term, x: Term) -> list[Term]:
+def multiplied_out(term: Term, x: Term) -> list[Term]:
     """Products that add up to the term, with no bracket left around an inner sum."""
     if term.op not in ("add", "multiply") or not shapes.inner_binders(term, x):
         return [term]
-    pieces = [_multiplied_out(argument, x) for argument in term.args]
+    pieces = [multiplied_out(argument, x) for argument in term.args]
     if term.op == "add":
         return [piece for group in pieces for piece in group]
     return reduce(lambda a, b: [p * q for p in a for q in b], pieces)
@@ -100,7 +104,7 @@ def _multiplied_out(term: Term, x: Term) -> list[Term]:
 def swap(attempt: Attempt) -> bool:
     """Exchanges the order of two sums, if the proof can then be finished."""
     failure = None
-    for target in _nested(attempt, "Sum") if "swap" not in attempt.used else ():
+    for target in nested_targets(attempt, "Sum") if "swap" not in attempt.used else ():
         try:
             return attempt.trying(partial(_swapped, target))
         except Unproved as problem:
@@ -111,6 +115,13 @@ def swap(attempt: Attempt) -> bool:
 
 
 def _swapped(target: Term, attempt: Attempt) -> bool:
+    exchange(target, attempt)
+    attempt.finish()
+    return True
+
+
+def exchange(target: Term, attempt: Attempt) -> Term:
+    """Changes the order of a double sum, and returns the new one."""
     context = attempt.context
     inner, k, _, series = inner_sum(target, context)
     pairs, r = inner.inside(series)
@@ -128,9 +139,9 @@ def _swapped(target: Term, attempt: Attempt) -> bool:
             outer[side] = extreme if extreme == INFINITY else outer[side].at(k.name, extreme)
     middle = context.inside(Term("Sum", (ZERO, outer["low"], outer["high"]), r.name))[0]
     ends = {"low": _extreme(lows, 1, middle), "high": _extreme(highs, -1, middle)}
+    before = attempt.targets()
     attempt.apply("swap", target=target, outer=outer, inner=ends)
-    attempt.finish()
-    return True
+    return next((each for each in attempt.targets() if each not in before), target)
 
 
 def _unfloored(limit: Term, sign: int) -> Term:

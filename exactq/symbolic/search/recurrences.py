@@ -12,6 +12,7 @@ from exactq.symbolic.checker.polynomials import Quotient, from_monomials
 from exactq.symbolic.checker.terms import (
     INFINITY,
     ONE,
+    ZERO,
     Condition,
     Term,
     Unproved,
@@ -25,11 +26,13 @@ from exactq.symbolic.checker.terms import (
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt, Refuted
 from exactq.symbolic.search.gosper import telescoper
+from exactq.symbolic.search.integrals import derivative_among
 from exactq.symbolic.search.sampling import failing_point
 from exactq.symbolic.search.series import term_ratio
 from exactq.symbolic.search.sums import companions, plain_sums
 
 MAX_ORDER = 6
+_MAX_INTEGRAL_ORDER = 2
 _MAX_NESTED = 5
 _MAX_TRIED = 3
 
@@ -60,6 +63,8 @@ def recurrence(
     earlier = [target.at(n.name, n - back) for back in range(order + 1)]
     if context.is_empty or len(companions(target, earlier[:2], context)) < 2:
         return None
+    if target.op == "Integral":
+        return _by_parts(earlier, factor, n, context)
     k = context.inside(target)[1]
     deep = shapes.interior(context, k, [target, earlier[-1]])
     body, *bodies = (
@@ -83,6 +88,19 @@ def recurrence(
     return Recurrence(n, [shapes.factored(field, each, context) for each in quotients])
 
 
+def _by_parts(earlier: list[Term], factor: Term, n: Term, context: Context) -> Recurrence | None:
+    """The same for an integral, given at n, n − 1, …: some sum of the bodies is a derivative."""
+    if len(earlier) > _MAX_INTEGRAL_ORDER + 1:
+        raise Unproved("the integral has no short recurrence")
+    context.require_defined(earlier[0])
+    inner, t = context.inside(earlier[0])
+    bodies = [factor.at(n.name, n - back) * each.body_at(t) for back, each in enumerate(earlier)]
+    scales = derivative_among(bodies[::-1], t, inner)
+    if scales is None or scales[0] == ZERO:
+        return None
+    return Recurrence(n, [shapes.tidied(each, context) for each in scales[::-1]])
+
+
 def _variables(term: Term, context: Context) -> list[Term]:
     """Those on which induction is possible, the ones in a sum's upper limit first."""
     names = [
@@ -96,7 +114,8 @@ def _variables(term: Term, context: Context) -> list[Term]:
 def _recurrences(attempt: Attempt) -> Iterator[Recurrence]:
     """Each removes one sum from the goal, or one product if there is no sum. Low orders first."""
     context, term = attempt.context, attempt.goal.term
-    pairs = [(target, n) for target in attempt.targets("Sum") for n in _variables(target, context)]
+    ranged = [*attempt.targets("Integral"), *attempt.targets("Sum")]
+    pairs = [(target, n) for target in ranged for n in _variables(target, context)]
     for order in range(1, MAX_ORDER + 1):
         for target, n in list(pairs):
             try:
@@ -153,9 +172,11 @@ def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
 def closed_form(attempt: Attempt) -> bool:
     """Guesses a product for a sum with a first-order recurrence, where induction cannot reach."""
     context = attempt.context
-    for target in plain_sums(attempt):
+    sums = plain_sums(attempt)
+    several = len(sums) > 1 and "induction" not in attempt.used
+    for target in sums:
         with suppress(Unproved):
-            if attempt.goal.relation == "=" and _stands_alone(attempt, target):
+            if attempt.goal.relation == "=" and not several and _stands_alone(attempt, target):
                 continue
         for n in _variables(target, context) if target.args[2] != INFINITY else ():
             with suppress(Unproved):
@@ -180,17 +201,33 @@ def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
     if found is None:
         raise Unproved("the sum has no recurrence of first order")
     now, before = (each.at(n.name, n + 1) for each in found.coefficients)
-    lead, above, below = term_ratio(-before / now, n, context)
-    product = multiply(
-        lead**n,
-        *(_rising(n + a, n, context) for a in above),
-        *(1 / _rising(n + b, n, context) for b in below),
-    )
+    product = _with_ratio(-before / now, n, context)
     least = _least(n, context)
     first = attempt.evaluated(target.at(n.name, least), context).goal.term
     if shapes.burden(first) != (0, 0):
         raise Unproved("the sum's first value is not known")
     return outside * shapes.tidied(first * product / product.at(n.name, least), context)
+
+
+def logarithms(attempt: Attempt) -> bool:
+    """Telescopes a sum of logarithms of a rational function, which is how a product is read."""
+    for target in plain_sums(attempt):
+        if target.args[0].op == "log":
+            inner, k = attempt.context.inside(target)
+            product = _with_ratio(target.body_at(k).args[0], k, inner)
+            attempt.apply("telescope", target=target, primitive=call("log", product), remainders=[])
+            return True
+    return False
+
+
+def _with_ratio(ratio: Term, n: Term, context: Context) -> Term:
+    """A function that is multiplied by `ratio` from n to n + 1, if that has linear factors."""
+    lead, above, below = term_ratio(ratio, n, context)
+    return multiply(
+        lead**n,
+        *(_rising(n + a, n, context) for a in above),
+        *(1 / _rising(n + b, n, context) for b in below),
+    )
 
 
 def _rising(x: Term, n: Term, context: Context) -> Term:

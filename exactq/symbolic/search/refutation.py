@@ -15,6 +15,7 @@ from exactq.symbolic.checker.goals import Goal
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import Term, Unproved, subterms
 from exactq.symbolic.search.attempt import Attempt, Point
+from exactq.symbolic.search.double import swap_to_evaluate
 from exactq.symbolic.search.sampling import is_allowed, original, points
 from exactq.symbolic.search.strategy import new_search
 
@@ -44,8 +45,9 @@ class Refuter:
         self.precisions = (128, min(_MAX_BITS, 2_400 + 2 * longest))
 
     def _propose(self, bound: Term) -> Proof:
-        goal = Goal(bound, ">=", Context(), {})
-        return Attempt(new_search(), goal).evaluated(bound, goal.context).steps
+        goal, search = Goal(bound, ">=", Context(), {}), new_search()
+        search.rewriting += (swap_to_evaluate,)
+        return Attempt(search, goal).evaluated(bound, goal.context).steps
 
     def at(self, point: Point, *, thorough: bool) -> Counterexample | None:
         with suppress(Unproved, RecursionError):
@@ -104,12 +106,14 @@ class Refuter:
         yield from suspects[:1]
 
     def _at_numbers(self, numbers: list[fmpq]) -> Iterator[Point]:
-        """A sample with one variable moved to each number or the next, with either sign."""
+        """A sample with one variable, or every integer, at ± each number or the next."""
         context = self.goal.context
         special = [sign * (n + step) for n in numbers for step in (0, 1) for sign in (1, -1)]
         for base in points(context, 1, seed=2) if numbers else ():
             for number in dict.fromkeys(special):
-                moved = ({**base, name: number} for name in sorted(context.names))
+                moved = [{**base, name: number} for name in sorted(context.names)]
+                if len(context.integers) > 1:
+                    moved.append(base | dict.fromkeys(context.integers, number))
                 yield from self._original(each for each in moved if is_allowed(each, context))
 
 

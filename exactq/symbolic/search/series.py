@@ -14,12 +14,12 @@ from exactq.symbolic.search.sums import plain_sums, reduce_to
 # is that ratio's degree, and how many half-integer shifts are left above and below.
 _POWER_SERIES: dict[tuple[int, ...], dict[str, int]] = {
     (0, 0, 0): {"log": 1, "atanh": 1, "atan": -1},
-    (0, 1, 0): {"asin": 1},
+    (0, 1, 0): {"asin": 1, "central log": 1},
     (0, 0, 1): {"asin over root": 1, "asin squared": 1},
     (-1, 0, 0): {"exponential": 1},
     (-2, 0, 1): {"cosh": 4, "sinh": 4, "cos": -4, "sin": -4},
 }
-_CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares")
+_CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares", "odd less even")
 
 
 class TermRatio(NamedTuple):

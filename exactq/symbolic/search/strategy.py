@@ -16,6 +16,7 @@ from exactq.symbolic.checker.terms import (
 )
 from exactq.symbolic.search import (
     derivatives,
+    double,
     indices,
     integrals,
     nested,
@@ -38,7 +39,9 @@ def new_search() -> Search:
         nested.cut_outer_range,
         integrals.rearrange,
         indices.interleave,
+        recurrences.logarithms,
         sums.settle_terms,
+        integrals.collect_integrals,
         integrals.known_integral,
         integrals.antiderivative,
         sums.collect_similar,
@@ -48,7 +51,9 @@ def new_search() -> Search:
         recurrences.closed_form,
     )
     reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
-    return Search(rewriting, (*reasoning, sums.trim, derivatives.constant, _enumerate_any))
+    doubles = (double.swap_to_evaluate, double.separate, double.by_symmetry, double.cauchy_product)
+    last = (sums.trim, *doubles, derivatives.constant, _enumerate_any)
+    return Search(rewriting, (*reasoning, *last))
 
 
 def _prepare(attempt: Attempt) -> bool:

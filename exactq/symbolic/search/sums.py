@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
-from exactq.symbolic.checker.polynomials import Quotient, leaves
+from exactq.symbolic.checker.polynomials import is_root, leaves
 from exactq.symbolic.checker.terms import (
     INFINITY,
     ZERO,
@@ -15,6 +15,8 @@ from exactq.symbolic.checker.terms import (
     Unsettled,
     binder,
     call,
+    multiply,
+    operands,
     targets,
 )
 from exactq.symbolic.search import shapes
@@ -117,7 +119,8 @@ def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
         if condition.relation in ("=", "!="):
             past = inner.holds_that(k - root, ">=")
         place = context.expanded(call("floor", root) + 1 if past else -call("floor", -root))
-    context.require(place - low)
+    if context.is_zero(place - low) or not context.holds_that(place - low, ">="):
+        context.require(place - low)
     if high != INFINITY:
         context.require(high - place, ">=" if target.op == "Sum" else ">")
     attempt.apply("range", target=target, low=place, high=high)
@@ -205,18 +208,19 @@ def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[
     """Telescopes a sum, leaving sums of multiples of the models: each multiplier, and its sum."""
     context = attempt.context
     k = context.inside(target)[1]
-    body = target.body_at(k)
     deep = shapes.interior(context, k, [target])
     try:
-        field, (step, *ratios) = shapes.ratios([target.body_at(k + 1), *models], body, k, deep)
+        base = _without_surds(body := target.body_at(k), k, deep)
+        terms = [base.at(k.name, k + 1), *models, body]
+        field, (step, *ratios) = shapes.ratios(terms, base, k, deep)
     except Unproved:
         return None
-    found = telescoper(field, k, step, [*ratios, Quotient(field.one, field.one)])
+    found = telescoper(field, k, step, ratios)
     if found is None:
         return None
     *multipliers, divisor = map(field.term, found.multipliers)
     certificate = field.term(found.certificate.top) / field.term(found.certificate.bottom)
-    primitive = shapes.tidied(certificate * body / divisor, deep)
+    primitive = shapes.tidied(certificate * base / divisor, deep)
     scales = [shapes.tidied(-multiplier / divisor, context) for multiplier in multipliers]
     for scale in scales:
         context.require_defined(scale)
@@ -233,6 +237,19 @@ def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[
     attempt.apply("telescope", target=target, primitive=primitive, remainders=remainders)
     left = iter(each for each in attempt.targets("Sum") if each not in before)
     return [(scale, ZERO if scale == ZERO else next(left, ZERO)) for scale in scales]
+
+
+def _without_surds(body: Term, k: Term, context: Context) -> Term:
+    """The body less its polynomial factors with roots, which no gcd would find in a product."""
+    if not any(map(is_root, leaves([context.simplified(body)]))):
+        return body
+    factors = operands(shapes.tidied(body, context), "multiply")
+    kept = [
+        factor
+        for factor in factors
+        if factor.op != "add" or not any(is_root(leaf) for leaf in leaves([factor]))
+    ]
+    return multiply(*kept) if any(k.name in f.free for f in set(factors) - set(kept)) else body
 
 
 def _range_without_poles(
