@@ -34,7 +34,7 @@ _BATCH = 32  # nodes that share a precision
 class Nodes(NamedTuple):
     points: list[acb]  # z, in the upper half-plane
     roots: list[acb]  # √z
-    weights: list[acb]  # (2mh/π)·w·exp(z)
+    weights: list[acb]  # on the parabola, (2mh/π)·w·exp(z)
     negligible_bits: int  # how far these weights are below the first of all
 
 

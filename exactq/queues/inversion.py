@@ -14,6 +14,7 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import MAX_WORKING_BITS
 from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, operations
 from exactq.numerics.contour import Rule, Transform, node_count, rule
+from exactq.numerics.minimax import MinimaxRule, minimax_count, minimax_rule
 
 CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
 _ZERO, _TWO = acb(0), fmpq(2)
@@ -107,7 +108,9 @@ class _Inversion:
             bits = max(bits, 64 + 2 * time_bits)
         if bits > MAX_WORKING_BITS:
             return
-        self.count = node_count(bits, span, mixture.poles) if bits > 0 else 0
+        fewest = minimax_count(bits) if span == 1 and not mixture.poles else None
+        self.is_minimax = fewest is not None
+        self.count = (fewest or node_count(bits, span, mixture.poles)) if bits > 0 else 0
         self.least_precision = goal.bits + 10
         self.guard_bits = mixture.guard_bits + time_bits * mixture.subtracts_rates
         work = operations(self.count * mixture.node_operations, bits + self.guard_bits)
@@ -115,7 +118,7 @@ class _Inversion:
 
     def at(self, t: Real) -> Near:
         mixture = self.mixture
-        nodes = rule(self.count, self.span) if self.count else None
+        nodes = self._rule() if self.count else None
         precision = nodes.precision + self.guard_bits if nodes else 0
         with working_precision(max(precision, self.least_precision + self.guard_bits)):
             time = ball(t)
@@ -132,11 +135,14 @@ class _Inversion:
                 offset += plus_or_minus(mixture.slack + mixture.fading_slack * fading)
             return Near(mixture.limit(), offset, mixture.side)
 
-    def _inverse(self, nodes: Rule, time: arb, precision: int) -> arb:
+    def _rule(self) -> Rule | MinimaxRule:
+        return minimax_rule(self.count) if self.is_minimax else rule(self.count, self.span)
+
+    def _inverse(self, nodes: Rule | MinimaxRule, time: arb, precision: int) -> arb:
         if precision < ctx.prec - 64:  # a small offset needs fewer bits than its limit
             with working_precision(precision):
                 return self._inverse(nodes, time, precision)
-        if self.span == 1:
+        if self.span == 1 or isinstance(nodes, MinimaxRule):
             batches = nodes.terms(self.mixture.transform(time))
             return sum(chain.from_iterable(batches), _ZERO).real
         first = ball(self.first)
