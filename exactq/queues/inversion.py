@@ -28,6 +28,8 @@ class Mixture(ABC):
 
     variation: arb  # at least the total variation of ν
     tolerance: arb  # the absolute error to aim for
+    # The parabola needs only the bound that this puts on the transform; `minimax` needs ν itself.
+    is_spectral = False  # whether ν is proved to exist, with no poles
     slack = arb(0)  # a bound on what a cut of the state space changes
     fading_slack = arb(0)  # a further such bound, which is multiplied by exp(−decay·t)
     poles = 0  # how many times the mixture is integrated in time, which needs a decay of 0
@@ -108,7 +110,7 @@ class _Inversion:
             bits = max(bits, 64 + 2 * time_bits)
         if bits > MAX_WORKING_BITS:
             return
-        fewest = minimax_count(bits) if span == 1 and not mixture.poles else None
+        fewest = minimax_count(bits) if span == 1 and mixture.is_spectral else None
         self.is_minimax = fewest is not None
         self.count = (fewest or node_count(bits, span, mixture.poles)) if bits > 0 else 0
         self.least_precision = goal.bits + 10

@@ -20,6 +20,8 @@ _OPERATIONS_PER_STATE = 6.0
 class Windowed(Mixture):
     """The mean of an observable, on a window that is wide enough and shifted by its gap."""
 
+    is_spectral = True
+
     def __init__(
         self, course: Course, observable: Observable, goal: Goal, time: arb, span: int
     ) -> None:

@@ -107,6 +107,8 @@ def _by_reflection(curve: Curve, walk: Walk, start: int, t: Real) -> arb | Near:
 class _BusyMixture(Mixture):
     """The density, or P(t < T < ∞), shifted by the gap. Overload only swaps the rates."""
 
+    is_spectral = True
+
     def __init__(self, curve: Curve, walk: Walk, start: int, goal: Goal, time: arb) -> None:
         self.curve, self.walk, self.stable, self.start = curve, walk, walk.stable(), start
         self.side = -1 if curve is Curve.CDF else 1

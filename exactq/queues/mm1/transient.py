@@ -96,6 +96,8 @@ def _by_reflection(event: Event, up: arb, down: arb, i: int, j: int) -> arb:
 class _LengthMixture(Mixture):
     """The distance from the limit, shifted by the gap."""
 
+    is_spectral = True
+
     def __init__(self, event: Event, walk: Walk, i: int, j: int, goal: Goal, time: arb) -> None:
         self.event, self.walk, self.i, self.j = event, walk, i, j
         rho = ball(walk.up / walk.down)
