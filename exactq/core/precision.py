@@ -82,7 +82,8 @@ class _Race:
             self.reason = f"it needs more than the limit of {MAX_WORKING_BITS:,} bits"
             return
         width = None if goal.width is None else goal.width / fmpq(2) ** extra
-        self.entries.append((method, Goal(goal.bits + extra, width, True, goal.shared)))
+        # In front, so that its cost spares the others the work of estimating theirs.
+        self.entries.insert(0, (method, Goal(goal.bits + extra, width, True, goal.shared)))
 
 
 def enclose(

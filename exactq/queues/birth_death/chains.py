@@ -252,6 +252,11 @@ class Servers(Chain):
     def service(self, n: int) -> Real:
         return self.service_rate * (n if self.servers is None else min(n, self.servers))
 
+    def reaches(self, start: int, goal: int) -> bool:
+        if goal > start and not self.birth(goal - 1):
+            return False
+        return _within_limit(min(start, goal), max(start, goal))
+
     def station(self) -> Station:
         return Station(self.servers, self.service_rate, self.abandonment_rate)
 

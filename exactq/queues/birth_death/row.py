@@ -15,7 +15,7 @@ from exactq.numerics.contour import Rule, node_count, rule
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import Chain
 from exactq.queues.birth_death.cutting import Course, window
-from exactq.queues.birth_death.recursion import Steps, top_pair
+from exactq.queues.birth_death.recursion import Steps, descent, top_pair
 from exactq.queues.birth_death.spectrum import (
     complex_steps,
     gap,
@@ -109,7 +109,9 @@ class _Row:
             share, mass = balance_sums(segment, lambda n, _: n == start, every_state, exact=False)
             self.settled = arb(share / mass)
         steps, here = complex_steps(segment, ball(self.first)), segment.last - start
-        above, below = steps[:here], [(down, up) for up, down in steps[:here:-1]]
+        unseen = segment.last - self.top
+        to_top, above = descent(steps[:unseen]), steps[unseen:here]
+        below = [(down, up) for up, down in steps[:here:-1]]
         (birth, death), top = steps[here], top_pair(segment, steps)
         shift = acb(self.decay * self.first)
         # G(start, j) = G(start, start) · (the rates from start to j) · D(j)/D(start).
@@ -119,7 +121,7 @@ class _Row:
 
         def row(z: acb, weight: acb) -> list[acb]:
             s = z - shift
-            ups, escape_up = _denominators(above, s, *top(s))
+            ups, escape_up = _denominators(above, s, *to_top(s, *top(s)))
             downs, escape_down = _denominators(below, s, acb(1), acb(1))
             stay = weight / (s + birth * escape_up + death * escape_down)
             lower, upper, pole = stay / downs[0], stay / ups[0], weight / s
