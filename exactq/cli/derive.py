@@ -7,9 +7,9 @@ import json
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from exactq.cli import common
+from exactq.cli import common, typesetting
 from exactq.core.errors import InputError, quoted
-from exactq.tables.escaping import latex_text, markdown_text
+from exactq.tables.escaping import markdown_text
 
 if TYPE_CHECKING:
     from exactq.catalog.deriving import Derivation
@@ -58,18 +58,20 @@ def _written(derivation: Derivation, chosen: str) -> str:
     if chosen == "json":
         return json.dumps(derivation.as_dict(), indent=2)
     if chosen == "latex":
-        return "\n\n".join(_paragraphs(derivation, latex_text, "\\[ %s \\]"))
+        return "\n\n".join(_paragraphs(derivation, typesetting.sentence, typesetting.display))
     if chosen == "markdown":
-        return "\n\n".join(_paragraphs(derivation, markdown_text, "$$ %s $$"))
+        return "\n\n".join(_paragraphs(derivation, markdown_text, "$$ {} $$".format))
     return str(derivation)
 
 
-def _paragraphs(derivation: Derivation, escape: Callable[[str], str], shown: str) -> Iterator[str]:
+def _paragraphs(
+    derivation: Derivation, escape: Callable[[str], str], shown: Callable[[str], str]
+) -> Iterator[str]:
     for number, step in enumerate(derivation.as_dict()["steps"], 1):
         yield escape(f"Step {number}. {step['text']}")
-        yield from (shown % equation for equation in step["latex"])
+        yield from map(shown, step["latex"])
         if step["claim"]:
             yield escape(f"Proved: {step['claim']['statement']}")
     where = f", where {'; '.join(derivation.assumptions)}," if derivation.assumptions else ""
     yield escape(f"So {derivation.quantity} of {derivation.model}{where} is")
-    yield shown % derivation.latex
+    yield shown(derivation.latex)

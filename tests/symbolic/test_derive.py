@@ -175,6 +175,59 @@ def test_infinitely_many_servers(law):
         assert_enclosed("M/G/inf", f"busy_period.{name}", {"service": law}, digits=12)
 
 
+@pytest.mark.parametrize(
+    ("model", "given", "left", "assumed"),
+    [("M/M/1", {"i": 0}, {"j": 2}, "j >= 1"), ("M/M/1/3", {"j": 3}, {"i": 1}, "3 >= i + 1")],
+)
+def test_a_passage_that_can_only_rise(model, given, left, assumed):
+    assert_enclosed(model, "first_passage.lst", given, extra=left)
+    assert assumed in exactq.derive(model, "first_passage.lst", given).assumptions
+    assert exactq.derive(model, "first_passage.finite_probability", given).expression == 1
+
+
+def test_a_transform_at_zero_is_the_probability_of_ending():
+    assert exactq.derive("M/M/c/K", "busy_period.lst", {"s": 0, "rho": 1}).expression == 1
+    assert exactq.derive("M/M/1", "busy_period.lst", {"s": 0, "rho": 2}).expression * 2 == 1
+
+
+def test_values_whose_products_and_reciprocals_are_new_to_sympy():
+    x = sympy.Symbol("x")
+    for model, given, known in [
+        ("M/G/inf", {"lambda": 1, "service": "uniform(x, x + 2)"}, sympy.exp(x + 1) - 1),
+        ("M/D/inf", {"lambda": 2000, "mu": 1}, (sympy.exp(2000) - 1) / 2000),
+        ("M/D/inf", {"lambda": "sqrt(x)", "mu": "sqrt(x)"}, (sympy.E - 1) / sympy.sqrt(x)),
+        ("M/M/1", {"lambda": "sqrt(2)", "mu": "sqrt(3)"}, sympy.sqrt(2) + sympy.sqrt(3)),
+    ]:
+        found = exactq.derive(model, "busy_period.mean", given).expression
+        assert sympy.simplify(found - known) == 0
+
+
+def test_a_formula_of_either_sign_is_assumed_positive():
+    assert exactq.derive("M/M/1", "busy_period.lst", {"mu": "1 - p"}).assumptions == ("0 < 1 - p",)
+
+
+def test_an_integral_of_numbers_is_evaluated_only_on_request(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sympy.core.evalf, "do_integral", lambda *_: pytest.fail("a quadrature"))
+        derivation = exactq.derive("M/M/inf", "busy_period.lst", {"lambda": 1, "mu": 2, "s": 1})
+        assert "Integral" in str(derivation) and derivation.as_dict()
+        power = exactq.derive("M/G/inf", "busy_period.moment", {"n": 2, "service": "power(2000)"})
+        assert str(power)
+    # For uniform service on [0, 1] and λ = 1, E T² = 2·exp(1/2)·∫ (exp((1 − t)²/2) − 1) dt.
+    given = {"lambda": 1, "n": 2, "service": "power(1)"}
+    found = float(exactq.derive("M/G/inf", "busy_period.moment", given).expression)
+    known = 2 * mpmath.exp(0.5) * mpmath.quad(lambda t: mpmath.expm1((1 - t) ** 2 / 2), [0, 1])
+    assert found == pytest.approx(float(known), rel=1e-12)
+
+
+def test_latex_can_break_a_long_formula_and_has_no_unknown_letter(capsys):
+    assert main(["derive", "M/M/3", "busy_period.beta2", "mu=ω", "--format", "latex"]) == 0
+    written = capsys.readouterr().out
+    assert written.isascii() and "$L_{k}$" in written
+    last = written.rpartition(r"\begin{flushleft}")[2]
+    assert r"\Big/" in last and r"\frac" not in last and r"\left" not in last
+
+
 def test_textbook_forms():
     def formula(model, quantity, **given):
         return exactq.derive(model, quantity, given).expression

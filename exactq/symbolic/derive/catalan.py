@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy
 
 from exactq.core.errors import UndefinedError
+from exactq.symbolic.derive import inert
 from exactq.symbolic.derive.derivation import readable
 from exactq.symbolic.derive.fields import tidy
 from exactq.symbolic.derive.stations import Station
@@ -42,7 +43,7 @@ def generating_function(work: Work) -> Expression:
     root = _root(work, z)
     if k != 1:
         n = work.index("n")
-        series = sympy.Sum(_inverted(work, n, k, z) * z**n, (n, 0, sympy.oo))
+        series = inert.Sum(_inverted(work, n, k, z) * z**n, (n, 0, sympy.oo))
         work.say("So the power has the series", (sympy.Symbol("C") ** k, series))
     return root**k
 

@@ -89,6 +89,8 @@ def _as_power(expression: Expression) -> tuple[Expression, int]:
     """A base and an integer exponent, so that exp(−2x) and exp(x) share their base."""
     if isinstance(expression, sympy.exp):
         factor, rest = expression.exp.as_coeff_Mul(rational=True)
+        if rest.is_Add and rest.could_extract_minus_sign():
+            factor, rest = -factor, -rest
         if abs(factor.p) <= _MAX_POWER:
             return sympy.exp(rest / factor.q), int(factor.p)
     elif expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= _MAX_POWER:

@@ -8,7 +8,7 @@ from math import factorial
 import sympy
 
 from exactq.core.errors import InputError
-from exactq.symbolic.derive import moments
+from exactq.symbolic.derive import inert, moments
 from exactq.symbolic.derive.fields import Field, Series, tidy
 from exactq.symbolic.derive.services import Function, Piece, integral, service_of
 from exactq.symbolic.derive.work import Work
@@ -53,8 +53,8 @@ class InfiniteServer:
     def _takacs(self, s: Expression) -> Expression:
         work, rate = self.work, self.rate
         t, v = work.fresh("t", positive=True), work.fresh("v", positive=True)
-        empty = sympy.exp(-rate * sympy.Integral(1 - sympy.Function("G")(v), (v, 0, t)))
-        transform = sympy.Integral(sympy.exp(-s * t) * empty, (t, 0, sympy.oo))
+        empty = sympy.exp(-rate * inert.Integral(1 - sympy.Function("G")(v), (v, 0, t)))
+        transform = inert.Integral(sympy.exp(-s * t) * empty, (t, 0, sympy.oo))
         p, b = sympy.symbols("P B")
         work.say(
             "From an empty start, the number present at t is Poisson, so the system is empty with "
@@ -82,8 +82,8 @@ class InfiniteServer:
         field = Field(rate, growth, *given)
         s = field.variable(order)
         taylor = [field.of(value) / factorial(n) for n, value in enumerate(given, 1)]
-        scaled = s.composed([field.of(-1 / growth), *taylor]) * -1  # s·P
-        return field, (s - s / scaled) * field.of(1 / rate) + 1
+        scaled = s.composed([field.one * -1 / field.of(growth), *taylor]) * -1  # s·P
+        return field, (s - s / scaled) * (field.one / field.of(rate)) + 1
 
     def _coefficient(self, n: int) -> Expression:
         """Ferreira's (1.6)."""
@@ -97,14 +97,14 @@ class InfiniteServer:
         c, falling = sympy.Function("C"), -sympy.Derivative(sympy.Function("p")(t), t)
         work.say(
             "By parts, s P is a power series in s whose first term is exp(-ρ). Below, C1 is C(1).",
-            (c(n), sympy.Integral((-t) ** n * falling, (t, 0, sympy.oo))),
+            (c(n), inert.Integral((-t) ** n * falling, (t, 0, sympy.oo))),
             (
                 s * sympy.Symbol("P"),
-                1 / growth - sympy.Sum(c(n) * s**n / sympy.factorial(n), (n, 1, sympy.oo)),
+                1 / growth - inert.Sum(c(n) * s**n / sympy.factorial(n), (n, 1, sympy.oo)),
             ),
         )
         earlier = (-1) ** (n - k) * sympy.binomial(n, k) * moments.expectation(x ** (n - k)) * c(k)
-        bracket = n * c(n - 1) / self.rate - sympy.Sum(earlier, (k, 1, n - 1))
+        bracket = n * c(n - 1) / self.rate - inert.Sum(earlier, (k, 1, n - 1))
         work.say(
             "Multiply Takács's transform by s P, and compare the coefficients of s^n. This is "
             "Ferreira's (1.5), with the sign that it lacks.",

@@ -49,7 +49,7 @@ class Route:
 
     @classmethod
     def of(cls, station: Station, i: Expression, j: Expression) -> Route:
-        if station.endless and _all_busy(station, j) and not is_less(i, j):
+        if station.endless and _all_busy(station, j) and not station.is_upward(i, j):
             return cls(station, [], 0, i - j)
         c = number("c", station.servers, MAX_COUNT)
         first, goal = number("i", i, MAX_COUNT), number("j", j, MAX_COUNT, example=0)
@@ -67,7 +67,8 @@ class Route:
 
     def field(self, *others: Expression) -> Field:
         station, outer = self.station, self.outer or sympy.S.Zero
-        return Field(station.arrival, station.service, station.servers, outer, *others)
+        rates = [rate for level in self.levels for rate in (level.away, level.toward)]
+        return Field(station.arrival, station.full_rate, *rates, outer, *others)
 
     def through(self, of: Callable[[Expression], Any], split: Split, outer: Any) -> Any:
         """The passage through the levels, from L beyond them, by `evaluate`'s recursion."""
@@ -167,7 +168,7 @@ def _expansion(work: Work, route: Route, order: int, counting: bool) -> tuple[Fi
     if route.outer is not None:
         here, _ = _fixed_point(work, station, shown)
         up, (down, lost) = constant(station.arrival), split(constant(station.full_rate))
-        slope = field.of(2 * station.load / (1 + station.load))
+        slope = up[0] * 2 / (up[0] + down[0])
         root = fixed_point(lambda f: (down + up * f * f) / (up + down + lost), slope, order)
         terms = (field.factored(root[n]) * symbol**n for n in range(min(order, 4) + 1))
         work.say(
@@ -193,8 +194,8 @@ def passage(work: Work, station: Station, name: str, i: Expression, j: Expressio
     """A statistic of the time from i customers to j."""
     if i == j:
         return _instant(work, name)
-    if not is_less(i, j):
-        work.supposing(j, i)
+    low, high = (i, j) if station.is_upward(i, j) else (j, i)
+    work.require(low, high, "i and j must be different states")
     any_size = not (station.servers.is_Integer and station.capacity.is_number)
     if name == "lst":
         return _lst(work, station, i, j)
@@ -219,19 +220,22 @@ def _instant(work: Work, name: str) -> Expression:
 
 def _lst(work: Work, station: Station, i: Expression, j: Expression) -> Expression:
     s = work.real("s", at_least=0)
+    if s == 0:  # where the closed forms are 0/0
+        work.say("At s = 0 the transform is the probability of ending at all.")
+        return _finite_probability(work, station, i, j)
     work.say("The transform at s is the probability of ending before a catastrophe of rate s.")
-    top = j if is_less(i, j) else station.servers if station.endless else station.capacity
+    top = j if station.is_upward(i, j) else station.servers if station.endless else station.capacity
     counts = sympy.Tuple(station.servers, top, i, j)
     symbols = len(sympy.Tuple(station.arrival, station.service, s).free_symbols)
     long = symbols and not is_less(top, _MOST_EXPANDED // symbols + 1)
-    one_root = station.endless and _all_busy(station, j) and not is_less(i, j)
+    one_root = station.endless and _all_busy(station, j) and not station.is_upward(i, j)
     if (counts.free_symbols or long) and not one_root and solutions.applies(station, i, j):
         return solutions.transform(work, station, i, j, s)
     return _transform(work, Route.of(station, i, j), _by_time, s)
 
 
 def _finite_probability(work: Work, station: Station, i: Expression, j: Expression) -> Expression:
-    if not station.endless or is_less(i, j):
+    if not station.endless or station.is_upward(i, j):
         work.say("The passage stays among finitely many states, each of which leads to its goal.")
         return sympy.S.One
     route, split = Route.of(station, i, j), _by_time(sympy.S.Zero)

@@ -12,9 +12,10 @@ from exactq.core.errors import InputError, quoted, unknown_name
 from exactq.core.formula import Call, Name, parse
 from exactq.core.reading import Scope
 from exactq.queues.service.reading import LAWS, read_service
+from exactq.symbolic.derive import inert
 from exactq.symbolic.derive.derivation import readable
 from exactq.symbolic.derive.fields import tidy
-from exactq.symbolic.derive.work import Work, in_range
+from exactq.symbolic.derive.work import Work
 from exactq.symbolic.expressions import Expression, to_text
 
 Function = Callable[[Expression], Expression]
@@ -33,12 +34,13 @@ class Service:
 
 def integral(work: Work, pieces: list[Piece], power: int, decay: Expression = 0) -> Expression:
     """∫ t^power·exp(−decay·t)·f(t) dt, in closed form on each piece that sums exponentials."""
-    t, total = work.fresh("t", positive=True), sympy.S.Zero
+    # Were t positive, sympy would seek the signs of polynomials in it, of any degree.
+    t, total = work.fresh("t"), sympy.S.Zero
     for low, high, function in pieces:
         terms = [term * sympy.exp(-decay * t) for term in sympy.Add.make_args(function(t))]
         slopes = [tidy(term.diff(t) / term) for term in terms if not term.has(sympy.Integral)]
         if len(slopes) < len(terms) or any(slope.has(t) for slope in slopes):
-            total += sympy.Integral(t**power * sympy.exp(-decay * t) * function(t), (t, low, high))
+            total += inert.Integral(t**power * sympy.exp(-decay * t) * function(t), (t, low, high))
             continue
         for term, slope in zip(terms, slopes, strict=True):
             primitive = term * _by_parts(t, power, slope)
@@ -67,7 +69,7 @@ def gamma(work: Work, shape: Expression, rate: Expression) -> Service:
             return sympy.Add(*terms) * sympy.exp(-rate * t) / rate
         v = work.fresh("v", positive=True)
         density = rate**shape * v ** (shape - 1) * sympy.exp(-rate * v) / sympy.gamma(shape)
-        return sympy.Integral((v - t) * density, (v, t, sympy.oo))
+        return inert.Integral((v - t) * density, (v, t, sympy.oo))
 
     return Service(
         lambda n: sympy.Mul(*((shape + k) / rate for k in range(n))),
@@ -80,6 +82,9 @@ def _hyperexponential(work: Work, *numbers: Expression) -> Service:
     if len(numbers) % 2 or not numbers:
         raise InputError("it takes pairs (p1, rate1, p2, rate2, …)")
     phases = list(zip(numbers[::2], numbers[1::2], strict=True))
+    for share, rate in phases:
+        work.in_range("a weight", share, at_least=0)
+        work.in_range("a rate", rate, above=0)
     if (total := tidy(sympy.Add(*numbers[::2]))) != 1:
         if not total.free_symbols:
             raise InputError(f"the weights p1, p2, … must sum to 1, not {total}")
@@ -109,7 +114,7 @@ def _power(work: Work, c: Expression) -> Service:
     v = work.fresh("v", positive=True)
     return Service(
         lambda n: c / (c + n),
-        lambda x: sympy.Integral(c * v ** (c - 1) * sympy.exp(-x * v), (v, 0, 1)),
+        lambda x: inert.Integral(c * v ** (c - 1) * sympy.exp(-x * v), (v, 0, 1)),
         [(0, 1, lambda t: (c + t ** (c + 1)) / (c + 1) - t)],
     )
 
@@ -120,7 +125,7 @@ def _pareto(work: Work, scale: Expression, shape: Expression) -> Service:
     density = shape * scale**shape / v ** (shape + 1)
     return Service(
         lambda n: shape * scale**n / (shape - n),
-        lambda x: sympy.Integral(density * sympy.exp(-x * v), (v, scale, sympy.oo)),
+        lambda x: inert.Integral(density * sympy.exp(-x * v), (v, scale, sympy.oo)),
         [
             (0, scale, lambda t: shape * scale / (shape - 1) - t),
             (scale, sympy.oo, lambda t: scale**shape * t ** (1 - shape) / (shape - 1)),
@@ -156,7 +161,7 @@ def _unknown(work: Work) -> Service:
     return Service(
         lambda n: work.real(f"m{n}", above=0),
         sympy.Function("H"),
-        [(0, sympy.oo, lambda t: sympy.Integral(tail, (v, t, sympy.oo)))],
+        [(0, sympy.oo, lambda t: inert.Integral(tail, (v, t, sympy.oo)))],
         known=False,
     )
 
@@ -203,7 +208,7 @@ def _named(work: Work, given: object) -> Service:
         raise InputError(f"write {name}({', '.join(wanted or ['p1', 'rate1', '…'])})")
     values = [work.expression(argument) for argument in call.arguments]
     for label, value in zip(wanted or (), values, strict=False):
-        in_range(label, value, **_RANGES.get(label, {"above": 0}))
+        work.in_range(label, value, **_RANGES.get(label, {"above": 0}))
     rate = work.value("lambda") if name == "ferreira" else sympy.S.One
     if not sympy.Tuple(rate, *values).free_symbols:
         law = f"{name}({', '.join(map(to_text, values))})"

@@ -7,7 +7,7 @@ from math import factorial
 import sympy
 
 from exactq.core.errors import UndefinedError
-from exactq.symbolic.derive import moments
+from exactq.symbolic.derive import inert, moments
 from exactq.symbolic.derive.fields import Field, Series, fixed_point, tidy
 from exactq.symbolic.derive.passage import generating_variable
 from exactq.symbolic.derive.services import Service, service_of
@@ -74,7 +74,7 @@ class SingleServer:
             "root, which is the probabilistic one."
         )
         n = work.fresh("n", integer=True, positive=True)
-        return sympy.Sum(self._coefficient(n, start, s) * z**n, (n, start, sympy.oo))
+        return inert.Sum(self._coefficient(n, start, s) * z**n, (n, start, sympy.oo))
 
     def _coefficient(self, n: Expression, start: Expression, s: Expression) -> Expression:
         """E[exp(−sT); n are served], which at s = 0 is Haight's (9)."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy
 
+from exactq.symbolic.derive import inert
 from exactq.symbolic.derive.stations import Station
 from exactq.symbolic.derive.work import Work, is_less
 from exactq.symbolic.expressions import Expression
@@ -31,7 +32,9 @@ def applies(station: Station, i: Expression, j: Expression) -> bool:
 
 
 def _has_constant_rates(station: Station, i: Expression, j: Expression) -> bool:
-    return bool(station.servers == 1 if is_less(i, j) else is_less(station.servers - 2, j))
+    return bool(
+        station.servers == 1 if station.is_upward(i, j) else is_less(station.servers - 2, j)
+    )
 
 
 def transform(
@@ -46,7 +49,7 @@ def transform(
     )
     if _has_constant_rates(station, i, j):
         return _between_walls(work, station, i, j, s)
-    work.supposing((j if is_less(i, j) else i) - 1, station.servers)
+    work.supposing((j if station.is_upward(i, j) else i) - 1, station.servers)
     return _by_charlier(work, station, i, j, s)
 
 
@@ -56,7 +59,7 @@ def _between_walls(
     pace = station.arrival + station.full_rate + s
     work.say("With every server busy the rates are constant, so try u(k) = x^k.")
     low, high = roots(work, station.arrival, station.full_rate, pace)
-    upward = is_less(i, j)
+    upward = station.is_upward(i, j)
     if station.endless and not upward:
         work.say("A probability is bounded, so only the smaller root appears.")
         return low ** (i - j)
@@ -82,10 +85,10 @@ def _by_charlier(
 
     def charlier(n: Expression) -> Expression:
         term = sympy.rf(s / station.service, m) * (station.service / station.arrival) ** m
-        return sympy.Sum(sympy.binomial(n, m) * term, (m, 0, n)) if n != 0 else sympy.S.One
+        return inert.Sum(sympy.binomial(n, m) * term, (m, 0, n)) if n != 0 else sympy.S.One
 
     def solution(n: Expression, q: Expression, last: Expression) -> Expression:
-        inner = sympy.Sum(1 / (station.weight(k) * q(k) * q(k + 1)), (k, n, c - 1))
+        inner = inert.Sum(1 / (station.weight(k) * q(k) * q(k + 1)), (k, n, c - 1))
         edge = last / (station.weight(c - 1) * q(c) * (q(c) - last * q(c - 1)))
         return q(n) * (edge if n == c else inner + edge)
 
@@ -94,7 +97,7 @@ def _by_charlier(
         "Up to c, the solution that also holds in the empty state is a Charlier polynomial.",
         (q(k), charlier(k)),
     )
-    if is_less(i, j):
+    if station.is_upward(i, j):
         return charlier(i) / charlier(j)
     work.say(
         "Reduction of order gives the solution in which u(c)/u(c - 1) is L, the transform of one "

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import sympy
 
 from exactq.core.errors import UndefinedError
+from exactq.symbolic.derive import inert
 from exactq.symbolic.derive.fields import tidy
 from exactq.symbolic.derive.work import Work, is_less
 from exactq.symbolic.expressions import Expression
@@ -51,6 +52,10 @@ class Station:
         work.require(state - 1, self.capacity, f"{name} must be at most the capacity")
         return state
 
+    def is_upward(self, i: Expression, j: Expression) -> bool:
+        """Whether a passage from i to another state j must rise. Otherwise it is taken to fall."""
+        return is_less(j, i) is False or bool(j == self.capacity)
+
     def weight(self, k: Expression) -> Expression:
         """The stationary probability of k, for k ≤ c, as a multiple of that of 0."""
         return (self.arrival / self.service) ** k / sympy.factorial(k)
@@ -64,7 +69,7 @@ def summed(
     if count.is_Integer and count <= _MOST_WRITTEN_OUT:
         return sympy.Add(*(term(low + sympy.Integer(k)) for k in range(count)))
     k = work.index("k")
-    return sympy.Sum(term(k), (k, low, high))
+    return inert.Sum(term(k), (k, low, high))
 
 
 def _busy_states(work: Work, station: Station, power: int) -> Expression:

@@ -47,7 +47,18 @@ class Work:
 
     def real(self, name: str, **ends: int) -> Expression:
         """A parameter, with the ends of its range as `in_range` names them."""
-        return in_range(name, self.value(name), **ends)
+        return self.in_range(name, self.value(name), **ends)
+
+    def in_range(self, name: str, value: Expression, **ends: int) -> Expression:
+        """The value. Where its symbols leave its sign open, the sign that it needs is assumed."""
+        if not value.free_symbols:
+            parameters.in_range(name, _exact(value), **ends)
+        elif 0 in (ends.get("above"), ends.get("at_least")):
+            if value.is_negative:
+                raise InputError(f"{name} cannot be negative, as {quoted(readable(value))} is")
+            if not value.is_positive:
+                self.assumptions.append(f"0 < {readable(value)}")
+        return value
 
     def whole(self, name: str, at_least: int = 0, default: int | None = None) -> Expression:
         if default is not None and name not in self.given:
@@ -167,14 +178,6 @@ class Work:
         kinds += [f"{each.name} >= 1" for each in free if each.is_integer and each.is_positive]
         assumptions = tuple(dict.fromkeys([*kinds, *self.assumptions]))
         return Derivation(model, quantity, result.xreplace(plain), assumptions, tuple(self._steps))
-
-
-def in_range(name: str, value: Expression, **ends: int) -> Expression:
-    if not value.free_symbols:
-        parameters.in_range(name, _exact(value), **ends)
-    elif value.is_negative and 0 in (ends.get("above"), ends.get("at_least")):
-        raise InputError(f"{name} cannot be negative, as {quoted(readable(value))} is")
-    return value
 
 
 def is_less(small: Expression, large: Expression) -> bool | None:
