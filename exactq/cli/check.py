@@ -14,7 +14,8 @@ from exactq.cli import common
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.papers.data import TABLES
 from exactq.tables.checking import Checker, given_names, tolerance
-from exactq.tables.fixing import refuse_the_input
+from exactq.tables.files import check_replaceable, is_stream
+from exactq.tables.fixing import copy_kind, refuse_the_input
 from exactq.tables.layout.entries import Reading
 from exactq.tables.layout.headings import usual_quantity
 from exactq.tables.report import FORMATS, Report
@@ -51,6 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     _check_targets(source, arguments)
     reading = Reading(given, arguments.digits, arguments.decimals, arguments.decimal_mark)
     checker = Checker(source, reading, arguments.encoding)
+    if arguments.fix is not None:
+        copy_kind(checker.document, arguments.fix)
     checker.name = "" if arguments.file == "-" else arguments.file
     with common.output(arguments) as stream:
         with common.progress("checking", len(checker.tasks)) as advance:
@@ -106,6 +109,8 @@ def _check_targets(source: Path | IO[Any], arguments: argparse.Namespace) -> Non
             raise InputError("--fix needs the name of a file")
         if targets and os.path.realpath(targets[0]) == os.path.realpath(arguments.fix):
             raise InputError("--fix and --output name the same file")
+        if not is_stream(arguments.fix):
+            check_replaceable(arguments.fix)
         targets.append(arguments.fix)
     for target in targets:
         with suppress(OSError):  # a stream need not have a descriptor

@@ -20,20 +20,28 @@ _LATEX = str.maketrans(
         "[": "{[}",
         "]": "{]}",
         "*": "{*}",
+        # These would be curled, or joined to the character before.
+        '"': r"\texttt{\symbol{34}}",
+        "`": r"\textasciigrave{}",
     }
 )
-_LATEX_NAMES = "alpha beta theta lambda mu mu pi rho infty times leq geq neq approx to surd"
+_MATH_LETTERS = "αβγδεζηθικλμµνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ∞×≤≥≠≈→√∈∫∑∂"
+_MATH_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu mu nu xi pi
+rho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega infty
+times leq geq neq approx to surd in int sum partial"""
 _LATEX_SYMBOLS = str.maketrans(
     {
         **{
             letter: f"$\\{name}$"
-            for letter, name in zip("αβθλμµπρ∞×≤≥≠≈→√", _LATEX_NAMES.split(), strict=True)
+            for letter, name in zip(_MATH_LETTERS, _MATH_NAMES.split(), strict=True)
         },
         **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
         **{raised: f"$^{sign}$" for raised, sign in zip("⁺⁻⁰⁴⁵⁶⁷⁸⁹ⁿ", "+-0456789n", strict=True)},
         "−": "-",
     }
 )
+# With no package, pdfLaTeX stops at any character but these, and at the second set among them.
+_BEYOND_LATEX = re.compile("(?:[^ -\u017f–—‘’“”†‡•…‰€]|[«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ])+")
 
 # An underscore inside a word starts no emphasis, so busy_period stays readable.
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
@@ -50,7 +58,14 @@ def plain_text(text: str) -> str:
 
 def latex_text(text: str) -> str:
     """LaTeX that prints the text and runs none of it."""
-    return plain_text(text).translate(_LATEX).translate(_LATEX_SYMBOLS)
+    escaped = re.sub("-(?=-)", "-{}", plain_text(text).translate(_LATEX))
+    return _BEYOND_LATEX.sub(_if_unicode, escaped.translate(_LATEX_SYMBOLS))
+
+
+def _if_unicode(match: re.Match[str]) -> str:
+    """The characters for XeLaTeX and LuaLaTeX, which define \\Uchar, and else their numbers."""
+    numbers = " ".join(f"U+{ord(character):04X}" for character in match[0])
+    return rf"\ifdefined\Uchar{{}}{match[0]}\else{{[}}{numbers}{{]}}\fi{{}}"
 
 
 def markdown_text(text: str) -> str:

@@ -22,6 +22,8 @@ from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Document
 
 _KINDS = {".csv": "csv", ".xlsx": "xlsx", ".md": "markdown", ".tex": "latex", ".json": "json"}
+_OTHER_ENDINGS = (".html", ".htm", ".pdf", ".xls", ".ods", ".docx")
+_TEXT_ENDINGS = (".txt", ".tsv", ".dat")
 _JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _SPREADSHEET_DIGITS = 15
 _SPREADSHEET_DECIMALS = 30
@@ -37,10 +39,19 @@ def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
         raise InputError(f"{quoted(target, 200)} is the table being checked; name another file")
 
 
+def copy_kind(document: Document, path: FilePath) -> str:
+    """The format of a copy at `path`, which must not be one that its ending belies."""
+    ending = Path(path).suffix.lower()
+    is_own = ending == Path(document.path or "").suffix.lower()
+    if not is_own and (ending in _OTHER_ENDINGS or (document.workbook and ending in _TEXT_ENDINGS)):
+        raise InputError(f"cannot write a corrected copy as {ending}; use {', '.join(_KINDS)}")
+    return _KINDS.get(ending, document.kind)
+
+
 def fixed_copy(document: Document, tables: Sequence[CheckedTable], path: FilePath) -> bytes:
     """The document as it was but for its faults, or its tables in the format of `path`."""
     ending = Path(path).suffix.lower()
-    kind = _KINDS.get(ending, document.kind)
+    kind = copy_kind(document, path)
     cells = [cell for table in tables for row in table.rows for cell in row.cells()]
     fixes = [(cell, cell._true) for cell in cells if cell._true and cell.verdict != "correct"]
     keeps_its_form = kind == document.kind or (ending == Path(document.path or "").suffix.lower())
@@ -111,15 +122,20 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
         if cell._entry.field.merged:
             continue
         target = book[cell.sheet].cell(cell.line, cell.column)
-        scale = 2 * (cell._entry.notation.percent and "%" not in cell.printed)
-        true = true._replace(place=true.place + scale)
-        if cell._entry.field.stored is None or not _fits_a_spreadsheet(true):
+        stored = cell._entry.field.stored
+        in_percent = cell._entry.notation.percent and "%" not in cell.printed
+        true = true._replace(place=true.place + 2 * (in_percent or "%" in (stored or "")))
+        if stored is None or not _fits_a_spreadsheet(true):
             _write_text(target, cell.corrected or "")
             continue
         target.value = float(true.formula())
         old = cell._entry.printed
-        if target.number_format == "General" or old is None or old.form is not true.form:
-            target.number_format = _number_format(true)
+        # A format with a condition may show the new number with other digits.
+        is_unsteady = target.number_format == "General" or re.search(
+            r"\[[<>=]", target.number_format
+        )
+        if is_unsteady or old is None or old.form is not true.form:
+            target.number_format = _number_format(true) + "\\%" * ("%" in stored)
     return _saved(book)
 
 

@@ -20,13 +20,15 @@ _CHARACTERS = str.maketrans(
         **dict(zip("µϱϑ∗✕∖’", "μρθ*×\\'", strict=True)),
     }
 )
+_COUNTED_ZEROS = re.compile("(?<=[0-9])(?=[₀-₉])")  # 0.0₅12 is not 0.0512
 _SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴-⁹]+")
 _MATH_LETTERS = re.compile("[\U0001d400-\U0001d7ff]")
 _VULGAR_FRACTIONS = re.compile("[¼-¾⅐-⅞]")
 
-_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi omega"
+_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
+tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
 _SYMBOLS = {
-    **dict(zip(_GREEK.split(), "αβγδεηθκλμνξπρστφω", strict=True)),
+    **dict(zip(_GREEK.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True)),
     "varrho": "ρ",
     "vartheta": "θ",
     "varepsilon": "ε",
@@ -54,14 +56,27 @@ _SYMBOLS = {
 _STYLES = """text textbf textit textrm textsf texttt textsc textnormal emph underline mathrm mathbf
 mathit mathsf mathtt boldsymbol bm mbox hbox ensuremath operatorname num tablenum numprint makecell
 thead shortstack bf it rm tt sf em bfseries itshape small footnotesize scriptsize tiny large
-displaystyle textstyle left right centering hfill strut boldmath relax"""
+displaystyle textstyle left right centering hfill strut boldmath relax mathstrut bigstrut
+raggedleft raggedright arraybackslash normalsize protect"""
 _SYMBOLS.update(dict.fromkeys(_STYLES.split(), ""))
 
 _ARGUMENT = r"\s*\{((?:[^{}]|\{[^{}]*\})*+)\}"
+_OPTION = r"(?:\[[^][]*\])?"
 _INVISIBLE = re.compile(
-    r"\\(?:(?:cell|row|text)?color|[hv]?phantom|[hv]space\*?|footnote|tnote|label|cite)"
-    r"(?:\[[^][]*\])?" + _ARGUMENT
+    r"\\(?:(?:cell|row|text)?color|[hv]?phantom|[hv]space\*?|footnote|tnote|label|cite"
+    r"|(?:rotate|raise|scale|par)box|begin\{tabular\})"
+    + _OPTION
+    + _ARGUMENT
+    + rf"|\\rule{_OPTION}{_ARGUMENT * 2}|\\footnotemark{_OPTION}|\\end\{{tabular\}}"
+    # An option that rounds would change the digits, so it stays.
+    + r"|\\(?:num|tablenum|makecell|thead|shortstack)\[(?![^][]*round)[^][]*\]"
+    + r"|\\ifdefined\\Uchar\{\}|\\else\{\[\}U\+[^{}]*\{\]\}\\fi"  # from `latex_text`
 )
+_WITH_UNIT = re.compile(r"\\(?:SI|qty)" + _ARGUMENT + r"\{(\\percent|\\%|)\}")
+# In 1.5$^2$ the 2 is as likely a footnote as a power. With brackets, no parser reads it.
+_RAISED_APART = re.compile(r"(\.[0-9]+)(?:\$\^\{?([0-9])\}?\$|\\textsuperscript\{([0-9])\})$")
+_EN_DASH = re.compile(r"(?<=[0-9 ][eED])--(?=[0-9])")  # as the sign of an exponent
+_ATOM = re.compile(r"\$?[-+]?\$?(?:[0-9.]*|\\?[^\W\d]\w*+|\*+)\$?")
 _VERBATIM = re.compile(r"\\verb([|+!])(.*?)\1")
 _FRACTION = re.compile(r"\\(?:[dts]|nice)?frac(?:" + _ARGUMENT * 2 + r"|\s*(\d)(\d))")
 _DIAGONAL = re.compile(r"\\(?:diagbox|backslashbox)(?:\[[^][]*\])?" + _ARGUMENT * 2)
@@ -74,7 +89,7 @@ _TAGS = re.compile(r"</?(?:b|i|em|strong|sub|sup|code)>")
 
 def plain(text: str) -> str:
     """The text without its markup. An unknown command stays, so that it is never misread."""
-    if _ALREADY_PLAIN.fullmatch(text) or len(text) > MAX_FIELD_LENGTH:
+    if (_ALREADY_PLAIN.fullmatch(text) and "--" not in text) or len(text) > MAX_FIELD_LENGTH:
         return text
     text = " ".join(_plain_characters(text).split())
     if len(text) > 2000:  # a long number; markup this long would only be slow
@@ -97,6 +112,7 @@ def _plain_characters(text: str) -> str:
     if text.isascii():
         return text
     text = _SUPERSCRIPTS.sub(lambda match: "^" + unicodedata.normalize("NFKC", match[0]), text)
+    text = _COUNTED_ZEROS.sub("_", text)
     text = _VULGAR_FRACTIONS.sub(lambda match: " " + unicodedata.normalize("NFKC", match[0]), text)
     text = _MATH_LETTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return text.translate(_CHARACTERS)
@@ -105,15 +121,23 @@ def _plain_characters(text: str) -> str:
 def _without_latex(text: str) -> str:
     text = _INVISIBLE.sub("", _VERBATIM.sub(r"\2", text))
     text = _DIAGONAL.sub(r"\1\\backslash \2", text)
-    text = _FRACTION.sub(lambda m: f" {_bracketed(m[1] or m[3])}/{_bracketed(m[2] or m[4])}", text)
+    text = _RAISED_APART.sub(r"\1^[\2\3]", _WITH_UNIT.sub(r"\1\2", text))
+    text = _FRACTION.sub(_quotient, text)
     text = _ROOT.sub(r"sqrt(\1)", text)
     text = _POWER.sub(lambda match: "^" + _bracketed(match[1]), text)
-    return _COMMAND.sub(_symbol, text)
+    return _EN_DASH.sub("-", _COMMAND.sub(_symbol, text))
+
+
+def _quotient(match: re.Match[str]) -> str:
+    quotient = f"{_bracketed(match[1] or match[3])}/{_bracketed(match[2] or match[4])}"
+    before, after = match.string[: match.start()].rstrip(" {"), match.string[match.end() :]
+    is_bound = before.endswith(("/", "^")) or re.match(r"[ }]*\^(?!\{?[*\\])", after)
+    return f"({quotient})" if is_bound else f" {quotient}"
 
 
 def _bracketed(text: str | None) -> str:
     inner = (text or "").strip()
-    return inner if re.fullmatch(r"\$?[-+]?\$?[\w.\\*]*\$?", inner) else f"({inner})"
+    return inner if _ATOM.fullmatch(inner) else f"({inner})"
 
 
 def _symbol(match: re.Match[str]) -> str:

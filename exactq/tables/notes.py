@@ -19,8 +19,10 @@ class Usage:
     def __init__(self, table: Table, given: Mapping[str, object]) -> None:
         self.table, self.given = table, given
         self.used: set[str] = set()
+        self.defaulted: dict[str, None] = {}
 
     def record(self, request: Request, unused: tuple[str, ...] | None) -> None:
+        self.defaulted.update(dict.fromkeys(request.defaulted))
         if unused is not None:
             self.used.update(old for old, new in request.spelling.items() if new not in unused)
 
@@ -55,6 +57,8 @@ class Usage:
                 yield f"{name} is set, but nothing uses it"
 
     def _empty(self) -> Iterator[str]:
+        for name in self.defaulted:
+            yield f"where {name} is empty it has its default, not the value above"
         rows = [line.row for line in self.table.lines if not line.row.problem]
         count = sum(is_empty(row.at(index).text) for row in rows for index in self.table.keys)
         if count:

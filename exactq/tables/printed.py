@@ -69,6 +69,7 @@ class Notation(NamedTuple):
     marks: frozenset[str] = frozenset()  # the decimal marks in use
     bracketed_exponents: bool = False
     percent: bool = False
+    presumed: bool = False  # the marks come from a hint too weak to make thousands of 1.234
 
     @staticmethod
     def shown_by(texts: Iterable[str]) -> Notation:
@@ -183,10 +184,11 @@ def _settled_mark(mantissa: str, mark: str, notation: Notation) -> str:
     """The decimal mark of a number such as 1,234, if it has one."""
     if notation.marks == {mark} or (mark == "." and notation.marks != {","}):
         return mark
-    if len(notation.marks) == 1:
+    if len(notation.marks) == 1 and not (notation.presumed and mark == "."):
         return ""
+    name = "point" if mark == "." else "comma"
     raise InputError(
-        f"the comma of {mantissa} may mark decimals or thousands; declare the decimal mark"
+        f"the {name} of {mantissa} may mark decimals or thousands; declare the decimal mark"
     )
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from exactq.core.errors import InputError
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.files import FilePath, format_of, replacing_bytes
 from exactq.tables.fixing import fixed_copy, refuse_the_input
@@ -66,6 +68,8 @@ class Report:
 
     def write_fixed(self, path: FilePath) -> None:
         """Write a copy of the table with each true value at its cell's printed precision."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"the copy needs a path, not {type(path).__name__}")
         refuse_the_input(self._document.path, path)
         content = fixed_copy(self._document, self._tables, path)
         with replacing_bytes(path) as stream:

@@ -21,7 +21,7 @@ class Field(NamedTuple):
     text: str  # as a reader sees it, without markup
     line: int
     span: tuple[int, int] | None = None  # where it is in the document's text
-    stored: str | None = None  # a workbook's number, before its format rounds it
+    stored: str | None = None  # a number that was not text, before any format rounds it
     merged: bool = False  # it repeats a field that spans several rows or columns
     written: str = ""  # the text with what was taken for markup, in a file that has none of its own
 
@@ -38,6 +38,9 @@ class Row(NamedTuple):
     def filled(self) -> list[Field]:
         return [field for field in self.fields if field.text and not field.merged]
 
+    def words(self) -> str:
+        return " ".join(field.text for field in self.filled())
+
     def text(self) -> str:
         return ", ".join(field.text for field in self.filled())
 
@@ -47,6 +50,7 @@ class Sheet:
     rows: list[Row]
     name: str = ""
     separator: str = ""
+    notes: tuple[str, ...] = ()  # what its reader could not follow
 
     @property
     def is_pasted(self) -> bool:

@@ -73,6 +73,35 @@ LAYOUTS = {
     + r"""\begin{tabular}{l*{2}{r@{.}l}}
     $\lambda$ & \multicolumn{2}{c}{$\mu=2$} & \multicolumn{2}{c}{$\mu=4$} \\
     1 & 1&000 & 0&333 \\ 1.5 & 3&000 & 0&600 \end{tabular}""",
+    "a name merged down beside numbers": GRID
+    + r"""\begin{tabular}{lrr} \multirow{2}{*}{$\lambda$} & \multicolumn{2}{c}{$\mu$} \\
+    & 2 & 4 \\ 1 & 1.000 & 0.333 \\ 1.5 & 3.000 & 0.600 \end{tabular}""",
+    "siunitx and struts": GRID
+    + r"""\begin{tabular}{lS[table-format=1.3]S} \rotatebox{90}{$\lambda$} & {$\mu=2$}
+    & \begin{tabular}[c]{@{}c@{}}value\\ $\mu=4$\end{tabular} \\ \specialrule{1pt}{0pt}{0pt}
+    \rule{0pt}{2ex}1 & \qty{1.000}{} & \num[print-zero-exponent]{3.33e-1} \\
+    \iffalse 9 & 9 & 9 \\ \fi1.5 & 3.000\footnotemark[1] & \SI{60.0}{\percent} \end{tabular}""",
+    "fractions of products": GRID
+    + "lambda,mu=2,mu=4\n\\frac{6}{2*3},1.000,3.33E--01\n1/\\frac{2}{3},3.000,0.600\n",
+    "a power of a name": GRID + "# mu = 2^k\nlambda,k=1,k=2\n" + ROWS,
+    "a power of a footnote's letter": GRID + "# mu = 2^a\nlambda,a=1,a=2\n" + ROWS,
+    "a footnote on a parameter": GRID + "lambda,mu=2,mu=4\n1,1.000,0.333\n1.5^a,3.000,0.600\n",
+    "rows labelled by assignments": GRID + ",mu=2,mu=4\nλ=1,1.000,0.333\nλ = 1.5,3.000,0.600\n",
+    "one row so labelled": GRID + "λ,mu=2,mu=4\nλ=1,1.000,0.333\n1.5,3.000,0.600\n",
+    "lettered sections": GRID
+    + "mu,value\n(a) λ = 1\n2,1.000\n4,0.333\nCase 2: λ = 1.5\n2,3.000\n4,0.600\n",
+    "lettered sections, pasted": GRID
+    + "mu value\n(a) λ = 1\n2 1.000\n4 0.333\n(b) λ = 1.5\n2 3.000\n4 0.600\n",
+    "R's write.table": GRID + '"lambda" "mu=2" "mu=4"\n"1" 1 1.000 0.333\n"2" 1.5 3.000 0.600\n',
+    "R's row names": GRID + '"lambda","mu=2","mu=4"\n"1",1,1.000,0.333\n"2",1.5,3.000,0.600\n',
+    "a printed frame": GRID
+    + "# lambda = x/200\n    x value mu=2 value mu=4\n1 200 1.000 0.333\n2 300 3.000 0.600\n",
+    "a centred header": GRID + "# lambda = x/2\n  x mu=2 mu=4\n2 1.000 0.333\n3 3.000 0.600\n",
+    "json of two tables, on one line": '{"model": "M/M/1", "quantity": "stationary.mean", '
+    '"a": [{"lambda": 1, "mu=2": 1.0, "mu=4": 0.333}], '
+    '"b": [{"lambda": "1,5", "mu=2": 3.000, "mu=4": 0.600}]}',
+    "json of columns by label": '{"model": "M/M/1", "quantity": "stationary.mean", '
+    '"lambda": {"a": 1, "b": 1.5}, "mu=2": {"b": 3.0, "a": 1.0}, "mu=4": {"a": 0.333, "b": 0.6}}',
     "json lines": "".join(
         f'{{"model": "M/M/1", "lambda": {a}, "mu": {b}, "stationary.mean": {value}}}\n'
         for a, b, value in [(1, 2, "1.0"), (1, 4, "0.333"), (1.5, 2, "3.0"), (1.5, 4, "0.60")]

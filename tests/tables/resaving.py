@@ -239,6 +239,10 @@ WAYS = {
     "pasted with commas": lambda t: pasted(t.with_commas()),
     "pasted with powers": lambda t: pasted(t.with_values(scientific("{m} × 10{raised}"))),
     "pasted with thin spaces": lambda t: pasted(t.with_values(grouped("\u2009"))),
+    "pasted with stars": lambda t: pasted(t.with_values("{}*".format)),
+    "pasted with groups, side by side": lambda t: pasted(
+        side_by_side(t.with_values(grouped(" "))), "   "
+    ),
     "pasted with groups": lambda t: pasted(t.with_values(grouped(" ")), "   "),
 }
 

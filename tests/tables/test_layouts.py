@@ -66,9 +66,12 @@ def test_a_heading_in_percent_scales_its_column(header):
         ("0.5,<0.001", 2, "not a number"),
         ("0.5,1/0", 2, "not a number"),
         ("0.5,12 34", 2, "grouped unevenly"),
+        ("0.5,0.0₅12", 2, "not a number"),
+        ("0.5,\\num[round-precision=1]{1.04}", 2, "not a number"),
         ("0,5,1,0", 1, "4 fields for 2 columns"),
         (",1.0", 2, "lambda is empty"),
         ("-1,1.0", 2, "lambda must be at least 0"),
+        ("0.5$^2$,1.0", 2, "cannot read"),
         ("half,1.0", 2, "unknown name 'half'"),
         ("half,one", 2, "'one' is not a number"),
         ("about a half,1.0", 2, "cannot read"),
@@ -90,6 +93,9 @@ def test_an_unreadable_cell_is_reported_by_position_and_stops_nothing(rows, colu
         (MEAN, "no table"),
         (MEAN + "lambda,value\n", "line 4: there are no values"),
         (MEAN + "lambda,valeu\n0.5,1\n", "line 4: .*did you mean 'value'"),
+        (MEAN + "lambda,2,4\n0.5,1,1\n", "line 4: .*by a corner cell"),
+        ("<!DOCTYPE html>\n<table><td>value</td></table>", "a web page"),
+        (GRID + "lambda;mu=1.125\n0,5;0,8\n", "the point of 1.125 may mark"),
         (MEAN + "lambda,L\n0.5,1\n", "line 4: no column of values"),
         (MEAN + "lambda,stationary.maen\n0.5,1\n", "did you mean 'stationary.mean'"),
         (MEAN + "lambda,stationary.mean ×100\n0.5,1\n", "unknown quantity"),
@@ -125,6 +131,15 @@ def test_a_table_that_cannot_be_read_gets_one_message(table, message):
         ("lambda value value\n0.5 1 1\nPage 2\n0.5 1 1\n", "line 6 was taken for a note"),
         ("0.5,1.0\nlambda,value\n0.5,1.0\n", "line 4 has numbers and no header"),
         ("lambda,value,value\n0.5,1.0\n", "line 5 is short"),
+        (
+            "# Now with μ = 4\nlambda,value\n0.5,1.0\n",
+            "line 4 was taken for a comment, and sets no",
+        ),
+        ("lambda,value\n0.5,1.0\nTable 2: mu = 4\n", "line 6 was taken for a note, and sets no mu"),
+        (",×10^-3\nlambda,value\n0.5,1.0\n", "line 4 was taken for a title, and scales no"),
+        ("start,rho,busy_period.mean\n2,0.5,4\n,0.5,2\n", "where start is empty"),
+        ("\\caption{$\\mu=4$}\n\\begin{tabular}{ll} λ & value \\\\ 0.5 & 1", "sets no mu"),
+        ("\\begin{tabular}{lS[round-mode=places]} λ & value \\\\ 0.5 & 1", "siunitx rounds"),
     ],
 )
 def test_what_is_passed_over_is_noted(table, note):
@@ -142,10 +157,19 @@ def test_a_comma_that_may_separate_thousands_follows_the_rest_of_the_table():
     assert verdicts(table + "0,5\t1,0\n") == ["wrong", "correct"]
 
 
+def test_semicolons_alone_do_not_make_thousands_of_a_point():
+    table = GRID + "lambda;mu;value\n1;2;1.000\n"
+    assert "decimals or thousands" in check(table).cells[0].reason
+    assert verdicts(table, decimal_mark=".") == ["correct"]
+    assert verdicts(table.replace("1.000", "1,000")) == ["correct"]
+
+
 def test_pasted_rows_are_read_only_where_one_reading_fits():
     table = GRID + "λ\\μ 2 4\n"
     assert verdicts(table + "1 1.000 000 0.333 333\n") == ["correct", "correct"]
     assert verdicts(table + "1 0.333\n1 1.0 0.3\n") == ["unreadable", "correct", "correct"]
+    groups = MEAN + "λ value λ value\n0.5 1.000 0.2 0.250\n0.5 1.000 000 0\n"
+    assert verdicts(groups) == ["correct", "correct", "unreadable"]
     assert verdicts(table + "1 100 200 300\n1 1.0 0.3\n") == ["unreadable", "correct", "correct"]
 
 
@@ -162,6 +186,10 @@ FRAME = pandas.DataFrame({"rho": [0.2, 0.25], "value": [0.25, 0.4]})
         {"rho": numpy.array([0.2, 0.25]), "value": numpy.array([0.25, 0.4], dtype="float32")},
         FRAME,
         FRAME.set_index("rho"),
+        FRAME.set_index("rho")["value"],
+        FRAME.to_records(index=False),
+        FRAME.to_json(),
+        FRAME.to_string(),
         FRAME.astype("float32"),
         FRAME.assign(mu=1).pivot(index="rho", columns="mu", values="value"),
         FRAME.assign(mu=1).pivot(index="rho", columns="mu"),

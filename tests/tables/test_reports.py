@@ -26,6 +26,8 @@ HOSTILE = [
     "[link](javascript:alert(1)) | ![x](y)",
     "\x1b[2Jcleared\u202e",
 ]
+LATEX_LAYOUT = {"begin", "end", "hline", "item", "small", "raggedright", "symbol"}
+LATEX_LAYOUT |= {"ifdefined", "else", "fi"}  # around a character that pdfLaTeX lacks
 
 
 def hostile_rows():
@@ -84,6 +86,57 @@ def test_typeset_reports_mark_wrong_digits():
     assert "0.666<mark>17</mark><ins>0.66667</ins>" in report.render("html")
 
 
+def test_latex_has_no_character_that_stops_pdflatex(tmp_path):
+    report = check(MEAN + "# rho = ω*速ą\nω,速ą,value\n1,0.5,7.0\n")
+    bare = re.sub(r"\\ifdefined\\Uchar\{\}.*?\\else", "", report.render("latex"))
+    assert bare.isascii() and r"$\omega$" in bare and "U+901F U+0105" in bare
+    report.write_fixed(tmp_path / "copy.tex")
+    assert check(tmp_path / "copy.tex").cells[0].printed == "1.0"
+
+
+def test_a_large_table_in_latex_is_cut_into_parts_that_fit_a_page():
+    header = "lambda" + ",stationary.mean start=1" * 6
+    latex = check(MEAN + header + ("\n0.5" + ",1.0" * 6) * 50).render("latex")
+    parts = re.findall(r"\\begin\{tabular\}\{(r+)\}(.*?)\\end", latex, re.DOTALL)
+    assert all(len(columns) <= 4 and rows.count(r"\\") <= 42 for columns, rows in parts)
+    assert latex.count("1.0") == 300
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored", "printed", "fixed"),
+    [
+        ("[<0.001]0.0E+00;0.0000", 0.33339, "0.3334", "0.3333"),
+        ("[<0.001]0.0E+00;0.0000", 0.00012, "1.2E-4", "3.3E-1"),
+        ('[>=1]0;[>=0.1]0.00" ; ";0.0000', 0.441, "0.44", "0.33"),
+        ("0.0\\%", 44.44, "44.4%", "33.3%"),
+        ('0.0"%"', 44.44, "44.4%", "33.3%"),
+    ],
+)
+def test_formats_with_conditions_and_units(number_format, stored, printed, fixed, tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([["rho", "value"], ["0.25", "1"]])))
+    book.active["A2"].number_format = "0%"
+    book.active["B2"].value, book.active["B2"].number_format = stored, number_format
+    book.save(tmp_path / "table.xlsx")
+    question = "M/M/1", "stationary.mean", {"mu": 1}
+    report = check(tmp_path / "table.xlsx", *question)
+    assert report.cells[0].printed == printed
+    report.write_fixed(tmp_path / "fixed.xlsx")
+    (cell,) = check(tmp_path / "fixed.xlsx", *question).cells
+    assert (cell.printed, cell.verdict) == (fixed, "correct")
+
+
+def test_a_converted_copy_keeps_the_hidden_digits_of_a_percentage(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([["rho", "value"], ["0.125", "0.1429"]])))
+    book.active["A2"].number_format = "0%"
+    book.save(tmp_path / "table.xlsx")
+    report = check(tmp_path / "table.xlsx", "M/M/1", "stationary.mean", {"mu": 1})
+    report.write_fixed(tmp_path / "copy.csv")
+    assert (tmp_path / "copy.csv").read_text().endswith("12.5%,0.1429\n")
+    for name in ("copy.txt", "copy.html"):
+        with pytest.raises(InputError, match="cannot write a corrected copy as"):
+            report.write_fixed(tmp_path / name)
+
+
 def test_users_text_stays_text():
     report = check(hostile_rows())
     harmless = tags(check(TABLE).render("html"))
@@ -93,7 +146,7 @@ def test_users_text_stays_text():
     markdown = MarkdownIt().enable("table").render(report.render("markdown"))
     assert tags(markdown) <= {"p", "table", "thead", "tbody", "tr", "th", "td", "style", "strong"}
     commands = set(re.findall(r"\\([a-z]+)", report.render("latex")))
-    assert all(name.startswith("text") for name in commands - {"begin", "end", "hline"})
+    assert all(name.startswith("text") for name in commands - LATEX_LAYOUT)
     for row in csv.reader(io.StringIO(report.render("csv"))):
         assert not any(field.startswith(("=", "@", "+")) for field in row)
     for name in ("text", "json", "csv", "markdown", "latex", "html"):

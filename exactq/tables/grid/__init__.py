@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -17,6 +18,8 @@ from exactq.tables.grid.workers import choose_workers
 from exactq.tables.grid.writing import Tally, write
 
 __all__ = ["write_grid"]
+
+_BINARY = (io.RawIOBase, io.BufferedIOBase)
 
 
 def write_grid(
@@ -44,8 +47,8 @@ def write_grid(
     Returns how many values are `certified`, `undefined`, `undecided` and `conflicting`.
     """
     path = Path(output) if isinstance(output, str | os.PathLike) else None
-    if path is None and not hasattr(output, "write"):
-        raise InputError(f"the output must be a path or a stream, not {type(output).__name__}")
+    if path is None and (not hasattr(output, "write") or isinstance(output, _BINARY)):
+        raise InputError(f"the output must be a path or a text stream, not {type(output).__name__}")
     chosen = format_of(path, format, list(FORMATS))
     grid = read_grid(
         model,

@@ -24,6 +24,8 @@ from exactq.tables.grid.request import CERTIFIED, UNDEFINED, Point, Result
 _LONGEST_FRACTION_IN_CSV = 1000
 _LONGEST_FRACTION_IN_TEXT = 60
 _MEASURED_VALUES = 200  # of each axis, to choose the width of its column
+_ROWS_ON_A_PAGE = 44
+_LONGTABLE = "To break it across pages, load longtable and write that in place of tabular"
 _NEEDS_CARE_IN_CSV = re.compile(r"[^\w./]")
 _SCIENTIFIC = re.compile(r"(-?[0-9.]+)e\+?(-?[0-9]+)")
 
@@ -219,8 +221,13 @@ class Markdown(_ForPeople):
 class Latex(_ForPeople):
     """A `tabular` that needs no package, to be included with \\input."""
 
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(grid)
+        self._advice = [_LONGTABLE] * (len(grid) > _ROWS_ON_A_PAGE)
+
     def head(self) -> str:
-        remarks = "".join(f"% {plain_text(line)}\n" for line in [self.origin(), *self.settings()])
+        lines = [self.origin(), *self._advice, *self.settings()]
+        remarks = "".join(f"% {plain_text(line)}\n" for line in lines)
         begin = "\\begin{tabular}{" + "l" * len(self.columns()) + "}\n"
         return f"{remarks}{begin}\\hline\n{self._line(self.columns())}\\hline\n"
 

@@ -5,9 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
-from exactq.tables.layout.headings import TEXT_COLUMNS, Assignments, Heading, is_known
+from exactq.tables.layout.headings import (
+    TEXT_COLUMNS,
+    Assignments,
+    Heading,
+    is_known,
+    mentioned,
+    split_assignments,
+)
 from exactq.tables.printed import is_empty, is_number
 from exactq.tables.readers.pasted import by_wide_gaps, fitted
 from exactq.tables.sheet import Row, Sheet
@@ -39,6 +47,16 @@ class Table:
         no_row = all(line.row.problem for line in self.lines)
         return no_heading + no_row + (len(self.headings) == 1)
 
+    def names(self) -> set[str]:
+        """The names that its columns, its headings and its rows of assignments give."""
+        names = {heading.name for heading in self.headings}
+        names.update(name for heading in self.headings for name, _ in heading.assigned)
+        listed = [index for index, h in enumerate(self.headings) if h.name == "parameters"]
+        for row, section in self.lines:
+            own = (pair for index in listed for pair in split_assignments(row.at(index).text)[1])
+            names.update(name for name, _ in (*section, *own))
+        return names
+
     def titles(self) -> list[str]:
         """The headings as they are shown, in which a corner cell's name is not repeated."""
         across = next((heading.across for heading in self.headings if heading.across), "")
@@ -52,7 +70,9 @@ class Table:
         field = row.at(column)
         if field.written and not is_number(field.text) and not is_known(self.headings[column].name):
             return field.written
-        return field.text if field.stored is None or field.text.endswith("%") else field.stored
+        if field.stored and field.text.endswith("%") and not field.stored.endswith("%"):
+            return f"{Decimal(field.stored).scaleb(2):f}%"
+        return field.stored or field.text
 
     def fill(self, lines: Sequence[Line]) -> None:
         """Keep the rows of data, each with one field for each column or else with its problem."""
@@ -62,7 +82,9 @@ class Table:
         for index, (row, section) in enumerate(lines):
             has_values = self._has_values(row)
             if is_prose[index] and (index > last or not has_values):
-                if has_values or index < last:
+                if name := next((name for name, _ in mentioned(row.words())), None):
+                    self.notes.append(f"line {row.line} was taken for a note, and sets no {name}")
+                elif has_values or index < last:
                     self.notes.append(f"line {row.line} was taken for a note")
             elif self.sheet.is_pasted and len(row.fields) == 1 < len(self.headings):
                 self.notes.append(f"line {row.line} has a single field, and was skipped")

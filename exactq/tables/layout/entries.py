@@ -18,12 +18,15 @@ from exactq.tables.layout.headings import (
     Assignments,
     is_known,
     names_used,
+    settings_in,
     split_assignments,
 )
 from exactq.tables.printed import Notation, Printed, is_empty, is_number, read_printed
 from exactq.tables.sheet import Field
 
 _POINT = frozenset(".")
+_RAISED_LETTER = re.compile(r"\^([a-z])$")
+_FOOTNOTE_LETTERS = frozenset("abcdef")
 _DECIMAL_COMMA = re.compile(r"(?<![^\W\d])(?<!\)),(?=[0-9])")
 
 
@@ -55,6 +58,7 @@ class Entries:
         self.table, self.reading = table, reading
         self.ignored = _ignored(table, reading)
         self.notation, self.notations = _notations(table, reading.decimal_mark, self.ignored)
+        self.footnotes = _FOOTNOTE_LETTERS - {*table.names(), *table.settings, *reading.given}
         declared = {"digits": reading.digits, "decimals": reading.decimals}
         if reading.digits is None and reading.decimals is None:
             declared = {name: table.settings.get(name) for name in declared}
@@ -100,13 +104,13 @@ class Entries:
             notation = self._notation_of(field, column)
             if field.stored is not None and field.text.endswith("%"):
                 notation = notation._replace(percent=False)
-            assigned = _in_a_row(name, field.stored or field.text)
+            assigned = _in_a_row(name, field.stored or field.text, is_first=column == 0)
             own += assigned
-            _assign(local, assigned, notation)
-        _assign(local, heading.assigned, self.notation)
+            _assign(local, assigned, notation, self.footnotes)
+        _assign(local, heading.assigned, self.notation, self.footnotes)
         # A point in a setting is a decimal point, as in any formula.
         given: dict[str, object] = {
-            name: _value(name, text, self.notation if "," in text else Notation())
+            name: _value(name, text, self.notation if "," in text else Notation(), self.footnotes)
             for name, text in (*self.table.settings.items(), *line.section)
             if name not in self.ignored
         }
@@ -133,26 +137,30 @@ def _completed(quantity: str, of_the_table: str) -> str:
     return f"{group}.{quantity}" if group and "." not in quantity else quantity
 
 
-def _in_a_row(name: str, text: str) -> Assignments:
+def _in_a_row(name: str, text: str, *, is_first: bool) -> Assignments:
     if name != "parameters":
-        return ((name, text),)
+        may_assign = "=" in text and (is_first or is_known(name))  # as in the label `λ = 2`
+        return (settings_in(text) if may_assign else ()) or ((name, text),)
     rest, assigned = split_assignments(text)
     if rest:
         raise InputError(f"expected assignments such as t=1 in parameters, not {quoted(rest)}")
     return assigned
 
 
-def _assign(names: dict[str, str], assigned: Assignments, notation: Notation) -> None:
+def _assign(
+    names: dict[str, str], assigned: Assignments, notation: Notation, footnotes: frozenset[str]
+) -> None:
     for name, text in assigned:
-        value = _value(name, text, notation)
+        value = _value(name, text, notation, footnotes)
         if names.setdefault(name, value) != value:
             raise InputError(f"{name} is given twice, as {quoted(names[name])} and {quoted(value)}")
 
 
 @lru_cache(maxsize=4096)
-def _value(name: str, text: str, notation: Notation) -> str:
-    """A parameter's value as the formula parser spells it."""
-    if is_number(text):
+def _value(name: str, text: str, notation: Notation, footnotes: frozenset[str]) -> str:
+    """A parameter's value as the formula parser spells it. 0.5^n is a power, not a footnote."""
+    raised = _RAISED_LETTER.search(text)
+    if is_number(text) and (raised is None or raised[1] in footnotes):
         try:
             return read_printed(text, notation).formula()
         except InputError as error:
@@ -180,14 +188,19 @@ def _notations(
     ]
     above = Notation.shown_by(text for heading in table.headings for _, text in heading.assigned)
     marks = frozenset[str]().union(*(column.marks for column in columns)) or above.marks
-    if declared or (not marks and table.sheet.separator == ";"):
+    presumed = not declared and not marks and table.sheet.separator == ";"
+    if declared or presumed:
         marks = frozenset(declared or ",")
     bracketed = any(column.bracketed_exponents for column in columns)
-    return Notation(marks if declared else above.marks or marks, bracketed), [
+    # A spreadsheet gives its numbers decimal commas, but leaves a heading such as mu=1.125 alone.
+    is_typed = not declared and not above.marks and not any(h.across for h in table.headings)
+    header = marks if declared else above.marks or marks
+    return Notation(header, bracketed, presumed=presumed or is_typed), [
         Notation(
             marks if declared else column.marks or marks,
             bracketed,
             heading.percent and not heading.across,
+            presumed,
         )
         for column, heading in zip(columns, table.headings, strict=True)
     ]

@@ -26,6 +26,7 @@ _PUNCTUATION = str.maketrans("", "", " _.-:")
 _LONGEST = 2_000
 _NAME = re.compile(r"[^\W\d]\w*")
 _ASSIGNED = re.compile(r"(?<![\w.])([^\W\d]\w*) ?= ?|[()]")
+_MENTION = re.compile(r"(?<![\w.])([^\W\d]\w*) ?= ?([-+]?\.?[0-9](?:[\w.,/^+-]*[\w%])?)")
 _PERCENT = re.compile(r",? ?(?:[(\[](?:in )?%[)\]]|(?<![0-9])(?<![0-9] )(?:in )?%)$")
 _BRACKETED = re.compile(r"([^=(\[]*)[(\[](.*=.*)[)\]]")
 _COPY_NUMBER = re.compile(r"(?<=[^\W\d])\.[0-9]+$")  # pandas reads a second t as t.1
@@ -106,6 +107,12 @@ def split_assignments(text: str) -> tuple[str, Assignments]:
         for match, end in zip(starts, ends[1:], strict=True)
     )
     return text[: ends[0]].strip(" ,;:"), assigned
+
+
+def mentioned(text: str) -> Assignments:
+    """The parameters to which a sentence gives a number."""
+    found = ((usual_name(name), value) for name, value in _MENTION.findall(text[:_LONGEST]))
+    return tuple((name, value) for name, value in found if is_known(name))
 
 
 def settings_in(line: str) -> Assignments:

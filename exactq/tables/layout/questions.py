@@ -22,6 +22,7 @@ class Request(NamedTuple):
     quantity: str
     parameters: Mapping[str, object]
     spelling: Mapping[str, str]  # the catalogue's spelling of each of the table's names
+    defaulted: tuple[str, ...] = ()  # the optional names whose field in the row is empty
 
 
 def request_of(given: Mapping[str, object], blank: tuple[str, ...]) -> Request:
@@ -32,20 +33,21 @@ def request_of(given: Mapping[str, object], blank: tuple[str, ...]) -> Request:
             raise InputError(f"the {name} is empty" if name in blank else f"no {name}; {advice}")
     names = tuple(name for name in given if name not in ("model", "quantity"))
     model, quantity = str(given["model"]), str(given["quantity"])
-    quantity, spelling = _resolved(model, quantity, names, blank)
+    quantity, spelling, defaulted = _resolved(model, quantity, names, blank)
     parameters = {spelling[name]: _respelt(given[name], spelling) for name in names}
-    return Request(model, quantity, parameters, spelling)
+    return Request(model, quantity, parameters, spelling, defaulted)
 
 
 @lru_cache(maxsize=256)
 def _resolved(
     model: str, quantity: str, names: tuple[str, ...], blank: tuple[str, ...]
-) -> tuple[str, dict[str, str]]:
+) -> tuple[str, dict[str, str], tuple[str, ...]]:
     family, written_in = find_model(model)
     asked = _quantity(family, quantity, names + blank)
     wanted = asked.arguments + (() if asked.standalone else family.parameters)
     exact = {parameter.name for parameter in wanted}
     spelling = {name: name for name in names}
+    defaulted = []
     for parameter in wanted:
         name, other_case = parameter.name, parameter.name.swapcase()
         if name in names or name in written_in:
@@ -54,9 +56,10 @@ def _resolved(
             spelling[other_case] = name
         elif parameter.default is not REQUIRED:
             _refuse_misspelling(name, names)
+            defaulted += [name] * (name in blank)
         elif {name, other_case} & set(blank) and not (name == "lambda" and "rho" in names):
             raise InputError(f"{name} is empty in this row")
-    return asked.name, spelling
+    return asked.name, spelling, tuple(defaulted)
 
 
 def _refuse_misspelling(optional: str, names: tuple[str, ...]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from exactq.catalog.names import find_model
@@ -13,10 +14,10 @@ from exactq.tables.layout.headings import (
     Assignments,
     Heading,
     is_known,
+    mentioned,
     names_used,
     read_heading,
     settings_in,
-    split_assignments,
     usual_name,
     usual_quantity,
 )
@@ -26,6 +27,8 @@ from exactq.tables.sheet import Document, Row, Sheet
 _MOST_LEVELS = 4
 _MOST_TITLE_ROWS = 1_000
 _MOST_GAP = 20  # rows between a header and its first number
+_PART = re.compile(r"^(?:\(?\w{1,3}\)|(?:case|panel)(?: \w{1,3}[.:)]|:)?) ", re.IGNORECASE)
+_SCALE = re.compile(r"[×x] ?10\^|10\^\S+ ?×")
 
 
 def find_tables(document: Document, given: Mapping[str, object]) -> list[Table]:
@@ -37,6 +40,8 @@ def find_tables(document: Document, given: Mapping[str, object]) -> list[Table]:
         inherited = tables[-1].settings if tables and not sheet.name else {}
         found = _Finder(sheet, inherited, given).tables()
         tables += found
+        for table in found[:1]:
+            table.notes += sheet.notes
         numbers = (row for row in sheet.rows if not row.comment and _has_number(row))
         if not found and (row := next(numbers, None)):
             where = (
@@ -55,10 +60,13 @@ def no_values(document: Document) -> InputError:
         return InputError("there is no table, only comments or empty rows")
     header = next((row for row in rows if _is_understood(row)), rows[0])
     misspelt = [f.text for f in header.filled()[:100] if nearest(f.text, ["value"])]
+    advice = "head one by value, by a quantity or by assignments such as t=1"
+    if misspelt:
+        advice = f"did you mean 'value' for {quoted(misspelt[0])}?"
+    elif _has_number(header) and _is_understood(header):
+        advice = "name the numbers by a corner cell such as t\\mu, or give each name a column"
     return InputError(
-        f"line {header.line}: no column of values in {quoted(header.text())}; "
-        + (f"did you mean 'value' for {quoted(misspelt[0])}?" if misspelt else "")
-        + ("" if misspelt else "head one by value, by a quantity or by assignments such as t=1")
+        f"line {header.line}: no column of values in {quoted(header.text())}; {advice}"
     )
 
 
@@ -82,35 +90,47 @@ class _Finder:
         self.lines: list[list[Line]] = []  # under each header
 
     def tables(self) -> list[Table]:
-        index, titles = 0, []
+        index = 0
+        titles: list[tuple[Row, int]] = []  # each with the number of tables before it
         while index < len(self.rows) and (self.found or index < _MOST_TITLE_ROWS):
             row = self.rows[index]
             index += 1
             if assigned := self._settings(row, self.rows[index : index + 1]):
                 self.pending.append((row, assigned))
             elif row.comment:
-                continue
+                titles.append((row, len(self.found)))
             elif levels := self._start_table(index - 1):
                 index += levels - 1
             elif self.found:
                 self._add(row, self.found[-1])
             else:
-                titles.append(row)
+                titles.append((row, 0))
         for table, lines in zip(self.found, self.lines, strict=True):
+            if not table.headings[0].name and any(_is_labelled(line.row, table) for line in lines):
+                table.headings = [
+                    table.headings[0]._replace(name="parameters"),
+                    *table.headings[1:],
+                ]
+                table.keys = key_columns(table.headings, table.line)
             table.fill(lines)
-        for row in titles if self.found else ():
-            self._note_title(row, self.found[0])
+        names = [table.names() for table in self.found]
+        for row, index in titles:
+            if index < len(self.found):
+                self._note_title(row, self.found[index], names[index])
         return self.found
 
-    def _note_title(self, title: Row, table: Table) -> None:
-        if 2 * sum(is_number(field.text) for field in title.fields) > len(title.filled()):
+    def _note_title(self, title: Row, table: Table, varying: set[str]) -> None:
+        """Say so if a title or a comment has numbers that the table is not read by."""
+        numbers = sum(is_number(field.text) for field in title.fields)
+        if 2 * numbers > len(title.filled()) and not title.comment:
             table.notes.append(f"line {title.line} has numbers and no header, and was not checked")
-        known = {*table.settings, *self.given, *(heading.name for heading in table.headings)}
-        known.update(name for heading in table.headings for name, _ in heading.assigned)
-        text = " ".join(field.text for field in title.fields).replace("(", " ")
-        for name, _ in split_assignments(text)[1]:
-            if is_known(name) and name not in known:
-                table.notes.append(f"line {title.line} was taken for a title, and sets no {name}")
+        taken = f"line {title.line} was taken for a {'comment' if title.comment else 'title'}"
+        if _SCALE.search(title.words()[:1000]) and "=" not in title.words():
+            table.notes.append(f"{taken}, and scales no column")
+        fixed = {**table.settings, **self.given}
+        for name, value in mentioned(title.words()):
+            if name not in varying and str(fixed.get(name)) != value:
+                table.notes.append(f"{taken}, and sets no {name}")
 
     def _settings(self, row: Row, following: Sequence[Row]) -> Assignments:
         """What a comment sets, or a row that has assignments and heads no columns."""
@@ -123,18 +143,25 @@ class _Finder:
             if usual_quantity(value) if name == "quantity" else is_known(name) and is_value:
                 is_header = not read_heading(value).assigned and not read_heading(value).percent
                 return ((name, value),) if is_header else ()
-        if "=" not in first or (self.found and self.found[-1].headings[0].name == "parameters"):
+        is_listed = self.found and self.found[-1].headings[0].name == "parameters"
+        if is_listed or not self._starts_by_assigning(row):
+            return ()
+        if self.found and _is_labelled(row, self.found[-1]):
             return ()
         has_keys = self.found and any(heading.name for heading in self.found[-1].headings)
         if not has_keys and any(_has_number(f) and not _is_understood(f) for f in following):
             return ()
         return self._assignments(row)
 
+    def _starts_by_assigning(self, row: Row) -> bool:
+        """As `λ = 2` does, and `(a) λ = 2`."""
+        return "=" in row.fields[0].text or (self.pasted and bool(_PART.match(row.words())))
+
     def _assignments(self, row: Row) -> Assignments:
         """Those of a row that starts with one and repeats no name."""
-        if "=" not in row.fields[0].text:
+        if not self._starts_by_assigning(row):
             return ()
-        assigned = settings_in(" ".join(f.text for f in row.fields) if self.pasted else row.text())
+        assigned = settings_in(_PART.sub("", row.words() if self.pasted else row.text()))
         return assigned if len(dict(assigned)) == len(assigned) else ()
 
     def _start_table(self, index: int) -> int:
@@ -177,7 +204,7 @@ class _Finder:
         if is_number(filled[0].text):
             # Numbers under a lone name are its values, if the first column is left for the rows'.
             lone = len(names) <= 2 and all(is_known(h.name) or h.across for h in names)
-            return bool(above) and lone and (self.pasted or not row.fields[0].text)
+            return bool(above) and lone and (self.pasted or filled[0] is not row.fields[0])
         if _has_number(row):
             first = read_heading(filled[0].text)
             is_complete = any(h.holds_values for h in names) and above[-1].fields[0].text
@@ -219,6 +246,15 @@ class _Finder:
 
 def _margin(row: Row) -> int:
     return next(index for index, field in enumerate(row.fields) if field.text)
+
+
+def _is_labelled(row: Row, table: Table) -> bool:
+    """Whether it is a row of values with a label such as `λ = 2`."""
+    label = row.fields[0].text
+    if 0 in table.keys or label.count("(") != label.count(")") or not settings_in(label):
+        return False
+    is_whole = not table.sheet.is_pasted or len(row.fields) >= len(table.headings)
+    return is_whole and any(is_number(field.text) for field in row.fields[1:])
 
 
 def _is_model(text: str) -> bool:

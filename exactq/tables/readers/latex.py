@@ -28,6 +28,10 @@ _BEGIN = re.compile(
 _REPEATED = re.compile(r"\*\{([0-9]{1,2})\}\{((?:[^{}]|\{[^{}]*\})*+)\}")
 _COLUMN = re.compile(rf"@\{{(?P<mark>[.,])\}}|{_GROUP}|\[[^][]*+\]|.")
 _PERCENT = re.compile(r"\\.|(%[^\r\n]*|^[ \t\ufeff]*#[^\r\n]*)", re.MULTILINE)
+_DISABLED = re.compile(r"\\iffalse(?![A-Za-z])|\\begin\{comment\}")
+_ENABLED = re.compile(r"\\(?:fi|else)(?![A-Za-z])|\\end\{comment\}")
+_CAPTION = re.compile(rf"\\(?:sub)?caption\*?{_OPTION}({_GROUP})")
+_ROUNDING = re.compile(r"round-mode\s*=\s*(?:places|figures)")
 _TOKEN = re.compile(
     r"(?P<row>\\\\\*?(?:\[[^][]*+\])?|\\tabularnewline|\\cr\b)|\\(?P<edge>begin|end)\{[^{}]*\}"
     r"|\\.|[{}&]"
@@ -35,7 +39,8 @@ _TOKEN = re.compile(
 _RULES = re.compile(
     r"(?:\s|\\(?:hline|hdashline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head"
     rf"|end(?:last)?foot){_OPTION}"
-    rf"|\\(?:cline|hhline|noalign|rowcolor|caption|label|cmidrule){_OPTION}(?:\([lr]*\))?{_GROUP})*+"
+    rf"|\\specialrule{_GROUP * 3}|\\morecmidrules"
+    rf"|\\(?:cline|Xhline|arrayrulecolor|hhline|noalign|rowcolor|caption|label|cmidrule){_OPTION}(?:\([lr]*\))?{_GROUP})*+"
 )
 _SPAN = re.compile(
     rf"\s*\\multi(?:column\s*\{{(?P<columns>[0-9]{{1,6}})\}}{_GROUP}"
@@ -52,11 +57,15 @@ def read_latex(text: str) -> list[Sheet]:
     limit_fields(text.count("&") + line_ends(text))
     # Blanking the comments keeps every offset.
     code = _PERCENT.sub(lambda match: " " * len(match[0]) if match[1] else match[0], text)
+    code = _without_disabled(code)
+    rounds = "siunitx rounds the numbers, but they were judged as the source has them"
+    notes = (rounds,) if _ROUNDING.search(code) else ()
     remarks = [
         (offset, comment(plain(line.lstrip(" \t%#")), number))
         for number, offset, line in lines(text)
         if line.lstrip().startswith(("%", "#"))
-    ][::-1]
+    ]
+    remarks = sorted([*remarks, *_captions(code)], key=lambda remark: -remark[0])
     scanner = _Scanner(code)
     sheets: list[Sheet] = []
     begin = _BEGIN.search(code)
@@ -71,9 +80,28 @@ def read_latex(text: str) -> list[Sheet]:
             above.append(remarks.pop()[1])
         while remarks and remarks[-1][0] < scanner.position:
             remarks.pop()
-        sheets.append(Sheet(above + rows, separator="&"))
+        sheets.append(Sheet(above + rows, separator="&", notes=notes))
         begin = _BEGIN.search(code, scanner.position)
     return sheets
+
+
+def _without_disabled(code: str) -> str:
+    pieces, position = [], 0
+    while (start := _DISABLED.search(code, position)) and (
+        end := _ENABLED.search(code, start.end())
+    ):
+        hidden = code[start.start() : end.end()]
+        pieces += [code[position : start.start()], re.sub(r"[^\r\n]", " ", hidden)]
+        position = end.end()
+    return "".join(pieces) + code[position:]
+
+
+def _captions(code: str) -> Iterator[tuple[int, Row]]:
+    """Each as a comment that sets nothing, since it may be under its table or over it."""
+    line, counted = 1, 0
+    for match in _CAPTION.finditer(code):
+        line, counted = line + line_ends(code, counted, match.start()), match.start()
+        yield counted, comment(f"The caption: {plain(match[1])}", line)
 
 
 def _decimal_columns(specification: str) -> dict[int, str]:

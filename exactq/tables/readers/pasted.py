@@ -24,13 +24,16 @@ from exactq.tables.sheet import (
 # A word, with whatever belongs to it across a space: α = .25, 1.2 × 10⁻⁴, 0.12 (−5), 2 %, c \ B.
 # No-break and thin spaces group digits, so they separate nothing.
 _WORD = re.compile(
-    r"""(?: [ ]?=[ ]? | [ ]\\[ ] | (?<=[0-9])[ ]?(?:[×x·*]|\\times)[ ]?10
+    r""" "[^"\s](?:[^"\t]{0,200}[^"\s])?"(?!\S)
+      | (?: [ ]?=[ ]? | [ ]\\[ ]
+        | (?<=[0-9])[ ]?(?:[×x·]|\\times|\\cdot|\*(?=[ ]?10[ ]?[*^⁺⁻⁰¹²³⁴-⁹]))[ ]?10
           (?:[ ](?=[-−–][0-9]{1,3}\b(?![.,])))?
         | (?<=[0-9])[ ](?=\([-−–+]?[0-9]+\)|%|[eED][-−–+][0-9]) | [ ]?±[ ]?
         | \([^()\t]{0,200}\) | [^ \t] )+""",
     re.VERBOSE,
 )
 _RULE = re.compile(r"[\s=_─━═+-]*")
+_ADVICE = "separate the columns by tabs or by two spaces"
 _MOST_WORDS = 400  # of a row whose digit groups are tried in every way
 
 
@@ -44,11 +47,19 @@ def read_pasted(text: str) -> Sheet:
             if " " not in line.strip() and "\t" not in line:
                 line = line.replace("\xa0", " ")
             fields = [
-                Field(plain(word[0].strip()), number, (offset + word.start(), offset + word.end()))
+                Field(
+                    plain(_unquoted(word[0].strip())),
+                    number,
+                    (offset + word.start(), offset + word.end()),
+                )
                 for word in islice(_WORD.finditer(line), MAX_COLUMNS + 1)
             ]
             rows.append(row_of(fields, number))
     return Sheet(rows, separator=" ")
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1] if len(word) > 2 and word[0] == word[-1] == '"' else word
 
 
 def joined(fields: Sequence[Field]) -> Field:
@@ -79,7 +90,11 @@ def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
     # Where wide gaps separate fields, a single space inside a number does not.
     grouped = len(wide) > 1 and any(" " in f.text and _is_grouped(f.text) for f in wide)
     if not grouped and (count == width or count in shorter_widths):
+        if len(wide) == 1 and _may_be_shorter(row.fields, shorter_widths):
+            return row._replace(problem=f"its digits may be in groups; {_ADVICE}")
         return row
+    if grouped and len(wide) in shorter_widths:
+        return row._replace(fields=tuple(wide))
     if grouped or count < width:
         found = len(wide) if grouped else count
         problem = f"{found} fields for {width} columns; put a dash in each empty cell"
@@ -87,8 +102,14 @@ def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
     readings = _groupings(row.fields, width) if count <= _MOST_WORDS else []
     if len(readings) == 1:
         return row._replace(fields=readings[0])
-    problem = f"{count} fields for {width} columns; separate the columns by tabs or by two spaces"
-    return row._replace(problem=problem)
+    return row._replace(problem=f"{count} fields for {width} columns; {_ADVICE}")
+
+
+def _may_be_shorter(words: Sequence[Field], widths: Sequence[int]) -> bool:
+    """Whether the words also make a last, short row, whose decimals are in groups."""
+    shorter = [width for width in widths if width < len(words) <= _MOST_WORDS]
+    readings = (reading for width in shorter for reading in _groupings(words, width))
+    return any(re.search("[.,][0-9]+ ", field.text) for reading in readings for field in reading)
 
 
 def _groupings(words: Sequence[Field], width: int) -> list[tuple[Field, ...]]:

@@ -20,24 +20,27 @@ _SCALAR = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s,:\[\]{}"\ufeff]+')
 _SPACE = re.compile(r"[\s\ufeff]*")
 _ASIDE = re.compile(r"(?:```|//)[^\r\n]*")  # a code fence or a comment
 _START = re.compile(rf"(?:[\s\ufeff]|{_ASIDE.pattern})*+" + r'(?:\{\s*["}]|\[\s*[\[{\]"])')
-_ROWS_KEYS = ("results", "rows", "data", "records", "table")
 
 
 class _Pairs(list[tuple[str, Any]]):
     """A JSON object, with its members in the order of the text."""
 
 
+class _Decimal(str):
+    """A JSON number that is not an integer, as it was written."""
+
+
 def is_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read_json(text: str) -> Sheet:
+def read_json(text: str) -> list[Sheet]:
     """One JSON document, or one on each line. Numbers keep the digits that were written."""
     limit_fields(text.count(",") + text.count("{"))
     # Blanking keeps every offset.
     text = re.sub(rf"(?m)^[ \t\ufeff]*+{_ASIDE.pattern}", lambda aside: " " * len(aside[0]), text)
     decoder = json.JSONDecoder(
-        object_pairs_hook=_Pairs, parse_float=str, parse_int=str, parse_constant=str
+        object_pairs_hook=_Pairs, parse_float=_Decimal, parse_int=str, parse_constant=str
     )
     documents, position, places = [], 0, _places(text)
     try:
@@ -70,23 +73,28 @@ def _located(node: Any, places: Iterator[tuple[int, tuple[int, int]]]) -> Any:
         return members
     if isinstance(node, list):
         return [_located(item, places) for item in node]
-    return field_of(_text(node), *next(places))
+    return _scalar(node, *next(places))
 
 
-def read_objects(table: Any) -> Sheet:
+def read_objects(table: Any) -> list[Sheet]:
     """Rows (lists after a header, or dicts), a dict of columns, or a DataFrame."""
+    if hasattr(table, "to_frame") and not hasattr(table, "columns"):  # a Series
+        table = table.to_frame(table.name or "value")
     if hasattr(table, "columns") and hasattr(table, "index"):
-        return Sheet(_rows(_frame_rows(table)))
+        return [Sheet(_rows(_frame_rows(table)))]
+    if names := getattr(getattr(table, "dtype", None), "names", None):  # NumPy's records
+        table = {name: table[name] for name in names}
     if hasattr(table, "to_dicts"):  # a DataFrame of Polars
-        return Sheet(_rows(table.to_dicts()))
+        return [Sheet(_rows(table.to_dicts()))]
     if isinstance(table, Mapping):
-        return Sheet(_from_mapping(table))
+        return [Sheet(rows) for rows in _from_mapping(table)]
     if not _is_list(table):
         raise InputError(f"expected a path, rows or a DataFrame, not {type(table).__name__}")
-    return Sheet(_rows(table))
+    return [Sheet(_rows(table))]
 
 
-def _from_mapping(table: Mapping[Any, Any]) -> list[Row]:
+def _from_mapping(table: Mapping[Any, Any]) -> list[list[Row]]:
+    """The rows of each table in it."""
     if table.get("format") is not None and _field(table["format"], 1).text != "1":
         raise InputError("this format of JSON needs a later version of exactq")
     nested = {key: value for key, value in table.items() if key != "parameters"}
@@ -100,14 +108,16 @@ def _from_mapping(table: Mapping[Any, Any]) -> list[Row]:
     tables = [key for key, rows in lists.items() if rows and _is_nested(rows[0])]
     if tables:
         header = [lists[key] for key in ("columns", "header") if key in lists and key not in tables]
-        key = next((key for key in _ROWS_KEYS if key in tables), tables[0])
-        return settings + _rows(header[:1] + lists[key])
-    columns = lists or {k: list(v.values()) for k, v in nested.items() if isinstance(v, Mapping)}
+        return [settings + _rows(header[:1] + lists[key]) for key in tables]
+    indexed = {key: value for key, value in nested.items() if isinstance(value, Mapping)}
+    index = {label: None for column in indexed.values() for label in column}
+    limit_fields(len(index) * len(indexed))
+    columns = lists or {key: list(map(column.get, index)) for key, column in indexed.items()}
     if not columns or "value" in given:
-        return _rows([table])
+        return [_rows([table])]
     if len(set(map(len, columns.values()))) > 1:
         raise InputError("the columns have different lengths")
-    return settings + _rows([list(columns), *zip(*columns.values(), strict=True)])
+    return [settings + _rows([list(columns), *zip(*columns.values(), strict=True)])]
 
 
 def _rows(items: Iterable[Any]) -> list[Row]:
@@ -179,7 +189,14 @@ def _is_nested(value: Any) -> bool:
 
 
 def _field(value: Any, line: int) -> Field:
-    return value if isinstance(value, Field) else field_of(_text(value), line)
+    return value if isinstance(value, Field) else _scalar(value, line)
+
+
+def _scalar(value: Any, line: int, span: tuple[int, int] | None = None) -> Field:
+    """A number's point is a decimal point, whatever marks the text of the table has."""
+    field = field_of(_text(value), line, span)
+    is_decimal = isinstance(value, _Decimal | numbers.Number) and "." in field.text
+    return field._replace(stored=field.text) if is_decimal else field
 
 
 def _text(value: Any) -> str:

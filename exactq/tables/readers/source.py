@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from exactq.tables.readers.latex import is_latex, read_latex
 from exactq.tables.readers.markdown import is_markdown, read_markdown
 from exactq.tables.readers.pasted import read_pasted
 from exactq.tables.readers.records import is_json, read_json, read_objects
+from exactq.tables.readers.row_names import without_row_names
 from exactq.tables.readers.workbook import read_workbook
 from exactq.tables.sheet import MAX_FILE_BYTES, Document, limit_fields
 
 _LAST_REMARK = re.compile(r"\ufeff?(?:#[^\r\n]*+[\r\n]++(?=#))*+(#)[^\r\n]*+\s++[-+.]?[0-9]")
+_WEB_PAGE = re.compile(r"[\ufeff\s]*<(?:!doctype html|html|table)\b", re.IGNORECASE)
 _OTHER_FORMATS = {
     b"%PDF": "a PDF; paste the table into a text file",
     b"\xd0\xcf\x11\xe0": "an old or encrypted workbook; save it as xlsx or CSV",
@@ -29,9 +32,11 @@ _OTHER_FORMATS = {
 
 
 def path_of(source: Any) -> Path | None:
-    """The file that the source names. Text of several lines is a table itself."""
-    named = isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source)
-    return Path(source) if named else None
+    """The file that the source names. Text of several lines, JSON or LaTeX is a table itself."""
+    if isinstance(source, str):
+        is_table = "\n" in source or "\r" in source or is_json(source) or is_latex(source)
+        return None if is_table and not os.path.exists(source[:5000]) else Path(source)
+    return Path(source) if isinstance(source, os.PathLike) else None
 
 
 def file_of(source: Any) -> Path | None:
@@ -47,7 +52,7 @@ def readings(source: Any, encoding: str | None = None) -> Iterator[Document]:
     """
     content = _content(source)
     if content is None:
-        yield Document("rows", [read_objects(source)])
+        yield Document("rows", read_objects(source))
     elif isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         yield Document("xlsx", read_workbook(content), workbook=content)
     elif isinstance(content, bytes):
@@ -84,12 +89,16 @@ def _text_readings(text: str, encoding: str) -> Iterator[Document]:
         raise InputError("the file is empty")
     limit_fields(line_ends(text))
     if is_json(text):
-        yield Document("json", [read_json(text)], text, encoding)
+        yield Document("json", read_json(text), text, encoding)
         return
+    if _WEB_PAGE.match(text):
+        raise InputError("the file is a web page; paste the table into a text file")
     if is_latex(text):
         yield Document("latex", read_latex(text), text, encoding)
     if is_markdown(text):
         yield Document("markdown", read_markdown(text), text, encoding)
+    if bare := without_row_names(text):
+        yield from islice(_plain_readings(bare, text, encoding), 1)
     yield from _plain_readings(text, text, encoding)
     # NumPy's savetxt makes a comment of the header.
     if remark := _LAST_REMARK.match(text):

@@ -17,6 +17,9 @@ from exactq.tables.sheet import MAX_FILE_BYTES, Field, Sheet, limit_fields, row_
 _MAX_PARTS = 10_000
 _RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?ref\s*=\s*["']([^"']*)""")
 _DECORATION = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].')
+_SECTION = re.compile(r'(?:"[^"]*"|\[[^]]*\]|[\\_*].|[^;])*')
+_CONDITION = re.compile(r"\[([<>=]{1,2}) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,3})?)\]")
+_LITERAL_PERCENT = re.compile(r'" ?%"|\\%')
 _PATTERN = re.compile(r"([0#?,]*?)(?:\.([0#?]*))?(,*)([eE][-+][0#]+)?(?![0#?,.])")
 _SHOWN = Context(prec=1000, rounding=ROUND_HALF_UP)
 
@@ -57,6 +60,8 @@ def _refuse_bombs(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"the workbook unpacks past the limit of {MAX_FILE_BYTES >> 20} MB")
+        if {"content.xml", "word/document.xml"} & set(archive.namelist()):
+            raise InputError("the file is an OpenDocument or Word file; save it as xlsx or CSV")
         fields = 0
         for part in archive.infolist():
             with archive.open(part) as stream:
@@ -113,13 +118,34 @@ def _field(cell: Any) -> Field:
         return Field(str(number), cell.row)
     # A spreadsheet keeps 15 digits; any more are the residue of its binary arithmetic.
     stored = f"{value:.15g}" if isinstance(value, float) else str(value)
-    return Field(shown(number, cell.number_format or "General"), cell.row, stored=stored)
+    number_format = cell.number_format or "General"
+    # A quoted percent sign is shown without multiplying the number by 100.
+    unit = "%" if _LITERAL_PERCENT.search(_section(number, number_format)) else ""
+    return Field(shown(number, number_format) + unit, cell.row, stored=stored + unit)
+
+
+def _section(number: Decimal, number_format: str) -> str:
+    """The part of a format, between semicolons, that applies to the number."""
+    sections, position = [], 0
+    while position <= len(number_format) and (match := _SECTION.match(number_format, position)):
+        sections.append(match[0])
+        position = match.end() + 1
+    conditions = [_CONDITION.search(section) for section in sections[:2]]
+    if not any(conditions):
+        return sections[1] if number < 0 and len(sections) > 1 else sections[0]
+    for index, condition in enumerate(conditions):
+        if condition is None:  # such a section keeps its usual sign, unless it is the last
+            applies = number >= 0 if index == 0 else number < 0 or len(sections) == 2
+        else:
+            applies = "=><"[int(number.compare(Decimal(condition[2])))] in condition[1]
+        if applies:
+            return sections[index]
+    return sections[2] if len(sections) > 2 else "General"
 
 
 def shown(number: Decimal, number_format: str) -> str:
     """The digits that a number format shows, without its decoration."""
-    sections = _DECORATION.sub("", number_format).split(";")
-    section = sections[1] if number < 0 and len(sections) > 1 else sections[0]
+    section = _DECORATION.sub("", _section(number, number_format))
     if denominator := re.search(r"/(?:(\?{1,9})|([1-9][0-9]{0,8}))", section):
         if denominator[1]:
             return str(Fraction(number).limit_denominator(10 ** len(denominator[1]) - 1))

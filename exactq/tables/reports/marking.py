@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from exactq.tables.cells import Cell, CheckedTable
@@ -74,6 +74,18 @@ def summary_line(summary: Mapping[str, int]) -> str:
     total = sum(summary.values())
     counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items())
     return f"{total:,} cell{'s' * (total != 1)}: {counts}"
+
+
+def panels(widths: Sequence[int], leading: int, width: int, gap: int) -> Iterator[list[int]]:
+    """The columns, in groups that each fit the width and repeat the leading ones."""
+    kept = list(range(leading))
+    panel = kept
+    for index in range(leading, len(widths)):
+        if len(panel) > leading and sum(widths[i] + gap for i in [*panel, index]) > width + gap:
+            yield panel
+            panel = kept
+        panel = [*panel, index]
+    yield panel
 
 
 def has_faults(cells: Iterable[Cell]) -> bool:

@@ -15,6 +15,7 @@ from exactq.tables.reports.marking import (
     faults,
     has_faults,
     marked,
+    panels,
     settings_line,
     summary_line,
 )
@@ -67,7 +68,7 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
     body = [
         [_shown(str(row.line)), *(_cell(field, colour) for field in row.fields)] for row in rows
     ]
-    for panel in _panels(_widths(header + body), min(table.value_columns) + 1, width):
+    for panel in panels(_widths(header + body), min(table.value_columns) + 1, width, len(_GAP)):
         shown = [
             line
             for row, line in zip(rows, body, strict=True)
@@ -76,20 +77,6 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
         if shown:
             yield from _aligned([[line[index] for index in panel] for line in header + shown])
             yield ""
-
-
-def _panels(widths: Sequence[int], leading: int, width: int) -> Iterator[list[int]]:
-    def fits(columns: list[int]) -> bool:
-        return sum(widths[index] + len(_GAP) for index in columns) <= width + len(_GAP)
-
-    kept = list(range(leading))
-    panel = kept
-    for index in range(leading, len(widths)):
-        if len(panel) > leading and not fits([*panel, index]):
-            yield panel
-            panel = kept
-        panel = [*panel, index]
-    yield panel
 
 
 def _aligned(lines: Sequence[Sequence[_Shown]], left: Collection[int] = ()) -> Iterator[str]:
