@@ -7,10 +7,14 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+from exactq.catalog.names import ALIASES
 from exactq.cli import common
 from exactq.cli.grids import add_grid_arguments, chosen_workers, grid_words, report
 from exactq.core.accuracy import Accuracy
+from exactq.core.arithmetic import working_precision
 from exactq.core.errors import InputError
+from exactq.core.exact import ball
+from exactq.core.reading import Scope
 from exactq.tables.files import check_replaceable, format_of, replacing_bytes
 from exactq.tables.grid import drawing
 from exactq.tables.grid.axes import range_without_step
@@ -74,7 +78,22 @@ def _read(arguments: argparse.Namespace) -> Grid:
     first, last = ends
     try:
         read({**parameters, name: f"({first})+(({last})-({first}))/pi"})  # a count would refuse it
+        if arguments.log_x and (spaced := _evenly_in_logarithm(first, last, parameters)):
+            return read({**parameters, name: spaced})
         step = f"(({last})-({first}))/{_SMOOTH_STEPS}"
         return read({**parameters, name: f"{first}:{last}:{step}"})
     except InputError:
         return read(parameters)
+
+
+def _evenly_in_logarithm(first: str, last: str, parameters: dict[str, str]) -> str | None:
+    """A geometric range between two positive ends. Its ratio is a short decimal."""
+    scope = Scope({**parameters, "_first": first, "_last": last}, ALIASES)
+    with working_precision(64):
+        start, end = ball(scope.value("_first")), ball(scope.value("_last"))
+        if not (start > 0 and end > 0):
+            return None
+        step = ((end / start).log() / _SMOOTH_STEPS).expm1()
+        if not abs(step) > 1e-3:  # so narrow a range looks the same in even steps
+            return None
+        return f"{first}:{last}:x{(1 + step).mid().str(6, radius=False)},{last}"

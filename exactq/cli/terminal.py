@@ -36,6 +36,10 @@ codecs.register_error("exactq.in_ascii", _in_ascii)
 def prepared() -> Iterator[None]:
     """Inside this block any text can be printed, and SIGTERM cleans up as Ctrl-C does."""
     with ExitStack() as stack:
+        for name in ("stdout", "stderr"):
+            if getattr(sys, name) is None:  # it was closed before Python started
+                setattr(sys, name, stack.enter_context(open(os.devnull, "w")))
+                stack.callback(setattr, sys, name, None)
         for stream in (sys.stdout, sys.stderr):
             stack.enter_context(reconfigured(stream, errors="exactq.in_ascii"))
         if threading.current_thread() is threading.main_thread():

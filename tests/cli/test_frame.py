@@ -17,6 +17,12 @@ def command(words):
     return [sys.executable, "-m", "exactq", *words.split()]
 
 
+def test_a_closed_standard_output_is_no_fault(exactq, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        assert exactq(f"{CDF} t=1").status == 0
+
+
 @pytest.mark.parametrize("words", ["--help", "eval --help", "list", f"{CDF} t=1:3"])
 def test_nothing_heavy_is_imported(words):
     program, *rest = command(words)

@@ -1,5 +1,6 @@
 import math
 import sys
+from operator import truediv
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,12 @@ def test_there_is_a_smooth_curve_for_each_listed_value(drawn):
     for mu, line in zip((2, 3), axes.lines, strict=True):
         assert list(line.get_xdata()) == [n / 200 for n in range(201)]
         assert list(line.get_ydata()) == pytest.approx([1 / (mu - n / 200) for n in range(201)])
+
+
+def test_a_logarithmic_axis_is_drawn_in_even_ratios(drawn):
+    _, axes = drawn(f"{QUEUE} busy_period.lst rho=1 s=1e-3:1e3 --log-x")
+    xs = list(axes.lines[0].get_xdata())
+    assert (xs[0], xs[-1]) == pytest.approx((1e-3, 1e3)) and max(map(truediv, xs[1:], xs)) < 1.1
 
 
 def test_a_count_is_drawn_at_every_integer(drawn):
