@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 BOUNDS = "tests/markovian/test_bounds.py"
+GENERAL = "tests/general/test_bounds.py"
 
 # The file, the text with the term, the text without it, and the tests that must notice.
 MUTATIONS = [
@@ -61,6 +62,94 @@ MUTATIONS = [
     ("queues/mm1/le_ny.py", " + up_to(rest_4 if uses_4 else rest_6)", "", BOUNDS),
     ("queues/mm1/leguesdron.py", "factor * (total + up_to(rest))", "factor * total", BOUNDS),
     ("queues/mm1/leguesdron.py", "return total + up_to(rest)", "return total", BOUNDS),
+    ("numerics/special.py", "total + between(term, term / (1 - ratio))", "total + term", GENERAL),
+    ("numerics/special.py", "integral + between(fmpq(0), rest)", "integral", GENERAL),
+    ("numerics/roots.py", "return between(low, high)", "return low", GENERAL),
+    (
+        "numerics/pieces.py",
+        "(right - left) / 2]), error.abs_upper())",
+        "(right - left) / 2]), arb(0))",
+        GENERAL,
+    ),
+    ("numerics/pieces.py", "remainder * (highest + remainder).exp()", "arb(0)", GENERAL),
+    (
+        "numerics/pieces.py",
+        "exponent.coeffs()), remainder)",
+        "exponent.coeffs()), arb(0))",
+        GENERAL,
+    ),
+    ("numerics/pieces.py", "centre.exp() * _exponential_rest(change, terms)", "0", GENERAL),
+    ("numerics/pieces.py", "2 * radius * fit.error * largest[k]", "0", GENERAL),
+    (
+        "queues/service/custom.py",
+        "between(before, super().tails(t + step)[0])",
+        "super().tails(t + step)[0]",
+        GENERAL,
+    ),
+    ("queues/service/ferreira.py", " + between(fmpq(0), rest)", "", GENERAL),
+    ("queues/general/infinite_integrals.py", "total + between(fmpq(0), term)", "total", GENERAL),
+    ("queues/general/infinite_integrals.py", " + rest * final[k]", "", GENERAL),
+    ("queues/general/infinite_integrals.py", " + rest * linear[k]", "", GENERAL),
+    ("queues/general/infinite_integrals.py", "value.error + exponent.error", "arb(0)", GENERAL),
+    ("queues/general/infinite_integrals.py", "between(least, most)", "least", GENERAL),
+    (
+        "queues/general/infinite_busy.py",
+        "between(waiting, waiting - served * exponent.expm1())",
+        "arb(waiting)",
+        GENERAL,
+    ),
+    (
+        "queues/general/infinite_busy.py",
+        "between(served * exponent.exp(), served)",
+        "served * exponent.exp()",
+        GENERAL,
+    ),
+    ("queues/general/infinite_busy.py", "between(fmpq(0), self._tail_bound(t))", "arb(0)", GENERAL),
+    (
+        "queues/general/heavy_traffic.py",
+        "between(least, 1 / arrival - q * least_integral)",
+        "least",
+        GENERAL,
+    ),
+    (
+        "queues/general/heavy_traffic.py",
+        "q * log_empty_ratio(rate, law)(settled).exp()",
+        "q",
+        GENERAL,
+    ),
+    (
+        "queues/general/renewal.py",
+        "residual + variation * kernel.total",
+        "variation * kernel.total",
+        GENERAL,
+    ),
+    ("queues/general/renewal.py", "residual + variation * kernel.total", "residual", GENERAL),
+    ("queues/general/renewal.py", "(2 + variation) * kernel.greatest", "0", GENERAL),
+    ("queues/general/renewal.py", "limit * piece.value.error + ", "", GENERAL),
+    ("queues/general/renewal.py", " + absolute_sum(fitted - kept)", "", GENERAL),
+    ("queues/general/infinite_solved.py", " + plus_or_minus(2 * bound)", "", GENERAL),
+    ("queues/general/residues.py", " + plus_or_minus(rest)", "", GENERAL),
+    ("queues/general/saddle.py", "size / (nodes * gap).expm1()", "0", GENERAL),
+    ("queues/general/saddle.py", "error += rest", "pass", GENERAL),
+    ("queues/general/saddle_line.py", "error + rest", "rest", GENERAL),
+    ("queues/general/saddle_line.py", "error + rest", "error", GENERAL),
+    (
+        "queues/general/single_gamma.py",
+        "size * ratio ** (n + 1) * factor / (1 - growth)",
+        "fmpq(0)",
+        GENERAL,
+    ),
+    ("queues/general/single_gamma.py", "between(fmpq(0), most)", "arb(0)", GENERAL),
+    ("queues/general/single_gamma.py", "return ended if", "return arb(0) if", GENERAL),
+    ("queues/general/single_gamma.py", "ctx.prec - 16) - ended", "ctx.prec - 16)", GENERAL),
+    (
+        "queues/general/single_hyperexponential.py",
+        "between(fmpq(0), gamma_tails(fmpq(count), x)[0])",
+        "0",
+        GENERAL,
+    ),
+    ("queues/general/single_hyperexponential.py", "2 * further * ", "2 * arb(1) * ", GENERAL),
+    ("queues/general/single_hyperexponential.py", "guess + acb(error, error)", "guess", GENERAL),
 ]
 
 

@@ -43,7 +43,7 @@ METHODS = {
     "quadrature": "M/G/inf: integrals by Taylor polynomials with bounded remainders",
     "collocation": "M/G/inf: Stadje's renewal equation, with the residual bounded everywhere",
     "steps": "deterministic service: a finite alternating sum, a term for each service time",
-    "residues": "M/D/inf: a sum over the transform's poles; its cost falls as t grows",
+    "residues": "deterministic service: a sum over the transform's poles; cheaper as t grows",
     "takacs": "M/G/1 with gamma service: Takács's mixture of gamma laws",
     "lagrange": "Haight's (9): a coefficient of a power of the service's transform",
     "sum": "the probabilities added one by one",

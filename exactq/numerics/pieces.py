@@ -96,9 +96,13 @@ def rational_stops(points: Sequence[Real]) -> list[fmpq]:
 
 
 def pieces(
-    f: Convex, degree: Callable[[int], int], scale: arb, tolerance: Callable[[fmpq, fmpq, arb], arb]
+    f: Convex,
+    degree: Callable[[int], int],
+    scale: arb,
+    tolerance: Callable[[fmpq, fmpq, arb], arb],
+    until: fmpq | None = None,
 ) -> Iterator[Piece]:
-    """Pieces from 0 onwards, without end. The first is tried at about the length `scale`.
+    """Pieces from 0 to `until`, or without end. The first is tried at about the length `scale`.
 
     `tolerance(low, high, f(high))` is the error to aim for in each of a piece's two fits, and
     `degree(bits)` the degree for a piece across which the function changes by 2^bits times that.
@@ -107,7 +111,9 @@ def pieces(
     low, start = fmpq(0), f.at_zero
     for _ in range(_MAX_TRIALS):
         checkpoint()
-        high = stride.end(low, stops)
+        if low == until:
+            return
+        high = stride.end(low, stops) if until is None else min(stride.end(low, stops), until)
         end = f(high)
         allowed = tolerance(low, high, end)
         ordinates = start, f((low + high) / 2), end

@@ -18,6 +18,7 @@ from exactq.numerics.discrete import binomial_pmf
 _MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
 _MAX_EXACT_ROOT = 64
 _SMALL_SHAPE = 20
+_LARGE_BITS = 24
 _MAX_RECURRENCE_STEPS = 100  # a longer walk costs more than a fresh start
 
 
@@ -100,8 +101,12 @@ def gamma_tails(shape: Scalar, x: Scalar) -> tuple[arb, arb]:
         above = bool(u > a)
         lost = max(-magnitude(_chernoff(a, u)), 0) if above else 0
         if lost > 2 * wanted or (above and a < _SMALL_SHAPE):
-            upper = u.gamma_upper(a, regularized=1)
-            if a < 1 or upper.rel_accuracy_bits() >= min(wanted, u.rel_accuracy_bits()) - 32:
+            # FLINT is slow on a large x that is not exact. Q falls, so the ends are enough.
+            ends = (u.lower(), u.upper()) if magnitude(u) > _LARGE_BITS else (u,)
+            values = [end.gamma_upper(a, regularized=1) for end in ends]
+            upper = between(values[0], values[-1]) if len(values) > 1 else values[0]
+            possible = min(wanted, u.rel_accuracy_bits() - max(magnitude(u), 0))
+            if a < 1 or upper.rel_accuracy_bits() >= possible - 32:
                 return 1 - upper, upper
         terms = _series_terms(a, u, min(wanted + lost, 3 * wanted) + 16)
         if lost <= 2 * wanted and terms <= _MAX_SERIES_TERMS + 8 * wanted:

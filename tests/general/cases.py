@@ -101,7 +101,7 @@ def _single(rng):
         statistic = rng.choice(["cdf", "cdf", "sf", "sf", "pdf"])
         far = ["1e4", "1e12"] if parameters["rho"] not in LOADS[:3] else []
         arguments = _time(rng, scale, *far)
-    start = rng.choice([1, 1, 2, 7] if parameters["rho"] != "0" else [1])
+    start = rng.choice([1, 1, 2, 7, 40] if parameters["rho"] != "0" else [1])
     return "M/G/1", f"busy_period.{statistic}", {**parameters, **arguments, "start": start}
 
 

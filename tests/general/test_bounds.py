@@ -18,14 +18,19 @@ from exactq.core.enclosure import overlap
 from exactq.core.method import Goal, OutOfReach, as_ball
 from exactq.numerics import special
 from exactq.numerics.pieces import Convex, Fit, Piece, pieces, power_integrals
-from exactq.queues.general import infinite_integrals, renewal, saddle
+from exactq.numerics.roots import increasing_root
+from exactq.queues.general import heavy_traffic, infinite_integrals, renewal, saddle
 from exactq.queues.general.offspring import ClosedForm
 from exactq.queues.general.saddle_line import Line
+from exactq.queues.general.single_gamma import GammaBusyPeriod, Kind
 from exactq.queues.general.single_hyperexponential import root_near
 from exactq.queues.service.bounded import Deterministic, Power
+from exactq.queues.service.custom import Custom
+from exactq.queues.service.ferreira import logistic_integral
 from exactq.queues.service.gamma import Gamma
 from tests.general import oracles
 from tests.general.cases import random_case
+from tests.general.test_service_laws import SquareRoot
 from tests.support import named
 
 ONE = fmpq(1)
@@ -70,6 +75,7 @@ def test_a_piece_is_within_its_error(formula, degree, allowed):
     assert piece.value.error <= allowed
     for x in (-1, 0, 1):
         t = arb(piece.low + (piece.high - piece.low) * fmpq(x + 1, 2))
+        assert abs(piece.exponent.polynomial(x) - formula(t)) <= piece.exponent.error + 1e-35
         assert abs(piece.value.polynomial(x) - formula(t).expm1()) <= piece.value.error + 1e-35
 
 
@@ -102,10 +108,19 @@ def test_quadrature_tail():
     assert_holds(integral, mpmath.ei(1) - mpmath.euler, 0.2)
 
 
+def test_quadrature_carries_the_errors_of_its_fits(monkeypatch):
+    def coarser(function, degree, scale, tolerance):
+        return pieces(function, lambda bits: 2, scale, lambda *_: arb(0.01))
+
+    monkeypatch.setattr(infinite_integrals, "pieces", coarser)
+    (integral,) = infinite_integrals.by_quadrature(ONE, Deterministic(ONE), 1, 40)
+    assert_holds(integral, mpmath.e - 2, 0.05)
+
+
 @pytest.mark.usefixtures("fine_pieces")
 def test_transform_tail():
     integral = infinite_integrals.damped_integral(ONE, Gamma(ONE, ONE), ONE, 6)
-    assert_holds(integral, mpmath.e - 1, 0.1)
+    assert_holds(integral, 1 - 1 / mpmath.e, 0.1)
 
 
 @pytest.mark.parametrize(
@@ -116,6 +131,76 @@ def test_renewal_error(monkeypatch, kernel_bits, bits):
     monkeypatch.setattr(renewal, "_Kernel", lambda *given: kernel(*given[:3], kernel_bits))
     solution = renewal.Solution(2 * ONE, Deterministic(ONE), 4 * ONE, bits)
     assert_holds(solution.sf(fmpq(7, 2)), oracles.deterministic_sf(2, mpf(3.5)), 0.05)
+
+
+@pytest.mark.parametrize("bits", [-8, -4, 0, 4])
+def test_the_kernel_is_within_its_error(bits):
+    kernel = renewal._Kernel(2 * ONE, Gamma(ONE, ONE), 4 * ONE, bits)
+    for low, high, polynomial in kernel.segments:
+        for x in (fmpq(k, 4) for k in range(-4, 5)):
+            empty = (2 * arb(-low - (high - low) * (x + 1) / 2).expm1()).exp()
+            assert abs(polynomial(x) - empty) <= kernel.greatest
+
+
+@pytest.mark.parametrize(
+    ("load", "time"), [pytest.param(2**-10, 2, id="greatest"), pytest.param(4, 32, id="total")]
+)
+def test_renewal_with_a_kernel_that_drifts(monkeypatch, load, time):
+    drift = arb(2**-24)
+
+    class Drifting(renewal._Kernel):
+        def __init__(self, *given):
+            super().__init__(*given)
+            self.segments = [
+                s._replace(
+                    polynomial=s.polynomial
+                    + arb_poly([s.high + s.low, s.high - s.low]) * (drift / 2)
+                )
+                for s in self.segments
+            ]
+            self.greatest += drift * time
+            self.total += drift * time**2 / 2
+
+    monkeypatch.setattr(renewal, "_Kernel", Drifting)
+    rate = arb(load).fmpq()
+    solution = renewal.Solution(rate, Deterministic(ONE), time * ONE, 30)
+    assert_holds(solution.sf(time * ONE), oracles.deterministic_sf(mpf(load), time), 1e-2)
+
+
+@pytest.mark.parametrize(("settled", "time"), [(1, 1), (1, 40), (2, 2), (2, 40), (4, 40)])
+def test_heavy_traffic_bracket(settled, time):
+    for law, model in ((Deterministic(ONE), "M/D/inf"), (Gamma(ONE, ONE), "M/M/inf")):
+        early = heavy_traffic.early_integral(6 * ONE, law, settled * ONE, 40)
+        ball = heavy_traffic.survival(6 * ONE, law, time * ONE, settled * ONE, early)
+        truth = exactq.evaluate(model, "busy_period.sf", {"lambda": 6, "mu": 1, "t": time})
+        assert_holds(ball, truth.lower, 2 if model == "M/M/inf" else 0.05)
+
+
+@pytest.mark.parametrize("statistic", ["cdf", "sf"])
+def test_a_first_bracket_of_the_busy_period(statistic):
+    survival = oracles.deterministic_sf(mpf(2) ** -6, mpf(1.5))
+    ball = coarse("M/D/inf", f"busy_period.{statistic}", "rho=1/64 mu=1 t=3/2", "collocation", 0)
+    assert_holds(ball, survival if statistic == "sf" else 1 - survival, 0.01)
+
+
+def test_logistic_rest():
+    assert_holds(logistic_integral(1, arb(0), arb(0), 2), mpmath.log(2), 0.5)
+
+
+def test_own_law_at_a_singular_time():
+    class Late(SquareRoot):
+        """An atom of 1/2 at 1, and then the other half of √(t − 1)."""
+
+        breakpoints = (1, 2)
+
+        def excess(self, t, piece):
+            return super().excess(t - 1, piece - 1) / 2 if piece else arb(7) / 6 - t
+
+    assert_holds(Custom(Late()).tails(ONE)[0], mpf(0.5), 0.3)
+
+
+def test_a_root_is_its_whole_bracket():
+    assert_holds(increasing_root(lambda x: x * x - 2, arb(1), 4), mpmath.sqrt(2), 0.1)
 
 
 def test_steps_rest():
@@ -154,6 +239,22 @@ def test_takacs_rest(statistic):
     cdf, pdf = oracles.takacs_gamma(mpf(2), 2, mpf(2), 1, mpf(2), 60)
     ball = coarse("M/Ek/1", f"busy_period.{statistic}", "lambda=2 mu=1 k=2 t=2", "takacs")
     assert_holds(ball, {"cdf": cdf, "sf": 1 - cdf, "pdf": pdf}[statistic], 1e-3)
+
+
+def test_takacs_tilted_rest():
+    with mpmath.workdps(60):
+        first, every = (
+            oracles.takacs_gamma(mpf(2) ** -6, 2, mpf(2), 1, mpf(30), n)[1] for n in (7, 40)
+        )
+    period = GammaBusyPeriod(ONE / 64, Gamma(2 * ONE, 2 * ONE), 1)
+    rest = period._rest(7, 30 * ONE, Kind.PDF) * (2 + ONE / 64)
+    assert_holds(rest, every - first, 1e-13)
+
+
+def test_contour_from_many_customers():
+    given = "lambda=1/64 service=hyperexponential(1/2,1,1/2,1+1e-50) start=12 t=20"
+    truth = exactq.MM1("1/64", 1).busy_period(12).cdf(20).lower
+    assert_holds(coarse("M/G/1", "busy_period.cdf", given, "contour"), truth, 0.25)
 
 
 def test_uniformization_rest():

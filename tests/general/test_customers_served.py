@@ -169,20 +169,30 @@ def test_stationary_erlang_arrivals():
     assert_encloses(stationary.wait_cdf(4), 1 - mpmath.exp(-3) / 4)
 
 
-def test_dependent_services():
-    """Every service takes the same time, 1/2 or 2, so the law is a mixture of Borel's."""
-    truth = [(borel_tanner(mpf(0.25), 2, n) + borel_tanner(1, 2, n)) / 2 for n in range(2, 8)]
-    formula = "(exp(-n*s/2) + exp(-2*n*s))/2"
-    for transform in (formula, lambda n, s: ((-n * s / 2).exp() + (-2 * n * s).exp()) / 2):
-        served = exactq.MS1("1/2", transform).customers_served(2)
-        assert_encloses(served.pmf(7), truth[-1])
-        assert_encloses(served.sf(7), 1 - sum(truth))
-        assert served.pmf(1).exact == 0
+def test_a_load_given_for_a_mean_that_is_a_sum_of_constants():
+    given = "rho=1 service=uniform(sqrt(2),pi)"
+    assert value("M/G/1", "customers_served.pgf", f"{given} z=1").exact == 1
+    assert float(value("M/G/1", "customers_served.mean", given)) == math.inf
+    assert value("M/G/inf", "stationary.mean", given).exact == 1
 
 
-def test_independent_services_as_a_transform():
-    given = "lambda=1 transform=(mu/(mu+s))^n mu=2 n=20"
-    truth = Fraction(math.comb(38, 19) * 2**20, 20 * 3**39)
-    assert_encloses(value("M/S/1", "customers_served.pmf", given), truth)
-    with pytest.raises(exactq.InputError, match="s may appear only"):
-        value("M/S/1", "customers_served.pmf", "lambda=1 transform=floor(s) n=2")
+def test_a_small_shape_is_summed_while_the_circle_needs_many_nodes():
+    a, x = mpf(1) / 1000, mpf(500)
+
+    def term(n):
+        return (
+            mpmath.rf(n * a, n - 1)
+            / mpmath.factorial(n)
+            * x ** (n - 1)
+            / (1 + x) ** (n * a + n - 1)
+        )
+
+    result = value("M/G/1", "customers_served.sf", "rho=1/2 service=gamma(1e-3,1) n=700")
+    assert result.method == "sum"
+    assert_encloses(result, 1 - sum(map(term, range(1, 701))))
+
+
+def test_many_arrival_phases():
+    walked = oracles.walk_events({(2, 0): 1}, oracles.erlang_arrival_moves(Fraction(1), 100), 4)
+    assert_encloses(exactq.EkM1(1, 1, 100).customers_served(2).cdf(4), sum(walked))
+    assert exactq.EkM1("1e-3", 1, 30).customers_served(1000).pgf(1).exact == 1

@@ -250,3 +250,35 @@ def test_a_huge_poisson_law():
     point = mpmath.exp(n * mpmath.log(n) - n - mpmath.loggamma(n + 1))
     truth = 0.5 + (mpf(2) / 3 - mpf(4) / (135 * n) + mpf(8) / (2835 * n**2)) * point
     assert_encloses(exactq.MDInf(n, 1).transient(5).cdf(n), truth)
+
+
+@pytest.mark.parametrize("time", ["1e30", "1e41", "3e42"])
+def test_heavy_load_against_the_solved_laws(time):
+    for law in ("exponential(1)", "deterministic(1)", "ferreira(100,-50)"):
+        given = f"lambda=100 service={law} t={time}"
+        assert str(busy("sf", given, method="collocation")) == str(busy("sf", given))
+
+
+@pytest.mark.parametrize("law", ["pareto(1/2,13/2)", "gamma(1/2,1)"])
+def test_a_very_heavy_load_is_exponential(law):
+    """sf = exp(−t·exp(−ρ)/D)/(λD), with D = ∫ p, but for terms of about exp(−ρ)."""
+    excess, mean = EXCESS[law], EXCESS[law](mpf(0))
+    points = [0, *(mpf(2) ** k for k in range(-14, 0))]
+    scale = 1000 / mean * mpmath.quad(lambda t: mpmath.exp(1000 * (excess(t) / mean - 1)), points)
+    result = busy("sf", f"rho=1000 service={law} t=exp(1000)/lambda")
+    assert_encloses(result, mpmath.exp(-1 / scale) / scale)
+
+
+@pytest.mark.parametrize("law", ["uniform(1/4,1)", "pareto(1/2,13/2)"])
+def test_a_tiny_transform(law):
+    """The transform is ∫ G·p·exp(−st) over ∫ p·exp(−st), and G is 0 up to a delay."""
+    (survival, points), excess, s = LAWS[law], EXCESS[law], 10**6
+    delay, mean = points[1], excess(mpf(0))
+
+    def late(x):
+        t = delay + x / s
+        return (1 - survival(t)) * mpmath.exp(-x - 3 * (mean - excess(t)))
+
+    with mpmath.workdps(50):
+        truth = mpmath.quad(late, [0, 10, 150]) * (s + 3) / s * mpmath.exp(-s * delay)
+    assert_encloses(busy("lst", f"lambda=3 service={law} s={s}"), truth)

@@ -182,3 +182,74 @@ def test_own_law_is_checked():
         exactq.MG1(1, Unordered())
     with pytest.raises(exactq.InputError, match="must return an arb_series"):
         exactq.MG1(1, Floating()).customers_served().pmf(2)
+
+
+def test_a_law_with_a_negative_probability_is_refused():
+    class Growing(Triangle):
+        def transform(self, s):
+            return 1 / (2 - s / 2)
+
+    with pytest.raises(exactq.InputError, match="not that of a law"):
+        exactq.MG1(1, Growing()).customers_served().pmf(2)
+
+
+class SquareRoot:
+    """G = √t on [0, 1], whose excess has no second derivative at 0."""
+
+    breakpoints = (1,)
+
+    def moment(self, n):
+        return Fraction(1, 2 * n + 1)
+
+    def excess(self, t, piece):
+        return 0 if piece else arb(1) / 3 - t + t**1.5 * 2 / 3
+
+    def transform(self, s):
+        raise NotImplementedError
+
+
+class SlowLomax(Lomax):
+    """Three times as slow, so that G(0) is a ball around 0."""
+
+    def moment(self, n):
+        return {1: 2, 2: 24}.get(n, math.inf)
+
+    def excess(self, t, piece):
+        return 3 * super().excess(t / 3, piece)
+
+
+@pytest.mark.parametrize("law", [SlowLomax(), SquareRoot()])
+@pytest.mark.parametrize("rate", [0, 1])
+def test_own_law_at_time_zero(law, rate):
+    period = exactq.MGInf(rate, law).busy_period()
+    assert 0 in period.cdf(0, eps="1e-20")
+    assert 1 in period.sf(0)
+    with pytest.raises(exactq.PrecisionError):  # no ball shows that G(0) is exactly 0
+        period.cdf(0)
+
+
+def test_own_law_has_its_end_and_its_atoms():
+    class OneOrTwo(Triangle):
+        def moment(self, n):
+            return Fraction(1 + 2**n, 2)
+
+        def excess(self, t, piece):
+            return [1.5 - t, 1 - t / 2, 0][piece]
+
+    assert exactq.MG1(0, Triangle()).busy_period().quantile(1).exact == 2
+    assert float(exactq.MG1(0, Lomax()).busy_period().quantile(1)) == math.inf
+    assert exactq.MG1(0, Triangle()).busy_period().pdf(1).exact == 1
+    with pytest.raises(exactq.UndefinedError, match="atom"):
+        exactq.MG1(0, OneOrTwo()).busy_period().pdf(1)
+
+
+@pytest.mark.parametrize("load", [100, 1000])
+def test_ferreira_law_under_a_heavy_load(load):
+    # With beta = 0 the density is logistic, so each weight is elementary in x = exp(rho) − 1.
+    with mpmath.workdps(load):
+        x = mpmath.expm1(load)
+        none = 1 - (1 - mpmath.log1p(x) / x)
+        one = -mpmath.polylog(2, -x).real / x - mpmath.log1p(x) / x
+    served = exactq.MG1(1, exactq.Ferreira(load, 0)).customers_served()
+    assert_encloses(served.pmf(2), none * one)
+    assert_encloses(served.cdf(20), none + none * one)

@@ -204,3 +204,46 @@ def test_what_is_not_offered():
         name, argument = quantity.split()
         with pytest.raises(exactq.InputError, match="not available for uniform service"):
             value("M/G/1", f"busy_period.{name}", f"lambda=1 service=uniform(0,1) {argument}")
+
+
+@pytest.mark.parametrize("time", [400, 2000, 10**5])
+@pytest.mark.parametrize("rate", ["1e-3", "1/2", "2"])
+def test_a_large_start(rate, time):
+    """Laws this close to the exponential give M/M/1 to 15 digits."""
+    given = f"lambda={rate} start=1000 t={time}"
+    for quantity in ("busy_period.cdf", "busy_period.sf", "busy_period.pdf"):
+        truth = str(value("M/M/1", quantity, f"{given} mu=1"))
+        for law in ("gamma(1+1e-40,1)", "hyperexponential(1/2,1,1/2,1+1e-40)"):
+            assert str(value("M/G/1", quantity, f"{given} service={law}", method="saddle")) == truth
+
+
+@pytest.mark.parametrize("rate", [0, 0.5])
+def test_a_large_start_of_hyperexponential_service(rate):
+    phases = [0.25, 0.75], [None, None], [2, 3]
+    cdf, pdf = oracles.phase_type_busy_period(mpf(rate), *phases, 24, mpf(4))
+    given = f"lambda={rate} service=hyperexponential(1/4,2,3/4,3) start=24 t=4"
+    assert_encloses(value("M/G/1", "busy_period.cdf", given, method="saddle"), cdf)
+    assert_encloses(value("M/G/1", "busy_period.pdf", given, method="saddle"), pdf)
+
+
+@pytest.mark.parametrize("quantity", ["busy_period.sf", "busy_period.pdf"])
+def test_a_light_load_at_a_late_time(quantity):
+    given = "lambda=1e-14 t=1e8"
+    ours = value("M/G/1", quantity, f"{given} service=gamma(1+1e-40,1)", method="takacs")
+    assert str(ours) == str(value("M/M/1", quantity, f"{given} mu=1"))
+
+
+def test_waiting_time_of_md1_at_a_late_time():
+    def erlang(load, t):
+        terms = (load * (k - t) for k in range(int(t) + 1))
+        return (1 - load) * sum(
+            x**k / mpmath.factorial(k) / mpmath.exp(x) for k, x in enumerate(terms)
+        )
+
+    with mpmath.workdps(120):
+        truth = erlang(real("0.99"), mpf(40.5))
+        load = 1 - mpf(10) ** -12
+        decay = mpmath.findroot(lambda x: load * mpmath.expm1(x) / x - 1, 2e-12)
+        far = 1 - (1 - load) / (load + decay - 1) * mpmath.exp(-decay * 10**12)
+    by_every_method("stationary.wait_cdf", "rho=0.99 mu=1 t=40.5", truth, "M/D/1")
+    assert_encloses(exactq.MD1("1-1e-12", 1).stationary().wait_cdf(10**12), far)

@@ -13,7 +13,7 @@ from operator import add, mul
 from flint import arb, arb_series, fmpq
 
 from exactq.core.arithmetic import Scalar
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError, PrecisionError, quoted
 from exactq.core.exact import Real, ball
 from exactq.core.formula import (
     Add,
@@ -28,6 +28,7 @@ from exactq.core.formula import (
 )
 from exactq.core.limits import checkpoint
 from exactq.core.method import Goal, Method, Plan, complement, degenerate, transformed
+from exactq.core.parameters import shown
 from exactq.core.reading import Scope, function_called, value_of
 from exactq.numerics.series import products_cost
 from exactq.numerics.special import power
@@ -107,8 +108,19 @@ class _TransformFormula:
     def __str__(self) -> str:
         return self._text
 
+    def _check_total(self, values: dict[str, Real]) -> None:
+        """A transform is 1 at s = 0, if its formula has a value there."""
+        try:
+            total = value_of(self._formula, {**values, "s": fmpq(0)}.__getitem__)
+            wrong = total != 1
+        except (InputError, PrecisionError):
+            return
+        if wrong:
+            raise InputError(f"transform must be 1 at s = 0, not {shown(total)}")
+
     def __call__(self, n: int, s: arb_series) -> arb_series:
         values = {**self._values, "n": fmpq(n)}
+        self._check_total(values)
 
         def series(formula: Formula) -> arb_series:
             if "s" not in names_in(formula):

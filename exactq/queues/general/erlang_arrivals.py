@@ -7,13 +7,14 @@ generating function depends on that of M/Ek/1 with the two rates exchanged, the 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, magnitude, working_precision
+from exactq.core.arithmetic import Scalar, rough, working_precision
 from exactq.core.exact import Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint
 from exactq.core.method import Goal, Method, Plan, Value, operations
@@ -65,8 +66,9 @@ class ErlangServed(NumberServed):
         first = k * (start - 1)
         self._levels = range(first, first + (k if stationary_phase else 1))
         self._odds = 1 / (k * load)  # q/p
-        # The coefficients of C alternate, and are as large as (2/p)^level.
-        self._lost = self._levels[-1] * (2 + max(magnitude(scalar(self._odds)), 0))
+        # The coefficients of C alternate, and are as large as (1 + 2q/p)^level.
+        growth = rough((2 * ball(self._odds)).log1p()) / math.log(2)
+        self._lost = math.ceil(self._levels[-1] * growth) + 2 * (k * start).bit_length()
         self._setup_operations = 20 * start * (k + len(self._levels))
         self._walks: dict[tuple[int, bool], _Walk] = {}
 
@@ -161,6 +163,8 @@ class ErlangServed(NumberServed):
 
     def pgf(self, z: Real) -> Plan:
         (method,) = super().pgf(z)
+        if z == 1 and self.load <= 1:
+            return [method]
         return [method._replace(cost=lambda goal: method.cost(goal) + self._setup_cost(1, goal))]
 
     def _setup_cost(self, terms: int, goal: Goal) -> float:

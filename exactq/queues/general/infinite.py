@@ -43,7 +43,8 @@ from exactq.queues.service.gamma import Gamma
 class InfiniteServerQueue:
     def __init__(self, arrival_rate: Real, service: Service) -> None:
         self.arrival_rate, self.service = arrival_rate, service
-        self.load = arrival_rate * service.finite_mean("M/G/inf")
+        service.finite_mean("M/G/inf")
+        self.load = service.load(arrival_rate)
 
     def busy_period(self, start: int) -> TimeLaw:
         """From `start` customers whose services all begin at time 0."""

@@ -20,10 +20,11 @@ from exactq.core.method import (
     degenerate,
     formula,
 )
+from exactq.core.precision import GUARD_BITS
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import Series
-from exactq.queues.general import infinite_integrals, renewal
-from exactq.queues.general.infinite_integrals import Integrals
+from exactq.queues.general import heavy_traffic, infinite_integrals, renewal
+from exactq.queues.general.infinite_integrals import Integrals, quadrature_cost
 from exactq.queues.laws import TimeLaw, moments_from_series
 from exactq.queues.service.base import Service
 
@@ -35,7 +36,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
     """From one customer, with an arrival rate and a mean service time above 0."""
 
     def __init__(self, rate: Real, law: Service) -> None:
-        self.rate, self.law, self.load = rate, law, rate * law.mean
+        self.rate, self.law, self.load = rate, law, law.load(rate)
         self._way, *self._other_ways = infinite_integrals.ways(rate, law)
         self.moment_method = self._way.name
 
@@ -84,13 +85,16 @@ class InfiniteServerBusyPeriod(TimeLaw):
             with working_precision(ctx.prec + lost):
                 bits = goal.bits + lost + _SPARE_BITS
                 integral = infinite_integrals.damped_integral(self.rate, self.law, s, bits)
-                return 1 + (ball(s) - ball(self.load).exp() / integral) / ball(self.rate)
+                # (1.1) is n/(1 + λn)·(λ + s) with n = ∫ G·p·exp(−st) dt, which a delay only scales.
+                total, arrival = ball(self.rate + s), ball(self.rate)
+                n = (total * integral - 1) / arrival * (-total * ball(self.law.shortest)).exp()
+                return total * n / (1 + arrival * n)
 
         return [
             Method(
                 "quadrature",
                 takacs,
-                lambda g: infinite_integrals.quadrature_cost(self.law, 1, g.bits),
+                lambda g: quadrature_cost(self.law, 1, g.bits),
             )
         ]
 
@@ -136,7 +140,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
     def _collocation(self, t: Real, *, upper: bool) -> Plan:
         def run(goal: Goal) -> Scalar:
             known = self._bracket(t, upper)
-            if not isinstance(known, arb) or known.rad() <= goal.tolerance(known) / 2:
+            if t == 0 or not isinstance(known, arb) or known.rad() <= goal.tolerance(known) / 2:
                 return known
             horizon = fmpq(2) ** magnitude(ball(t))
             work = goal._replace(shared={}) if goal.shared is None else goal
@@ -147,11 +151,27 @@ class InfiniteServerBusyPeriod(TimeLaw):
 
             if self._tail_bound(t) < arb((1, -2 * _ROUGH_BITS - goal.bits)):
                 raise OutOfReach("t is too far in the tail", known)
+            if (heavy := self._heavy_traffic(work, t, goal.bits + _SPARE_BITS)) is not None:
+                return _common(heavy if upper else 1 - heavy, known)
             size = value(_ROUGH_BITS)
             bits = -magnitude(goal.tolerance(size)) + (2 if goal.width is not None else -2)
             return self._within_reach(work, horizon, bits, value)
 
         return [Method("collocation", run, _collocation_cost)]
+
+    def _heavy_traffic(self, work: Goal, t: Real, bits: int) -> arb | None:
+        """The sf to about these absolute bits, if the load is heavy enough and t late enough."""
+        with working_precision(bits + GUARD_BITS):
+            settled = heavy_traffic.settling_time(self.rate, self.law, bits)
+            if settled is None or t < settled:
+                return None
+            if quadrature_cost(self.law, 1, bits) > renewal.MAX_SECONDS:
+                return None
+            early = work.reuse(
+                ("heavy traffic", self.rate, self.law.key(), bits),
+                lambda: heavy_traffic.early_integral(self.rate, self.law, settled, bits),
+            )
+            return heavy_traffic.survival(self.rate, self.law, t, settled, early)
 
     def _tail_bound(self, t: Real) -> arb:
         """As sf and p fall, p ∗ sf = (1 − p)/λ gives sf ≤ (1/p − 1)/(λt), which beats Markov's."""

@@ -145,19 +145,23 @@ def _poisson_cut(mean: arb, log_size: float) -> int:
     return m
 
 
-def log_empty_ratio(rate: Real, law: Service, s: Real | int = 0) -> Convex:
-    """λH(t) − st. At s = 0 its exponential is P(empty at t)/P(empty in the long run)."""
+def log_empty_ratio(rate: Real, law: Service, s: Real | int = 0, delay: Real | int = 0) -> Convex:
+    """λH(delay + t) − st, for a delay that every service lasts.
+
+    With both 0, its exponential is P(empty at t)/P(empty in the long run).
+    """
     arrival, damping = ball(rate), ball(s)
     if not law.excess_near(fmpq(0), 1)[0].overlaps(ball(law.mean)):
         raise InputError(f"the excess of {law.name} at t = 0 must equal its mean")
 
     def formula(t: arb_series, piece: int) -> arb_series:
-        return law.excess(t, piece) * arrival - t * damping
+        return law.excess(t + ball(delay), piece) * arrival - t * damping
 
-    return Convex(ball(rate * law.mean), law.breakpoints, formula)
+    points = [point - delay for point in law.breakpoints]
+    return Convex(ball(rate * (law.mean - delay)), points, formula)
 
 
-def _degree(bits: int) -> int:
+def fit_degree(bits: int) -> int:
     return bits // 3 + 6
 
 
@@ -165,7 +169,9 @@ def quadrature_cost(law: Service, count: int, bits: int) -> float:
     """The estimated seconds. A law that is singular at 0 needs a piece for every bit or so."""
     singular = not law.excess_near(fmpq(0), 4)[3].is_finite()
     length = 30 + count + (bits if singular else 0 if law.end else bits / 30)
-    return 0.02 + length * (products_cost(1.5, _degree(bits), bits) + products_cost(2, count, bits))
+    return 0.02 + length * (
+        products_cost(1.5, fit_degree(bits), bits) + products_cost(2, count, bits)
+    )
 
 
 def by_quadrature(rate: Real, law: Service, count: int, bits: int) -> list[arb]:
@@ -184,7 +190,7 @@ def by_quadrature(rate: Real, law: Service, count: int, bits: int) -> list[arb]:
 
         sums = linear
         scale = ball(law.mean).min(1 / ball(rate))
-        for piece in pieces(log_empty_ratio(rate, law), _degree, scale, tolerance):
+        for piece in pieces(log_empty_ratio(rate, law), fit_degree, scale, tolerance):
             value, exponent = piece.value, piece.exponent
             beyond = Fit(value.polynomial - exponent.polynomial, value.error + exponent.error)
             sums = list(map(add, sums, power_integrals(piece, beyond, count)))
@@ -196,20 +202,22 @@ def by_quadrature(rate: Real, law: Service, count: int, bits: int) -> list[arb]:
 
 
 def damped_integral(rate: Real, law: Service, s: Real, bits: int) -> arb:
-    """∫₀^∞ exp(λH(t) − st) dt, the integral in Takács's (1.1) times exp(ρ)."""
-    small = power_of_two(-bits)
+    """The integral in Takács's (1.1), ∫₀^∞ p(t)·exp(−st) dt, for the law of S − `law.shortest`."""
+    small, load = power_of_two(-bits), rate * (law.mean - law.shortest)
     with working_precision(ctx.prec + max(magnitude(scalar(rate * law.mean)), 0)):
         damping = ball(s)
-        size = (ball(rate * law.mean).exp() / ball(rate + s)).max(1 / damping)
+        size = (ball(load).exp() / ball(rate + s)).max(1 / damping)
 
         def tolerance(low: fmpq, high: fmpq, end: arb) -> arb:
             return (small * (size / arb(high - low)).max(end.exp())).mid()
 
         total, scale = arb(0), ball(law.mean).min(1 / ball(rate + s))
-        for piece in pieces(log_empty_ratio(rate, law, s), _degree, scale, tolerance):
+        for piece in pieces(
+            log_empty_ratio(rate, law, s, law.shortest), fit_degree, scale, tolerance
+        ):
             total += power_integrals(piece, piece.value, 1)[0] + (piece.high - piece.low)
             # H decreases to 0, so the rest lies between its values for H = 0 and for H fixed.
             least, most = (-damping * piece.high).exp(), piece.end.exp()
             if not most - least > small * size * damping:
                 break
-        return total + between(least, most) / damping
+        return (total + between(least, most) / damping) / ball(load).exp()

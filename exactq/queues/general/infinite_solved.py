@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from flint import acb, arb, ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from exactq.core import exact
 from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, rough, working_precision
@@ -24,10 +24,9 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.queues.general.infinite_busy import InfiniteServerBusyPeriod
+from exactq.queues.general.residues import residues
 from exactq.queues.quantile import continuous_quantile
 from exactq.queues.service.ferreira import Ferreira
-
-_FIRST_RESIDUE_TIME = 32  # in service times; earlier, the sum converges too slowly
 
 
 class DeterministicBusyPeriod(InfiniteServerBusyPeriod):
@@ -104,40 +103,7 @@ class DeterministicBusyPeriod(InfiniteServerBusyPeriod):
         return Method("steps", run, cost)
 
     def _residues(self, time: Real) -> Plan:
-        """The sf as Σ (1 + s/ρ)/(1 + s)·exp(sτ), over the roots s of s·exp(s) = −a."""
-        if time < _FIRST_RESIDUE_TIME:
-            return []
-        time_bits = max(magnitude(scalar(time)), magnitude(scalar(self.load)), 0)
-        near_one = 0 if self.load == 1 else -2 * min(magnitude(scalar(self.load - 1)), 0)
-
-        def pairs(bits: int) -> float:
-            """The k-th pair is about (slowest/(2πk))^τ times the first term."""
-            slowest = 1 + 1.5 * max(-magnitude(scalar(self.load)), 0)
-            growth = (bits + slowest + 8) / (rough(scalar(time)) - 1)
-            return float(slowest / (2 * math.pi) * 2 ** min(growth, 100))
-
-        def run(goal: Goal) -> arb:
-            count = int(pairs(goal.bits))
-            with working_precision(ctx.prec + time_bits + near_one):
-                a, load, tau = self._decay(), ball(self.load), ball(time)
-
-                def residue(branch: int) -> arb:
-                    checkpoint()
-                    s = acb(-a).lambertw(branch)
-                    return ((1 + s / load) / (1 + s) * (s * tau).exp()).real
-
-                # One real root is −ρ, where the residue is 0. At ρ = 1 the two meet.
-                total = 2 * (-tau).exp() if self.load == 1 else residue(-(self.load < 1))
-                total += 2 * sum(map(residue, range(1, count + 1)), arb(0))
-                # On branch k, |s| ≥ 2πk and |exp(s)| = a/|s|; the sum is below its integral.
-                first = (a / (2 * arb.pi() * (count + 1))) ** tau
-                rest = 2 * (1 + 7 / load) / 5 * first * (1 + (count + 1) / (tau - 1))
-                return total + plus_or_minus(rest)
-
-        def cost(goal: Goal) -> float:
-            return operations(200 * (pairs(goal.bits) + 1), goal.bits + time_bits + near_one)
-
-        return [Method("residues", run, cost)]
+        return residues(self.load, time, 1 / self.load)
 
 
 class FerreiraBusyPeriod(InfiniteServerBusyPeriod):

@@ -20,7 +20,7 @@ _MAX_GUESSED_BITS = 2000
 
 def load_of(rate: Real, law: Service) -> Real | None:
     """λ·E[S], or None if that is infinite."""
-    return fmpq(0) if rate == 0 else rate * law.mean if law.has_moment(1) else None
+    return fmpq(0) if rate == 0 else law.load(rate) if law.has_moment(1) else None
 
 
 def root_cost(law: Service, bits: int) -> float:

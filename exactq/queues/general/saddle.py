@@ -7,17 +7,19 @@ factor. Near the saddle point only a few nodes matter, however large n is.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, working_precision
+from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, rough, working_precision
 from exactq.core.exact import ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
 from exactq.queues.general.offspring import ClosedForm
 
+SETUP_SECONDS = 2e-3
 _MAX_NODES = 400_000
 _MAX_SHIFTS = 64
 
@@ -36,7 +38,7 @@ ONE = Factor(lambda w: acb(1), lambda radius: arb(1))
 
 def cost(n: int, bits: int, factor: Factor) -> float:
     bits += 2 * n.bit_length() + factor.lost_bits
-    return 2e-3 + operations(bits * (600 + 6 * factor.operations), 2 * bits)
+    return SETUP_SECONDS + operations(bits * (600 + 6 * factor.operations), 2 * bits)
 
 
 class Coefficient:
@@ -45,12 +47,31 @@ class Coefficient:
     def __init__(self, law: ClosedForm, n: int, degree: int, g: Factor, *, summed: bool) -> None:
         self.law, self.n, self.degree, self.g, self.summed = law, n, degree, g, summed
 
+    def cost(self, bits: int) -> float:
+        """More than `cost` where |A| falls slowly round the circle, as for a small shape."""
+        usual, nats = cost(self.n, bits, self.g), self._nats(bits)
+        if self.law.shape is None or rough(ball(self.law.shape)) * self.n > nats:
+            return usual
+        with working_precision(64 + self._size_bits()):
+            step = self._geometry(nats)[1]
+            # |A|^n is about (angle/step)^−(n·shape), and the nodes are step/nats apart.
+            angle = step * (nats / (ball(self.law.shape) * self.n)).exp()
+            nodes = rough(nats * angle.min(arb.pi()) / (2 * arb.pi() * step))
+        if not nodes < _MAX_NODES:
+            return math.inf
+        return max(usual, operations(nodes * (150 + 6 * self.g.operations), 2 * bits))
+
+    def _nats(self, bits: int) -> float:
+        return 0.7 * (bits + 16 + 2 * self.n.bit_length())
+
+    def _size_bits(self) -> int:
+        sizes = [self.law.load, self.law.shape or fmpq(1), 1 - self.law.feedback]
+        return sum(abs(magnitude(ball(size))) for size in sizes if size) + 4 * self.n.bit_length()
+
     def integral(self, bits: int) -> tuple[arb, bool]:
         """The integral, and whether its circle encloses the pole at the least root of A = w."""
-        nats = 0.7 * (bits + 16 + 2 * self.n.bit_length())
-        sizes = [self.law.load, self.law.shape or fmpq(1), 1 - self.law.feedback]
-        extra = sum(abs(magnitude(ball(size))) for size in sizes if size) + 4 * self.n.bit_length()
-        with working_precision(2 * ctx.prec + extra):
+        nats = self._nats(bits)
+        with working_precision(2 * ctx.prec + self._size_bits()):
             saddle, step = self._geometry(nats)
             radii = [(saddle * (k * step).exp()).mid() for k in (-1, 0, 1)]
             for _ in range(_MAX_SHIFTS):

@@ -1,4 +1,4 @@
-"""The M/G/1 busy period at large times, for gamma service: Bromwich's integral, by a saddle point.
+"""The M/G/1 busy period at a large time or start: Bromwich's integral, by a saddle point.
 
 Kendall's equation is solved by s = θ − λ + λ·h(θ), at which the transform is h(θ)^r. On a vertical
 line in θ nothing is left to solve, and the trapezoid rule needs few nodes however large t is.
@@ -7,81 +7,143 @@ line in θ nothing is left to solve, and the trapezoid rule needs few nodes howe
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from flint import acb, arb, ctx
+from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
-from exactq.core.method import OutOfReach, operations
+from exactq.core.method import Goal, Method, OutOfReach, Plan, Value, operations
 from exactq.numerics.roots import increasing_root
-from exactq.queues.service.gamma import Gamma
+from exactq.queues.general.served import Served
+from exactq.queues.service.gamma import Gamma, Hyperexponential
 
 _MAX_SHIFTS = 64
-_MAX_NODES = 400_000
+_MAX_NODES = 1 << 19
+_ORDINARY_BITS = 64  # of the first attempt at 15 digits
+_SETUP_SECONDS = 3e-3
+
+
+class _Strip(NamedTuple):
+    """The arguments of `Line.rule`, and what its choice has shown."""
+
+    centre: arb
+    gap: arb
+    step: arb
+    tolerance: arb
+    passed: bool  # whether it is left of the pole at the largest root of s = 0
+    nodes: int  # at most twice as many as the rule will take
 
 
 class Line:
-    """Time is scaled to make the service's rate 1, and u = 1 + θ, so that h = u^−a."""
+    """Time is scaled to make the slowest rate 1, and u = 1 + θ, so h = Σ p·(b/(u − 1 + b))^a."""
 
-    def __init__(self, rate: Real, law: Gamma, start: int, t: Real, *, density: bool) -> None:
-        self._rate, self._shape, self._time = rate / law.rate, law.shape, t * law.rate
-        self._start, self._unit, self._density = start, law.rate, density
-        sizes = self._rate, self._shape, self._time
+    def __init__(
+        self, rate: Real, law: Gamma | Hyperexponential, start: int, t: Real, *, density: bool
+    ) -> None:
+        phases: Sequence[tuple[Real, Real]]
+        if isinstance(law, Gamma):
+            self._shape, self._unit, phases = law.shape, law.rate, [(fmpq(1), law.rate)]
+        else:
+            self._shape, self._unit, phases = fmpq(1), law.slowest, law.phases
+        self._phases = [(p, b / self._unit, b / self._unit - 1) for p, b in phases]
+        self._fastest = max(b for _, b, _ in self._phases)
+        self._rate, self._time = rate / self._unit, t * self._unit
+        self._start, self._density = start, density
+        sizes = [size for size in (self._rate, self._shape, self._time, self._fastest) if size]
         self._size_bits = sum(abs(magnitude(ball(size))) for size in sizes) + start.bit_length()
+        self._strips: dict[int, _Strip | None] = {}
 
-    def _nats(self, bits: int) -> float:
-        return 0.7 * (bits + 2 * max(magnitude(ball(self._time)), 0) + 16)
+    def plan(self, served: Served) -> Plan:
+        """The method, where it reaches ordinary accuracy."""
 
-    def decays(self, bits: int) -> bool:
-        """Whether the integrand's floor, exp(−λt·h) of its peak, is low enough for these bits."""
-        if not ball(self._time * (1 + self._rate)) > bits:
-            return False
-        arrivals = ball(self._rate * self._time) * self._saddle(16) ** -ball(self._shape)
-        return bool(arrivals > 4 * self._nats(bits))
+        def run(goal: Goal) -> Value:
+            strip = self._strip(goal.bits)
+            if strip is None:
+                raise OutOfReach("the line needs too many nodes")
+            with working_precision(self._precision(goal.bits)):
+                integral = self.rule(strip.centre, strip.gap, strip.step, strip.tolerance)
+            return served.short_of_ending(integral) if strip.passed else integral
 
-    def cost(self, bits: int) -> float:
-        seconds = 3e-3 + operations(1500 * self._nats(bits), 2 * bits + 3 * self._size_bits)
-        return seconds if self.decays(bits) else math.inf
+        def cost(goal: Goal) -> float:
+            strip = self._strip(goal.bits)
+            if strip is None:
+                return math.inf
+            work = strip.nodes * (60 + 40 * len(self._phases))
+            return _SETUP_SECONDS + operations(work, self._precision(goal.bits))
 
-    def _saddle(self, bits: int) -> arb:
-        rate, a, time = ball(self._rate), ball(self._shape), ball(self._time)
+        events = ball(self._time * (1 + self._rate)) + 8 * self._start
+        offered = events > _ORDINARY_BITS and self._strip(_ORDINARY_BITS) is not None
+        return [Method("saddle", run, cost, least_cost=_SETUP_SECONDS)] if offered else []
 
+    def _precision(self, bits: int) -> int:
+        return bits + 96 + 3 * self._size_bits
+
+    def _strip(self, bits: int) -> _Strip | None:
+        if bits not in self._strips:
+            with working_precision(self._precision(0)):
+                self._strips[bits] = self._chosen_strip(bits)
+        return self._strips[bits]
+
+    def _chosen_strip(self, bits: int) -> _Strip | None:
+        """Only its side of the pole is proved; any other choice is sound."""
+        nats = 0.7 * (bits + 2 * max(magnitude(ball(self._time)), 0) + 16)
+        a, saddle = ball(self._shape), self._saddle()
+        h, fall, bend = self._derivatives(saddle)
+        curvature = ball(self._rate * self._time) * bend
+        curvature += self._start * (bend / h - fall * fall / (h * h))
+        gap = (nats / 8 / curvature).sqrt().min(saddle / (4 + 4 * a)).mid()
+        tolerance = (self._peak(saddle) * self._scale(saddle) * arb(-nats).exp()).mid()
+        for shift in range(_MAX_SHIFTS):
+            centre = (saddle + shift * gap).mid()
+            if (passed := self._side(centre - gap, centre + gap)) is None:
+                continue
+            step = (2 * arb.pi() * gap / (self._edges(centre, gap) / tolerance + 2).log()).mid()
+            bound, top = self._peak(centre) * self._norm(centre), self._at(acb(centre))[0].real
+            for nodes in (1 << k for k in range(5, _MAX_NODES.bit_length())):
+                if bound * self._fall(self._at(acb(centre, nodes * step))[0], top) < tolerance:
+                    return _Strip(centre, gap, step, tolerance, passed, nodes)
+            break
+        return None
+
+    def _saddle(self) -> arb:
         def slope(u: arb) -> arb:
-            return (u / a).log() - (rate * u**-a + self._start / time).log()
+            h, fall, _ = self._derivatives(u)
+            return -(fall * (ball(self._rate) + self._start / (ball(self._time) * h))).log()
 
-        return increasing_root(slope, arb(1), bits + max(magnitude(a), 0)).mid()
+        return increasing_root(slope, arb(1), self._size_bits + 16).mid()
 
-    def integral(self, bits: int) -> tuple[arb, bool]:
-        """The integral, and whether its line has passed the pole at the largest root of s = 0."""
-        nats = self._nats(bits)
-        with working_precision(2 * ctx.prec + 3 * self._size_bits):
-            a, saddle = ball(self._shape), self._saddle(self._size_bits + 16)
-            curvature = a * (ball(self._rate * self._time) * saddle**-a * (a + 1) + self._start)
-            gap = (saddle * (nats / 8 / curvature).sqrt().min(1 / (4 + 4 * a))).mid()
-            tolerance = (self._peak(saddle) * self._scale(saddle) * arb(-nats).exp()).mid()
-            for shift in range(_MAX_SHIFTS):
-                centre = (saddle + shift * gap).mid()
-                if (passed := self._side(centre - gap, centre + gap)) is not None:
-                    step = 2 * arb.pi() * gap / (self._edges(centre, gap) / tolerance + 2).log()
-                    return self.rule(centre, gap, step.mid(), tolerance), passed
-        raise OutOfReach("no line clear of the poles was found")
+    def _derivatives(self, u: arb) -> tuple[arb, arb, arb]:
+        """h, −h′ and h″."""
+        a, h, fall, bend = ball(self._shape), arb(0), arb(0), arb(0)
+        for p, b, offset in self._phases:
+            x = u + ball(offset)
+            term = ball(p) * (ball(b) / x) ** a
+            h, fall, bend = h + term, fall + term * a / x, bend + term * a * (a + 1) / (x * x)
+        return h, fall, bend
 
     def _at(self, u: acb) -> tuple[acb, acb, acb]:
-        """h, s and ds/dθ."""
-        rate, a = ball(self._rate), ball(self._shape)
-        h = u**-a
-        return h, u - 1 + rate * (h - 1), 1 - rate * a * h / u
+        """h, −h′ and s."""
+        a, h, fall = ball(self._shape), acb(0), acb(0)
+        for p, b, offset in self._phases:
+            x = u + ball(offset)
+            term = ball(p) * (x / ball(b)) ** -a
+            h, fall = h + term, fall + term / x
+        return h, a * fall, u - 1 + ball(self._rate) * (h - 1)
 
     def _side(self, left: arb, right: arb) -> bool | None:
         """Whether the strip is between the real roots of s, or right of both; s is convex."""
-        _, s, slope = self._at(acb(left))
-        if self._density or (s.real > 0 and slope.real > 0):
+        if not left > 0:
+            return None
+        _, fall, s = self._at(acb(left))
+        if self._density or (s.real > 0 and ball(self._rate) * fall.real < 1):
             return False
-        return True if s.real < 0 and self._at(acb(right))[1].real < 0 else None
+        return True if s.real < 0 and self._at(acb(right))[2].real < 0 else None
 
     def _peak(self, u: arb) -> arb:
-        h, s, _ = self._at(acb(u))
+        h, _, s = self._at(acb(u))
         return (ball(self._time) * s.real).exp() * h.real**self._start
 
     def _scale(self, u: arb) -> arb:
@@ -90,35 +152,38 @@ class Line:
 
     def _norm(self, u: arb) -> arb:
         """A bound on 1/2π times the integrand's L¹ norm on this line, as a multiple of its peak."""
-        _, s, slope = self._at(acb(u))
-        power = ball(self._shape) * self._start
+        h, fall, s = (value.real for value in self._at(acb(u)))
         if self._density:
-            size = power * ball(self._unit / self._time) / u
+            size = self._start * ball(self._unit / self._time) * fall / h
         else:
-            size = (2 - slope.real) / abs(s.real)
-        # From `reach` on, the factors other than the exponential fall like (reach/y)^(1 + power).
-        reach = u + 1 + ball(self._rate)
-        return size * reach * (1 + 1 / power) / arb.pi()
+            size = (1 + ball(self._rate) * fall) / abs(s)
+        # From `reach` on, the factors that `_fall` leaves out fall like (reach/y)^(1 + a).
+        reach = u + ball(self._fastest + self._rate)
+        return size * reach * (1 + 1 / ball(self._shape)) / arb.pi()
+
+    def _fall(self, h: acb, top: arb) -> arb:
+        """A bound on |exp(ts)·h^(r−1)| from this point up, as a multiple of its real value."""
+        size, arrivals = abs(h), ball(self._time) * ball(self._rate)  # |h| falls along the line
+        return (arrivals * (size - top)).exp() * (size / top) ** (self._start - 1)
 
     def _edges(self, centre: arb, gap: arb) -> arb:
         return sum((self._peak(u) * self._norm(u) for u in (centre - gap, centre + gap)), arb(0))
 
     def rule(self, centre: arb, gap: arb, step: arb, tolerance: arb) -> arb:
         """The integral on the line Re u = centre, in a strip `gap` wide on each side."""
-        time, power = ball(self._time), ball(self._shape) * self._start
+        rate, time = ball(self._rate), ball(self._time)
+        scale = self._start * ball(self._unit / self._time)
         # Each edge of the strip adds at most its L¹ norm over exp(2π·gap/step) − 1.
         error = self._edges(centre, gap) / (2 * arb.pi() * gap / step).expm1()
         bound, top = self._peak(centre) * self._norm(centre), self._at(acb(centre))[0].real
         total = arb(0)
-        for j in range(_MAX_NODES):
+        for j in range(_MAX_NODES + 1):
             checkpoint()
-            u = acb(centre, j * step)
-            h, s, slope = self._at(u)
+            h, fall, s = self._at(acb(centre, j * step))
             # The density's integrand is the cdf's times s, integrated by parts.
-            factor = power * ball(self._unit) / (time * u) if self._density else slope / s
+            factor = scale * fall / h if self._density else (1 - rate * fall) / s
             total += ((time * s).exp() * h**self._start * factor).real * (2 if j else 1)
-            # |h| falls along the line, so this bounds the sum over every later node.
-            rest = bound * (time * ball(self._rate) * (abs(h) - top)).exp()
-            if not rest > tolerance:
+            # This bounds the sum over every later node.
+            if j % 4 == 0 and not (rest := bound * self._fall(h, top)) > tolerance:
                 return total * step / (2 * arb.pi()) + plus_or_minus(error + rest)
         raise OutOfReach("the line needs too many nodes")

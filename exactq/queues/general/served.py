@@ -96,14 +96,16 @@ class NumberServed(CountLaw):
         closed = self.offspring.closed
         if closed is None or n == self._shift:
             return []
-        factor = self.factor()
+        coefficient = saddle.Coefficient(closed, n, n - self._shift, self.factor(), summed=summed)
 
         def run(goal: Goal) -> Value:
-            coefficient = saddle.Coefficient(closed, n, n - self._shift, factor, summed=summed)
             integral, encloses = coefficient.integral(goal.bits)
             return self.short_of_ending(integral) if encloses else integral
 
-        return [Method("saddle", run, lambda goal: saddle.cost(n, goal.bits, factor))]
+        def cost(goal: Goal) -> float:
+            return coefficient.cost(goal.bits)
+
+        return [Method("saddle", run, cost, least_cost=saddle.SETUP_SECONDS)]
 
 
 class Served(MomentByMoment, NumberServed):
@@ -199,9 +201,8 @@ def moment_cost(order: int, goal: Goal) -> float:
 
 
 def ladder(a: Series) -> Series:
-    """(1 − w)/(A − w), as 1/(1 − Σ P(more than k arrive)·w^k), in which nothing cancels."""
-    tails = (1 - a) * Series([1] * a.terms, a.terms)
-    return (1 - tails).inverse()
+    """(1 − w)/(A − w), as 1/(A(0) − Σ P(more than k arrive)·w^k), a series of positive terms."""
+    return ((a - Series([0, 1], a.terms)) * Series([1] * a.terms, a.terms)).inverse()
 
 
 def by_series(

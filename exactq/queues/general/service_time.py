@@ -54,7 +54,8 @@ class ServiceTime(TimeLaw):
         if p == 0:
             return degenerate(fmpq(0))
         if p == 1 or isinstance(law, Deterministic):
-            return degenerate(INFINITE if law.end is None else law.end)
+            longest = law.longest()
+            return degenerate(INFINITE if longest is None else longest)
         if isinstance(law, Uniform):
             return degenerate(law.low + p * (law.high - law.low))
         if isinstance(law, Power):

@@ -142,7 +142,7 @@ class DeterministicBusyPeriod(SingleServerBusyPeriod):
         return True if n <= _MAX_SYMBOLIC_TERMS and self._borel_tanner(n) == p else None
 
     def _borel_tanner(self, n: int) -> Real:
-        load, total = self.rate * self.law.mean, self.rate * 0
+        load, total = self.law.load(self.rate), self.rate * 0
         for m in range(self.start, n + 1):
             arrivals = exact.power(load * m, fmpq(m - self.start)) / math.factorial(m - self.start)
             total = total + exact.exp(-load * m) * arrivals * fmpq(self.start, m)

@@ -15,7 +15,6 @@ from exactq.core.method import (
     Goal,
     Method,
     Plan,
-    Value,
     complement,
     degenerate,
     operations,
@@ -66,10 +65,12 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
             if self.rate == 0:
                 return self.start
             x, step = rough(scalar(total_rate * t)), rough(scalar(self.law.shape + 1))
+            size, ratio = self.served.late_ending()
+            if self._tilts(kind):  # the terms are then about a Poisson law's, with this mean
+                x *= rough(ratio ** (1 / ball(self.law.shape + 1)))
             reach = x + math.sqrt(2 * x * bits) + bits
             first = rough(scalar(self.law.shape * self.start))
             terms = max(reach - first, min(bits, reach)) / step
-            size, ratio = self.served.late_ending()
             if kind is Kind.CDF and ratio < 1:  # the weights may run out first
                 terms = min(terms, max(rough((size.log() + bits) / -ratio.log()), bits / 8))
             return self.start + math.ceil(terms)
@@ -99,6 +100,10 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
 
         return Method("takacs", run, cost)
 
+    def _tilts(self, kind: Kind) -> bool:
+        """Whether every late term is one of a busy period that ends, and ends after t."""
+        return kind is Kind.PDF or (kind is Kind.SF and self.load is not None and self.load <= 1)
+
     def _rest(self, n: int, t: Real, kind: Kind) -> arb:
         """What the terms past n add, but for the density's factor λ + b.
 
@@ -109,6 +114,12 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         shape, x = scalar(services + (n + 1 - self.start)), scalar((self.rate + self.law.rate) * t)
         alone = scalar(services), scalar(self.law.rate * t)
         size, ratio = self.served.late_ending()
+        tilt = arb(x / shape).mid()
+        growth = ratio * tilt ** ball(self.law.shape + 1)
+        if self._tilts(kind) and tilt > 1 and growth < 1 and shape >= 1:
+            # For y ≥ 1, a gamma sf or density is at most y^shape·exp(x/y − x): a geometric series.
+            factor = (shape * tilt.log() + x / tilt - x).exp()
+            return between(fmpq(0), size * ratio ** (n + 1) * factor / (1 - growth))
         weight = _least(size * ratio ** (n + 1), arb(1))
         if kind is Kind.PDF:
             most = _least(weight * _later_density(shape, x), _later_density(*alone))
@@ -119,15 +130,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
     def _line(self, t: Real, *, density: bool) -> Plan:
         if self.rate == 0:
             return []
-
-        line = Line(self.rate, self.law, self.start, t, density=density)
-
-        def run(goal: Goal) -> Value:
-            integral, passed = line.integral(goal.bits)
-            return self.served.short_of_ending(integral) if passed else integral
-
-        # It is offered only where it reaches ordinary accuracy.
-        return [Method("saddle", run, lambda goal: line.cost(goal.bits))] if line.decays(64) else []
+        return Line(self.rate, self.law, self.start, t, density=density).plan(self.served)
 
 
 def _least(first: arb, second: arb) -> arb:

@@ -23,9 +23,12 @@ from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import products_cost
 from exactq.numerics.special import gamma_tails
+from exactq.queues.general.saddle_line import Line
 from exactq.queues.general.single_busy import SingleServerBusyPeriod
 from exactq.queues.inversion import Mixture, contour
 from exactq.queues.service.gamma import Hyperexponential
+
+_LARGE_START = 8  # the contour costs more with each customer, and the saddle point less
 
 
 class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
@@ -34,18 +37,25 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
     def cdf(self, t: Real) -> Plan:
         if t == 0:
             return degenerate(fmpq(0))
-        return [*self._contour(t, "cdf"), self._uniformization(t, density=False)]
+        return self._methods(t, "cdf")
 
     def sf(self, t: Real) -> Plan:
         if t == 0:
             return degenerate(fmpq(1))
-        by_cdf = [*self._contour(t, "sf"), self._uniformization(t, density=False)]
-        return transformed(by_cdf, complement)
+        return transformed(self._methods(t, "sf"), complement)
 
     def pdf(self, t: Real) -> Plan:
         if t == 0:
             return degenerate(lambda: self.law.initial_density() * (self.start == 1))
-        return [*self._contour(t, "pdf"), self._uniformization(t, density=True)]
+        return self._methods(t, "pdf")
+
+    def _methods(self, t: Real, wanted: str) -> Plan:
+        """The methods of the density, or else of the cdf."""
+        density = wanted == "pdf"
+        plan = [*self._contour(t, wanted), self._uniformization(t, density=density)]
+        if self.start >= _LARGE_START:
+            plan += Line(self.rate, self.law, self.start, t, density=density).plan(self.served)
+        return plan
 
     def _contour(self, t: Real, wanted: str) -> Plan:
         if self.rate == 0:

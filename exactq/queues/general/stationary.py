@@ -15,18 +15,22 @@ from exactq.core.method import (
     INFINITE,
     Goal,
     Method,
+    Near,
     Plan,
     Value,
+    as_ball,
     complement,
     degenerate,
     formula,
     operations,
+    transformed,
 )
 from exactq.core.parameters import shown
 from exactq.numerics.special import power
 from exactq.queues.general import kendall
 from exactq.queues.general.erlang_arrivals import dual
 from exactq.queues.general.offspring import Offspring
+from exactq.queues.general.residues import residues
 from exactq.queues.general.served import by_series, ladder
 from exactq.queues.service.base import Service
 from exactq.queues.service.bounded import Deterministic
@@ -108,7 +112,13 @@ class PollaczekKhinchine:
                     total += (-1) ** k * x**k * x.exp() / arb.fac_ui(k)
                 return total * ball(1 - self._load)
 
-        return [Method("steps", run, lambda goal: operations(60 * whole, goal.bits + lost))]
+        def from_residues(total: Value) -> Value:
+            with working_precision(ctx.prec + max(magnitude(scalar(time)), 0)):
+                scale = ball(1 - self._load) * ball(self._load * time).exp()
+            return Near(fmpq(1), scale * as_ball(total), -1)
+
+        steps = Method("steps", run, lambda goal: operations(60 * whole, goal.bits + lost))
+        return [steps, *transformed(residues(self._load, time, fmpq(0)), from_residues)]
 
     def _phase_type(
         self, t: Real, phases: list[tuple[Real, Real]], size: int, *, chained: bool

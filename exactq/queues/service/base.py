@@ -9,7 +9,7 @@ from flint import arb, arb_series, fmpq
 
 from exactq.core.arithmetic import Scalar, series_terms
 from exactq.core.errors import InputError
-from exactq.core.exact import Real, ball
+from exactq.core.exact import Irrational, Real, ball
 from exactq.core.method import operations
 
 
@@ -19,7 +19,8 @@ class Service(ABC):
     name: str
     arguments: tuple[Real, ...]
     breakpoints: tuple[Real, ...] = ()  # the times at which the formula for G changes
-    end: Real | None = None  # the longest possible service, if there is one
+    shortest: Real = fmpq(0)  # no service takes less
+    end: Real | None = None  # the longest possible service, where one is known
 
     def __str__(self) -> str:
         return f"{self.name}({', '.join(map(str, self.arguments))})"
@@ -44,6 +45,19 @@ class Service(ABC):
 
     def _mean_hint(self) -> str:
         return ""
+
+    def load(self, rate: Real) -> Real:
+        """rate·E[S], for a finite mean."""
+        if isinstance(rate, Irrational) and isinstance(self.mean, Irrational):
+            # A rate that was given as rho/E[S] cancels in a quotient, though not in a product.
+            quotient = rate / (1 / self.mean)
+            if isinstance(quotient, fmpq):
+                return quotient
+        return rate * self.mean
+
+    def longest(self) -> Real | None:
+        """The longest possible service, or None if there is none."""
+        return self.end
 
     @abstractmethod
     def moments(self, order: int) -> list[Scalar]:

@@ -15,7 +15,7 @@ class Deterministic(Service):
     name = "deterministic"
 
     def __init__(self, time: Real) -> None:
-        self.time = self.end = time
+        self.time = self.shortest = self.end = time
         self.arguments = self.breakpoints = (time,)
 
     @property
@@ -43,7 +43,7 @@ class Uniform(Service):
     name = "uniform"
 
     def __init__(self, low: Real, high: Real) -> None:
-        self.low, self.high, self.end = low, high, high
+        self.low, self.high, self.shortest, self.end = low, high, low, high
         self.arguments = self.breakpoints = (low, high)
 
     @property

@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Protocol, runtime_checkable
 
-from flint import arb, arb_poly, arb_series
+from flint import arb, arb_poly, arb_series, ctx, fmpq
 
-from exactq.core.arithmetic import Scalar, series_terms
-from exactq.core.errors import InputError
-from exactq.core.exact import Real, scalar
-from exactq.core.parameters import in_range
+from exactq.core.arithmetic import Scalar, between, magnitude, series_terms
+from exactq.core.errors import InputError, PrecisionError, UndefinedError
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.parameters import in_range, shown
 from exactq.core.reading import is_infinity, read_number
-from exactq.queues.service.base import Service
+from exactq.queues.service.base import Service, tails_of
 
 _DIVISION_WORDS = ("denominator", "division", "quotient")  # in what FLINT says of a zero divisor
 
@@ -78,6 +78,35 @@ class Custom(Service):
 
     def excess(self, t: arb_series, piece: int) -> arb_series:
         return _checked(lambda x: self.law.excess(x, piece), t)
+
+    def tails(self, t: Real) -> tuple[Scalar, Scalar]:
+        served, waiting = super().tails(t)
+        if arb(served).is_finite():
+            return served, waiting
+        # The formula is singular at t, as t^(3/2) is at 0, so G is taken on each side of it.
+        step = fmpq(2) ** (magnitude(ball(t or self.mean)) - ctx.prec // 2)
+        before = super().tails(t - step)[0] if t > 0 else fmpq(0)
+        return tails_of(between(before, super().tails(t + step)[0]))
+
+    def density(self, t: Real) -> arb:
+        survival: Scalar = fmpq(1)  # just before t
+        if t in self.breakpoints:
+            with series_terms(2):
+                near = arb_series([ball(t), 1], prec=2)
+                survival = -self.excess(near, self.breakpoints.index(t))[1]
+        if (t == 0 or t in self.breakpoints) and self.tails(t)[1] < survival:
+            raise UndefinedError(f"there is no density at {shown(t)}, which is an atom")
+        return super().density(t)
+
+    def longest(self) -> Real | None:
+        """The first breakpoint at which the excess is 0. No formula vanishes on part of a piece."""
+        for point in self.breakpoints:
+            excess = self.excess_near(point, 1)[0]
+            if excess.is_zero():
+                return point
+            if not excess > 0:
+                raise PrecisionError(f"cannot decide whether {self.name} ends at {shown(point)}")
+        return None
 
 
 def transform_weights(

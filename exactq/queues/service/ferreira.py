@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from flint import acb, arb, arb_series, fmpq
+from flint import acb, arb, arb_series, ctx, fmpq
 
 from exactq.core import exact
-from exactq.core.arithmetic import Scalar
+from exactq.core.arithmetic import Scalar, between, magnitude, power_of_two, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import operations
+from exactq.numerics.roots import increasing_root
 from exactq.queues.service.base import Service
 
 
@@ -37,25 +38,23 @@ class Ferreira(Service):
 
     def moments(self, order: int) -> list[Scalar]:
         moments: list[Scalar] = [fmpq(1), exact.scalar(self.mean)]
-        moments += [
-            arb.fac_ui(n) * self._tail_integral(n - 1, fmpq(0)) for n in range(2, order + 1)
-        ]
+        moments += [arb.fac_ui(n) * self._weight(n, fmpq(0)) for n in range(2, order + 1)]
         return moments[: order + 1]
 
     def weights(self, s: Scalar, terms: int) -> list[Scalar]:
-        # Integration by parts turns each weight into two integrals of 1 − G.
-        integrals = [arb(1), *(self._tail_integral(k, s) for k in range(terms))]
-        return [integrals[k] - s * integrals[k + 1] for k in range(terms)]
+        weights: list[Scalar] = [self._weight(k, s) for k in range(terms)]
+        if self.has_atom:
+            weights[0] += ball(self.atom())
+        return weights
 
     def weights_cost(self, terms: int, bits: int) -> float:
-        return operations(terms * 3 * bits * bits, bits)
+        return operations(terms * bits * (300 + bits), bits)
 
-    def _tail_integral(self, k: int, s: Scalar) -> arb:
-        """∫ t^k/k!·exp(−st)·(1 − G(t)) dt, which is Lerch's Φ."""
-        checkpoint()
-        x, decay = ball(self.rho).expm1(), ball(self.decay)
-        lerch = acb(-x).lerch_phi(k + 1, acb(s / decay + 1)).real
-        return x * lerch / (ball(self.arrival_rate) * decay**k)
+    def _weight(self, k: int, s: Scalar) -> arb:
+        """∫ t^k/k!·exp(−st)·G′(t) dt. FLINT's Lerch function fails for a large rho."""
+        decay = ball(self.decay)
+        integral = logistic_integral(k, s / decay, ball(self.rho).expm1().log(), ctx.prec)
+        return integral * decay ** (1 - k) / (ball(self.arrival_rate) * arb.fac_ui(k))
 
     def excess(self, t: arb_series, piece: int) -> arb_series:
         odds = (-t * ball(self.decay)).exp() * ball(self.rho).expm1()
@@ -64,3 +63,31 @@ class Ferreira(Service):
 
     def tails(self, t: Real) -> tuple[Scalar, Scalar]:
         return (fmpq(0), fmpq(1)) if t == 0 and not self.has_atom else super().tails(t)
+
+
+def logistic_integral(k: int, s: arb, centre: arb, bits: int) -> arb:
+    """∫₀^∞ t^k·exp(−st) times the logistic density 1/(2·cosh((t − centre)/2))², for s ≥ 0."""
+    if not (s + centre).is_finite():
+        return arb.nan()
+
+    def integrand(t: acb, analytic: bool = False) -> acb:
+        checkpoint()
+        # Meromorphic, so there is nothing to check.
+        return t**k * (-s * t).exp() * (((t - centre) / 2).sech() / 2) ** 2
+
+    def fall(t: arb, power: int) -> arb:
+        """Minus the slope of the integrand's logarithm, for this power of t."""
+        return s + ((t - centre) / 2).tanh() - power / t
+
+    with working_precision(ctx.prec + max(magnitude(centre), 0) + k.bit_length()):
+        peak = increasing_root(lambda t: fall(t, k + 1), arb(1), 12 + magnitude(abs(centre) + 1))
+        if not peak > 0:
+            return arb.nan()
+        end = peak.mid()
+        height = integrand(acb(end)).real.mid()
+        while integrand(acb(end)).real.mid() > height * power_of_two(-bits):
+            end = (end * 5 / 4).mid()
+        # The integrand is log-concave, so past the end it is below its logarithm's tangent.
+        rest = integrand(acb(end)).real / fall(end, k) if fall(end, k) > 0 else arb.nan()
+        tolerance = (height * peak.min(arb(1)) * power_of_two(-ctx.prec)).mid()
+        return acb.integral(integrand, 0, end, abs_tol=tolerance).real + between(fmpq(0), rest)

@@ -18,7 +18,7 @@ class Pareto(Service):
     name = "pareto"
 
     def __init__(self, scale: Real, shape: Real) -> None:
-        self.scale, self.shape = scale, shape
+        self.scale, self.shape, self.shortest = scale, shape, scale
         self.arguments, self.breakpoints = (scale, shape), (scale,)
 
     def has_moment(self, order: int) -> bool:
