@@ -159,6 +159,7 @@ def test_only_what_diverges_is_called_divergent(endless, diverges):
         ("0*(1/(n - 70)) = 0", "n = 70"),
         ("sqrt(1 - x)^2 = 1 - x", "no real value"),
         ("Product(k - 2, (k, 0, 1)) = 2", "no real value"),
+        ("n < binomial(2*n, n)", "no method applies"),
         ("1/0 = 1/0", "division by zero"),
         ("Integral(log(-1), (x, 0, y)) = y", ""),
         ("Sum(k, (k, 1, N)) = N*(N + 1)/2", "integer"),

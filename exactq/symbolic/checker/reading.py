@@ -190,10 +190,7 @@ def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> Term:
             return _substitution(arguments)
         if function == "Derivative":
             return _derivative(_term(arguments[0]), list(arguments[1:]))
-        body = _term(arguments[0])
-        if function == "Product":
-            return _exp(reduce(partial(_over_range, "Sum"), arguments[1:], call("log", body)))
-        return reduce(partial(_over_range, function), arguments[1:], body)
+        return reduce(partial(_over_range, function), arguments[1:], _term(arguments[0]))
     counts = [count for name, count in FUNCTIONS if name == function]
     if not counts:
         names = dict.fromkeys(name for name, _ in FUNCTIONS)
@@ -218,6 +215,8 @@ def _refuse_huge(function: str, arguments: list[Term]) -> None:
 def _over_range(op: str, body: Term, limits: syntax.Formula) -> Term:
     if not isinstance(limits, syntax.Group) or len(limits.items) != 3:
         raise InputError(f"{op} needs a range, as in {op}(f, (k, 0, n))")
+    if op == "Product":
+        return _exp(_over_range("Sum", call("log", body), limits))
     name, (_, low, high) = variable_name(limits.items[0]), limits.items
     end = INFINITY if high == syntax.Name("oo") else _term(high)
     if low != syntax.Negate(syntax.Name("oo")):

@@ -234,7 +234,8 @@ def _by_logarithms(term: Term, context: Context) -> Signs:
     for factor, _ in factors:
         parts = context.monomials(factor)
         if _is_logarithm(parts):
-            if len(factors) == 1 and (_antilogarithm(parts) - 1).size >= term.size:
+            rests = [rest for rest, _ in context.factors(_antilogarithm(parts) - 1)[1]]
+            if term in rests or (len(factors) == 1 and any(x.size >= term.size for x in rests)):
                 return ANY  # it would only come back here
         elif len(parts) > 1 and any(atom.op == "log" for atom in leaves([factor])):
             return ANY
