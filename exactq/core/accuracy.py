@@ -8,7 +8,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import TypeAlias
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from exactq.core import exact
 from exactq.core.arithmetic import magnitude, working_precision
@@ -84,8 +84,10 @@ class Accuracy:
         rational = _rational(value)
         low, high = self._ends(value if rational is None else rational, bits, bounds)
         if rational is not None:
-            text = str(fmpz(value)) if isinstance(value, int) else self._exact_text(rational)
-            return Enclosure(text, low, high, method, rational, notes), Verdict.SETTLED
+            counts = isinstance(value, int)
+            text = str(rational) if counts else self._exact_text(rational)
+            exactly = Enclosure(text, low, high, method, rational, notes, None, counts)
+            return exactly, Verdict.SETTLED
         beside = _beside(value)
         digits, verdict = None, Verdict.SHORT
         if isinstance(low, Dyadic) and isinstance(high, Dyadic):

@@ -37,6 +37,7 @@ class Enclosure:
     _exact: fmpq | None = None
     _details: tuple[tuple[str, int | str], ...] = ()
     _beside: tuple[fmpq, int] | None = None  # a rational inside, and the side the value is on
+    _is_count: bool = False
 
     @property
     def lower(self) -> mpf:
@@ -106,8 +107,8 @@ def is_infinite(enclosure: Enclosure) -> bool:
 
 
 def is_count(enclosure: Enclosure) -> bool:
-    """Whether the value is an integer that is printed in full."""
-    return enclosure._exact is not None and enclosure._text == str(enclosure._exact)
+    """Whether the quantity is an integer by its nature, and so is printed in full."""
+    return enclosure._is_count
 
 
 def exact_text(enclosure: Enclosure) -> str | None:

@@ -94,9 +94,6 @@ def _enclosures(printed: Printed, question: Question) -> Iterator[tuple[Enclosur
     most = min(max(_TIE_DIGITS, 2 * digits), MAX_DIGITS)
     while True:
         enclosure, shortfall = _attempt(question, Accuracy(digits))
-        if enclosure is not None and is_count(enclosure) and len(str(enclosure)) >= digits:
-            # Any integer looks like a count when it has just as many digits as were asked for.
-            enclosure, shortfall = _attempt(question, Accuracy(digits + 2))
         if enclosure is not None:
             yield enclosure, shortfall
         if shortfall is not None:
@@ -160,7 +157,7 @@ def _conditions(
 ) -> Iterator[tuple[str, Truth]]:
     """Each verdict but `wrong`, in order, and whether its condition holds."""
     units, place = fmpq(printed.units, printed.denominator), printed.place
-    if printed.form is Form.FRACTION or _counts(value, printed):
+    if printed.form is Form.FRACTION or is_count(value):
         yield "correct", _between(value, units, units, place)
         return
     yield "correct", _between(value, units - _HALF, units + _HALF, place)
@@ -178,11 +175,6 @@ def _conditions(
             absolute is not None and _within_absolute(value, printed, absolute),
         ),
     )
-
-
-def _counts(value: Enclosure, printed: Printed) -> bool:
-    # An exact 0 is printed in full whether or not it counts anything; the table tells which.
-    return is_count(value) and (str(value) != "0" or printed.place == 0)
 
 
 def _either(first: Truth, second: Truth) -> Truth:
@@ -236,7 +228,7 @@ def _within_absolute(value: Enclosure, printed: Printed, distance: fmpq) -> Trut
 def _corrected(value: Enclosure, printed: Printed) -> Printed | None:
     """The value at the printed precision, or None if the enclosure is too wide for that."""
     exact = exact_text(value)
-    if _counts(value, printed):
+    if is_count(value):
         return _as_written(value)
     if printed.form is Form.FRACTION:
         short = exact is not None and len(exact) <= _LONGEST_FRACTION

@@ -206,3 +206,13 @@ def test_rows_and_data_frames(source):
 def test_other_objects_are_refused(source):
     with pytest.raises(InputError):
         check(source, "M/M/1", "stationary.mean")
+
+
+def test_a_header_that_continues_a_table_may_leave_its_corner_empty():
+    table = GRID + "lambda\\mu,2,4\n1,1.00,0.333\n1.5,3.00,0.600\n,3\n1,0.500\n1.5,1.00\n"
+    assert verdicts(table) == ["correct"] * 6
+    # Unless the rows begin again, it is only a row that lacks its name.
+    assert verdicts(table.replace("1,0.500\n1.5,1.00", "0.5,0.333"))[4:] == [
+        "unreadable",
+        "correct",
+    ]

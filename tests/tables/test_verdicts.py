@@ -197,3 +197,8 @@ def test_a_bad_option_is_named(option):
 def test_processes_give_the_same_report():
     table = MEAN + "lambda,value\n" + "".join(f"0.{n},{n}.0\n" for n in range(1, 10)) + "2,1\n"
     assert check(table, jobs=2).records() == check(table).records()
+
+
+def test_a_real_zero_is_no_count():
+    table = "# model = M/M/1\n# mu = 2\nlambda,stationary.mean\n0,1\n1,2\n"
+    assert [cell.verdict for cell in check(table).cells] == ["last_digit", "last_digit"]

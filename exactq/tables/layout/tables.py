@@ -93,7 +93,7 @@ class _Finder:
         index = 0
         titles: list[tuple[Row, int]] = []  # each with the number of tables before it
         while index < len(self.rows) and (self.found or index < _MOST_TITLE_ROWS):
-            row = self.rows[index]
+            row = self.rows[index] = self._with_corner(index)
             index += 1
             if assigned := self._settings(row, self.rows[index : index + 1]):
                 self.pending.append((row, assigned))
@@ -118,6 +118,16 @@ class _Finder:
             if index < len(self.found):
                 self._note_title(row, self.found[index], names[index])
         return self.found
+
+    def _with_corner(self, index: int) -> Row:
+        """The row. If it heads more columns for the same rows, its empty corner is filled in."""
+        row, *below = self.rows[index : index + 2]
+        if not (self.found and below and self.lines[-1]) or row.comment or row.fields[0].text:
+            return row
+        corner, first = self.found[-1].headings[0], self.lines[-1][0].row.fields[0].text
+        if not (corner.across and first and below[0].fields[0].text == first):
+            return row
+        return row._replace(fields=(row.fields[0]._replace(text=corner.text), *row.fields[1:]))
 
     def _note_title(self, title: Row, table: Table, varying: set[str]) -> None:
         """Say so if a title or a comment has numbers that the table is not read by."""
