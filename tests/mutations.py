@@ -128,6 +128,8 @@ MUTATIONS = [
     ("queues/general/renewal.py", "limit * piece.value.error + ", "", GENERAL),
     ("queues/general/renewal.py", " + absolute_sum(fitted - kept)", "", GENERAL),
     ("queues/general/infinite_solved.py", " + plus_or_minus(2 * bound)", "", GENERAL),
+    ("queues/general/gamma_head.py", "arb(0)) + error)", "arb(0)))", GENERAL),
+    ("queues/general/served.py", "between(fmpq(0), size * ratio ** (last + 1))", "arb(0)", GENERAL),
     ("queues/general/residues.py", " + plus_or_minus(rest)", "", GENERAL),
     ("queues/general/saddle.py", "size / (nodes * gap).expm1()", "0", GENERAL),
     ("queues/general/saddle.py", "error += rest", "pass", GENERAL),

@@ -101,14 +101,15 @@ def pieces(
     scale: arb,
     tolerance: Callable[[fmpq, fmpq, arb], arb],
     until: fmpq | None = None,
+    since: fmpq | int = 0,
 ) -> Iterator[Piece]:
-    """Pieces from 0 to `until`, or without end. The first is tried at about the length `scale`.
+    """Pieces from `since` to `until`, or without end. The first is tried at the length `scale`.
 
     `tolerance(low, high, f(high))` is the error to aim for in each of a piece's two fits, and
     `degree(bits)` the degree for a piece across which the function changes by 2^bits times that.
     """
     stops, stride = rational_stops(f.breakpoints), Stride(magnitude(scale))
-    low, start = fmpq(0), f.at_zero
+    low, start = fmpq(since), f(fmpq(since)) if since else f.at_zero
     for _ in range(_MAX_TRIALS):
         checkpoint()
         if low == until:
@@ -158,14 +159,14 @@ def _taylor(
     remainder = remainder.abs_upper()
     # |exp(f) − exp(p)| ≤ |f − p|·exp(max f + |f − p|).
     error = remainder * (highest + remainder).exp()
-    if not (remainder.mid() <= allowed.mid() and error.mid() <= allowed.mid()):
+    if not (remainder <= allowed.mid() and error <= allowed.mid()):
         return None
 
     with series_terms(terms):
         exponent = f.formula(arb_series([arb((low + high) / 2), radius], prec=terms), piece)
         centre, change = exponent[0], [arb(0), *exponent.coeffs()[1:]]
         error += centre.exp() * _exponential_rest(change, terms)
-        if not error.mid() <= allowed.mid():
+        if not error <= allowed.mid():
             return None
         growth = arb_series(change, prec=terms).exp() - 1
     value = arb_poly(growth.coeffs()) * centre.exp() + centre.expm1()

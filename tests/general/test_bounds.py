@@ -19,9 +19,10 @@ from exactq.core.method import Goal, OutOfReach, as_ball
 from exactq.numerics import special
 from exactq.numerics.pieces import Convex, Fit, Piece, pieces, power_integrals
 from exactq.numerics.roots import increasing_root
-from exactq.queues.general import heavy_traffic, infinite_integrals, renewal, saddle
-from exactq.queues.general.offspring import ClosedForm
+from exactq.queues.general import gamma_head, heavy_traffic, infinite_integrals, renewal, saddle
+from exactq.queues.general.offspring import ClosedForm, Offspring
 from exactq.queues.general.saddle_line import Line
+from exactq.queues.general.served import Served
 from exactq.queues.general.single_gamma import GammaBusyPeriod, Kind
 from exactq.queues.general.single_hyperexponential import root_near
 from exactq.queues.service.bounded import Deterministic, Power
@@ -96,7 +97,7 @@ def test_power_series_rest():
 
 @pytest.fixture
 def fine_pieces(monkeypatch):
-    def finer(function, degree, scale, tolerance):
+    def finer(function, degree, scale, *rest):
         return pieces(function, lambda bits: 30, scale, lambda *_: arb(1e-15))
 
     monkeypatch.setattr(infinite_integrals, "pieces", finer)
@@ -108,8 +109,25 @@ def test_quadrature_tail():
     assert_holds(integral, mpmath.ei(1) - mpmath.euler, 0.2)
 
 
+def test_gamma_head_rest():
+    def beyond(t):
+        excess = (0.5 - t) * mpmath.erfc(mpmath.sqrt(t)) + mpmath.sqrt(t / mpmath.pi) / mpmath.exp(
+            t
+        )
+        return t * (mpmath.expm1(excess) - excess)
+
+    integral = gamma_head.head_integrals(ONE, Gamma(ONE / 2, ONE), ONE / 256, 2, 8)[1]
+    assert_holds(integral, mpmath.quad(beyond, [0, mpf(2) ** -8]), 1e-7)
+
+
+def test_later_terms_rest():
+    served = Served(Offspring(ONE / 4, Deterministic(ONE)), 1)
+    ball = as_ball(served._by_later_terms(3).run(Goal(4)))
+    assert_holds(ball, sum(oracles.borel_tanner(mpf(0.25), 1, n) for n in (1, 2, 3)), 1e-3)
+
+
 def test_quadrature_carries_the_errors_of_its_fits(monkeypatch):
-    def coarser(function, degree, scale, tolerance):
+    def coarser(function, degree, scale, *rest):
         return pieces(function, lambda bits: 2, scale, lambda *_: arb(0.01))
 
     monkeypatch.setattr(infinite_integrals, "pieces", coarser)

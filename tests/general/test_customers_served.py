@@ -190,6 +190,9 @@ def test_a_small_shape_is_summed_while_the_circle_needs_many_nodes():
     result = value("M/G/1", "customers_served.sf", "rho=1/2 service=gamma(1e-3,1) n=700")
     assert result.method == "sum"
     assert_encloses(result, 1 - sum(map(term, range(1, 701))))
+    x = mpf(10) ** -6  # a light load, whose tiny tail is not found from the cdf
+    result = value("M/G/1", "customers_served.sf", "rho=1e-9 service=gamma(1e-3,1) n=1000")
+    assert_encloses(result, sum(map(term, range(1001, 1012))))
 
 
 def test_many_arrival_phases():

@@ -62,6 +62,11 @@ def test_heavy_traffic_moments(load):
     assert_encloses(busy("beta1", f"rho={load} service=power(1)"), pearson(moments)[0])
 
 
+def test_a_heavy_load_with_a_large_shape():
+    # So few services are short that the busy period is exponential to 60 digits.
+    assert_encloses(busy("beta2", "rho=1000 service=gamma(30.5,7)"), 9)
+
+
 def test_many_digits_by_both_methods():
     given = "rho=100 service=power(4)"
     both = {str(busy("beta2", given, digits=200, method=m)) for m in ("expansion", "quadrature")}
@@ -282,3 +287,14 @@ def test_a_tiny_transform(law):
     with mpmath.workdps(50):
         truth = mpmath.quad(late, [0, 10, 150]) * (s + 3) / s * mpmath.exp(-s * delay)
     assert_encloses(busy("lst", f"lambda=3 service={law} s={s}"), truth)
+
+
+def test_many_digits_for_a_gamma_law_that_is_singular_at_zero():
+    with mpmath.workdps(85):
+        excess = EXCESS["gamma(1/2,1)"]
+        points = [0, 1, 3, 6, 10, 14]
+        integral = mpmath.quad(
+            lambda x: 2 * x * mpmath.expm1(3 * excess(x * x)), points, method="gauss-legendre"
+        )
+        truth = 2 * mpmath.exp(1.5) * integral / 3
+    assert_encloses(busy("moment", "lambda=3 service=gamma(1/2,1) n=2", digits=60), truth, 60)

@@ -247,3 +247,9 @@ def test_waiting_time_of_md1_at_a_late_time():
         far = 1 - (1 - load) / (load + decay - 1) * mpmath.exp(-decay * 10**12)
     by_every_method("stationary.wait_cdf", "rho=0.99 mu=1 t=40.5", truth, "M/D/1")
     assert_encloses(exactq.MD1("1-1e-12", 1).stationary().wait_cdf(10**12), far)
+
+
+def test_two_hyperexponential_services_alone_at_a_late_time():
+    t = mpf(10) ** 6
+    truth = (mpmath.exp(-t) * (t + 5) + mpmath.exp(-2 * t) * (2 * t - 1)) / 4
+    assert_encloses(exactq.MG1(0, "hyperexponential(1/2,1,1/2,2)").busy_period(2).sf(10**6), truth)

@@ -67,7 +67,7 @@ class DependentServed:
             return degenerate(fmpq(first <= self._start <= last))
 
         def cost(goal: Goal) -> float:
-            return products_cost(30 * (last - first + 1), last - self._start + 1, goal.bits)
+            return products_cost(4 * (last - first + 1), last - self._start + 1, goal.bits)
 
         def run(goal: Goal) -> Scalar:
             total = sum(map(self._term, range(first, last + 1)), arb(0))

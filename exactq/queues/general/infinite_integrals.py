@@ -22,6 +22,7 @@ from exactq.core.method import operations
 from exactq.numerics.pieces import Convex, Fit, pieces, power_integrals
 from exactq.numerics.series import exponential, products_cost
 from exactq.numerics.special import damped_powers, gamma_tails, small_fraction
+from exactq.queues.general.gamma_head import head_integrals, head_length
 from exactq.queues.service.base import Service
 from exactq.queues.service.bounded import Deterministic, Power
 from exactq.queues.service.ferreira import Ferreira
@@ -47,7 +48,9 @@ def ways(rate: Real, law: Service) -> list[Integrals]:
         return Integrals("expansion", compute, cost)
 
     general = Integrals(
-        "quadrature", partial(by_quadrature, rate, law), partial(quadrature_cost, law)
+        "quadrature",
+        partial(by_quadrature, rate, law),
+        partial(quadrature_cost, law, from_zero=not isinstance(law, Gamma)),
     )
     if isinstance(law, Deterministic):
         return [expansion(lambda count, _: _deterministic(rate, law.time, count)), general]
@@ -165,9 +168,9 @@ def fit_degree(bits: int) -> int:
     return bits // 3 + 6
 
 
-def quadrature_cost(law: Service, count: int, bits: int) -> float:
+def quadrature_cost(law: Service, count: int, bits: int, *, from_zero: bool = True) -> float:
     """The estimated seconds. A law that is singular at 0 needs a piece for every bit or so."""
-    singular = not law.excess_near(fmpq(0), 4)[3].is_finite()
+    singular = from_zero and not law.excess_near(fmpq(0), 4)[3].is_finite()
     length = 30 + count + (bits if singular else 0 if law.end else bits / 30)
     return 0.02 + length * (
         products_cost(1.5, fit_degree(bits), bits) + products_cost(2, count, bits)
@@ -188,9 +191,12 @@ def by_quadrature(rate: Real, law: Service, count: int, bits: int) -> list[arb]:
             shares = [size / (arb(high - low) * arb(high) ** k) for k, size in sizes.items()]
             return (small * shares[0].min(shares[-1]).max(end.expm1())).mid()
 
-        sums = linear
+        sums, since = linear, fmpq(0)
         scale = ball(law.mean).min(1 / ball(rate))
-        for piece in pieces(log_empty_ratio(rate, law), fit_degree, scale, tolerance):
+        if isinstance(law, Gamma) and law.whole_shape is None:
+            since = head_length(rate, law)
+            sums = list(map(add, sums, head_integrals(rate, law, since, count, bits)))
+        for piece in pieces(log_empty_ratio(rate, law), fit_degree, scale, tolerance, None, since):
             value, exponent = piece.value, piece.exponent
             beyond = Fit(value.polynomial - exponent.polynomial, value.error + exponent.error)
             sums = list(map(add, sums, power_integrals(piece, beyond, count)))

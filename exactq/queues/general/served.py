@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import Scalar, working_precision
+from exactq.core.arithmetic import Scalar, between, rough, working_precision
 from exactq.core.exact import Real, height
-from exactq.core.limits import MAX_EXACT_BITS, checkpoint
+from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
 from exactq.core.method import (
     Goal,
     Method,
@@ -30,6 +30,7 @@ from exactq.queues.laws import CountLaw, Law
 
 _MAX_EXACT_MOMENT_BITS = 3_000_000  # over all the terms of a series
 _MAX_PREFERRED_STEPS = 5_000  # a sum this long is still worth its exact result
+_LATER_TERMS_SECONDS = 0.05  # more than the saddle point usually takes
 
 
 class MomentByMoment(Law):
@@ -168,8 +169,32 @@ class Served(MomentByMoment, NumberServed):
             return [series]
         return [
             Method("sum", summed, lambda g: 0 if exact else operations(150 * terms, g.bits)),
+            self._by_later_terms(n),
             series,
         ]
+
+    def _by_later_terms(self, n: int) -> Method:
+        """The cdf as its limit less the terms past n, so that a tiny sf does not cancel."""
+
+        def count(bits: int) -> float:
+            with working_precision(64 + 2 * n.bit_length()):
+                size, ratio = self.late_ending()
+                slack = (size * ratio**n / self.term(n + 1, exact=False)).log()
+                return rough((slack + 0.7 * bits) / -ratio.log()) + 1 if ratio < 1 else math.inf
+
+        def run(goal: Goal) -> Value:
+            last = n + int(count(goal.bits))
+            with working_precision(ctx.prec + 2 * n.bit_length()):
+                size, ratio = self.late_ending()
+                later = between(fmpq(0), size * ratio ** (last + 1))
+                for m in watched(range(n + 1, last + 1)):
+                    later += self.term(m, exact=False)
+            return self.short_of_ending(-later)
+
+        def cost(goal: Goal) -> float:
+            return operations(150 * count(goal.bits), goal.bits + 2 * n.bit_length())
+
+        return Method("sum", run, cost, least_cost=_LATER_TERMS_SECONDS)
 
     def has_moment(self, order: int) -> bool:
         mean = self.offspring.mean

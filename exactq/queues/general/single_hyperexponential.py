@@ -13,15 +13,18 @@ from exactq.core.limits import checkpoint
 from exactq.core.method import (
     Goal,
     Method,
+    Near,
     Plan,
+    Value,
     as_ball,
     complement,
     degenerate,
+    operations,
     transformed,
 )
 from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.roots import increasing_root
-from exactq.numerics.series import products_cost
+from exactq.numerics.series import Series, exponential, products_cost
 from exactq.numerics.special import gamma_tails
 from exactq.queues.general.saddle_line import Line
 from exactq.queues.general.single_busy import SingleServerBusyPeriod
@@ -53,9 +56,35 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
         """The methods of the density, or else of the cdf."""
         density = wanted == "pdf"
         plan = [*self._contour(t, wanted), self._uniformization(t, density=density)]
+        if self.rate == 0:
+            plan.append(self._partial_fractions(t, density=density))
         if self.start >= _LARGE_START:
             plan += Line(self.rate, self.law, self.start, t, density=density).plan(self.served)
         return plan
+
+    def _partial_fractions(self, t: Real, *, density: bool) -> Method:
+        """With no arrivals the transform is h^start, whose residues are read off a series."""
+        phases, terms = self.law.phases, self.start
+
+        def residue(pole: Real) -> arb:
+            def over(offset: Real) -> Series:  # 1/(offset + x), at s = x − pole
+                return Series([ball(offset), 1], terms).inverse()
+
+            x, scaled = Series([0, 1], terms), Series([], terms)  # x·h, which has no pole
+            for p, b in phases:
+                scaled += (x * over(b - pole) if b != pole else Series([1], terms)) * ball(p * b)
+            series = scaled**terms * Series(exponential(ball(t), terms), terms)
+            return ball(-pole * t).exp() * (series if density else series * over(-pole))[terms - 1]
+
+        def run(goal: Goal) -> Value:
+            total = sum((residue(b) for _, b in phases), arb(0))
+            return total if density else Near(fmpq(1), total, -1)
+
+        def cost(goal: Goal) -> float:
+            count = len(phases) * (4 * len(phases) + 2 * terms.bit_length())
+            return products_cost(count, terms, goal.bits) + operations(200 * count, goal.bits)
+
+        return Method("formula", run, cost)
 
     def _contour(self, t: Real, wanted: str) -> Plan:
         if self.rate == 0:
