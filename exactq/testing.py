@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import magnitude, working_precision
 from exactq.core.enclosure import Enclosure, compare, decimal_bounds, is_infinite
 from exactq.core.errors import InputError, PrecisionError, UndefinedError
+from exactq.core.method import SharedWork
 from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
 
@@ -55,8 +56,9 @@ def assert_close(
     __tracebackhide__ = True  # pytest then points at the caller
     tolerance = _Tolerance.of(rtol, atol, ulps)
     shape, values = _flattened(actual)
-    points = _points(parameters, shape)
-    shared: dict[Hashable, Any] | None = {} if len(values) >= MIN_CURVE_POINTS else None
+    points = list(_points(parameters, shape))
+    varying = [name for name, value in parameters.items() if _flattened(value)[0]]
+    shared = SharedWork(varying) if len(values) >= MIN_CURVE_POINTS else None
     failures, undecided = [], None
     with limits.time_limit(None if time_limit is None else seconds(time_limit)):
         for value, (index, point) in zip(values, points, strict=True):

@@ -17,7 +17,7 @@ from exactq import ExactqError, InputError
 from exactq.catalog.question import ask
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import time_limit
-from exactq.core.method import Goal, Infinity, Near, Noted, OutOfReach, as_ball
+from exactq.core.method import Goal, Infinity, Near, Noted, OutOfReach, SharedWork, as_ball
 from exactq.core.precision import GUARD_BITS
 from tests.general import cases as general
 from tests.markovian import cases as markovian
@@ -27,16 +27,18 @@ AFFORDABLE_SECONDS = 0.03  # estimated, so the same methods run on every machine
 PATIENCE_SECONDS = 10
 
 
+def maybe_shared(rng):
+    return SharedWork(["j", "t"]) if rng.random() < 0.3 else None
+
+
 def draw(seed):
     rng = random.Random(seed)
     case = (general if seed % 4 == 3 else markovian).random_case(rng)
     low = rng.randint(1, 8)
     goals = [
         Goal(low),
-        Goal(low, fmpq(1, 2**low), shared={} if rng.random() < 0.3 else None),
-        Goal(
-            rng.randint(9, 30), retry=rng.random() < 0.3, shared={} if rng.random() < 0.3 else None
-        ),
+        Goal(low, fmpq(1, 2**low), shared=maybe_shared(rng)),
+        Goal(rng.randint(9, 30), retry=rng.random() < 0.3, shared=maybe_shared(rng)),
         Goal(HIGH_BITS),
     ]
     return case, goals

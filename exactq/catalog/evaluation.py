@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ from exactq.core.arithmetic import rough
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError
 from exactq.core.exact import scalar
+from exactq.core.method import SharedWork
 from exactq.core.parameters import in_range
 from exactq.core.reading import read_number
 
@@ -89,7 +90,7 @@ def _curve(
 ) -> list[Enclosure]:
     if points[limits.MAX_CURVE_POINTS : limits.MAX_CURVE_POINTS + 1]:
         raise InputError(f"{name} has more points than the limit of {limits.MAX_CURVE_POINTS:,}")
-    shared: dict[Hashable, Any] | None = {} if len(points) >= MIN_CURVE_POINTS else None
+    shared = SharedWork([name]) if len(points) >= MIN_CURVE_POINTS else None
     return [
         ask(model, quantity, {**parameters, name: point}).answer(accuracy, method, shared)
         for point in points

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from exactq.catalog.definitions import Model, Quantity
@@ -11,7 +11,7 @@ from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import working_precision
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
-from exactq.core.method import Plan
+from exactq.core.method import Plan, SharedWork
 from exactq.core.parameters import REQUIRED, Parameter, in_range
 from exactq.core.precision import enclose
 from exactq.core.reading import Scope, read_number
@@ -31,9 +31,9 @@ class Question(NamedTuple):
         return list({method.name: None for method in self.plan})
 
     def answer(
-        self, accuracy: Accuracy, method: str = "auto", shared: dict[Hashable, Any] | None = None
+        self, accuracy: Accuracy, method: str = "auto", shared: SharedWork | None = None
     ) -> Enclosure:
-        """The enclosure. `shared` is a dict, at first empty, for all the points of one curve."""
+        """The enclosure. `shared` is the same for all the points of one curve."""
         if method == "auto":
             plan = [each for each in self.plan if not each.by_name_only]
         else:

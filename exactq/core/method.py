@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -43,6 +43,23 @@ class Noted(NamedTuple):
     details: Mapping[str, int | str]
 
 
+class SharedWork:
+    """What the points of one curve keep for each other. No result depends on what is kept."""
+
+    def __init__(self, varying: Collection[str] = ()) -> None:
+        self.varying = frozenset(varying)  # the names that change from point to point
+        self._kept: dict[Hashable, Any] = {}
+
+    def reuse(self, key: Hashable, compute: Callable[[], T]) -> T:
+        result: T | None = self._kept.pop(key, None)
+        if result is None:
+            result = compute()
+            if len(self._kept) >= _MAX_SHARED:
+                del self._kept[next(iter(self._kept))]  # the one unused for longest
+        self._kept[key] = result
+        return result
+
+
 class Goal(NamedTuple):
     """How accurate one attempt should be. Missing it costs a retry, never a wrong digit.
 
@@ -52,7 +69,7 @@ class Goal(NamedTuple):
     bits: int
     width: fmpq | None = None  # the absolute width allowed; None asks for `bits` relative bits
     retry: bool = False  # this method has already fallen short once
-    shared: dict[Hashable, Any] | None = None  # work kept among the points of one curve
+    shared: SharedWork | None = None
 
     def tolerance(self, size: Scalar) -> arb:
         """The truncation error to aim for in a value of about this size."""
@@ -62,15 +79,7 @@ class Goal(NamedTuple):
 
     def reuse(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, done once for all the points of a curve. The key must determine it."""
-        if self.shared is None:
-            return compute()
-        result: T | None = self.shared.get(key)
-        if result is None:
-            result = compute()
-            if len(self.shared) >= _MAX_SHARED:
-                del self.shared[next(iter(self.shared))]
-            self.shared[key] = result
-        return result
+        return compute() if self.shared is None else self.shared.reuse(key, compute)
 
 
 class OutOfReach(Exception):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 from flint import arb, fmpq
 
@@ -19,7 +18,7 @@ from exactq.core.limits import (
     checkpoint,
     seconds_left,
 )
-from exactq.core.method import Goal, Method, Noted, OutOfReach, Plan, Value, as_ball
+from exactq.core.method import Goal, Method, Noted, OutOfReach, Plan, SharedWork, Value, as_ball
 
 GUARD_BITS = 30  # of working precision, above a goal's
 _TIE_BITS = 4096  # a ball this much narrower than needed, yet undecided, probably sits on a tie
@@ -90,7 +89,7 @@ def enclose(
     plan: Plan,
     accuracy: Accuracy,
     bounds: Bounds = (None, None),
-    shared: dict[Hashable, Any] | None = None,
+    shared: SharedWork | None = None,
 ) -> Enclosure:
     """The value that the plan's methods compute, to the accuracy asked."""
     first = accuracy.first_goal()

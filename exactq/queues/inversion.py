@@ -18,6 +18,7 @@ from exactq.numerics.minimax import MinimaxRule, minimax_count, minimax_rule
 
 CURVE_SPAN = 2  # on a curve, one contour serves the times from 2^k to 2^(k+1)
 _ZERO, _TWO = acb(0), fmpq(2)
+_STATES = {"i", "j", "start"}  # a curve along these alone has only one time
 _CURVE_SHARE = 8  # about how many points share it
 _SETUP_SECONDS = 20e-6
 _SETUP_BITS = 100  # enough that, at 15 digits, exp(−decay·t) is computed only once
@@ -67,7 +68,7 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
 
     @once_per_goal
     def inversion(goal: Goal) -> _Inversion:
-        if goal.shared is None:
+        if goal.shared is None or goal.shared.varying <= _STATES:
             return _Inversion(describe, goal, pace, t, 1)
         octave = octave_of(t)
         return goal.reuse(

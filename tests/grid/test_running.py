@@ -75,7 +75,7 @@ def test_executors_write_the_same_bytes_and_are_left_running():
 def test_batches_that_are_cut_short_write_the_same_bytes(monkeypatch):
     whole = written()
     monkeypatch.setattr(batches, "BATCH_SECONDS", 0)
-    monkeypatch.setattr(batches, "_MOST_SHARED_ENTRIES", 0)
+    monkeypatch.setattr("exactq.core.method._MAX_SHARED", 1)
     assert written(executor=Inline(), jobs=4) == whole
 
 

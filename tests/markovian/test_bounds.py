@@ -11,10 +11,11 @@ from flint import arb, fmpq
 
 from exactq.catalog.question import ask
 from exactq.core.arithmetic import working_precision
-from exactq.core.method import Goal, Noted, as_ball
+from exactq.core.method import Goal, Noted, SharedWork, as_ball
 from exactq.numerics import discrete, intervals
 from exactq.numerics.contour import Rule, pointwise, rule
-from exactq.queues.birth_death import passage
+from exactq.numerics.uniformization import uniformized_law as law
+from exactq.queues.birth_death import direct, passage
 from tests.markovian import oracle
 from tests.support import named, real
 
@@ -101,25 +102,46 @@ def test_the_rest_of_a_uniformized_sum():
 
 
 @pytest.mark.parametrize("method", ["contour", "matrix"])
-@pytest.mark.parametrize("shared", [None, {}], ids=["alone", "on a curve"])
+@pytest.mark.parametrize("shared", [False, True], ids=["alone", "on a curve"])
 def test_the_cut_of_the_state_space(method, shared):
     # Long after the start, nothing is left of the error but the states that were cut.
     request = "M/M/c+M transient.pmf lambda=20 mu=1 c=1 theta=1 j=20 t=3000"
     truth = mpmath.exp(-20) * mpmath.mpf(20) ** 20 / mpmath.factorial(20)
-    goal = absolute(4, retry=True, shared=None if shared is None else {})
+    goal = absolute(4, retry=True, shared=SharedWork(["t"]) if shared else None)
     assert_holds(roughly(request, method, goal), truth, 2**-4)
 
 
 def test_the_cut_under_a_row():
     request = "M/M/c+M transient.pmf lambda=60 mu=1 c=1 theta=1 j=60 t=3000"
     truth = mpmath.exp(-60) * mpmath.mpf(60) ** 60 / mpmath.factorial(60)
-    assert_holds(roughly(request, "contour", absolute(4, shared={})), truth, 2**-4)
+    assert_holds(roughly(request, "contour", absolute(4, shared=SharedWork(["t"]))), truth, 2**-4)
 
 
 def test_the_contour_of_a_row():
     truth = oracle.law_at(oracle.station(1, 1, 1, 3), 0, 1, 4)[1]
     request = "M/M/1/3 transient.pmf lambda=1 mu=1 j=1 t=1"
-    assert_holds(roughly(request, "contour", absolute(4, shared={})), truth, 2**-4)
+    assert_holds(roughly(request, "contour", absolute(4, shared=SharedWork(["t"]))), truth, 2**-4)
+
+
+def test_the_rest_of_a_whole_law():
+    truth = oracle.law_at(oracle.station(1, 1, 1, 1), 0, 2, 2)[1]
+    request = "M/M/1/1 transient.pmf lambda=1 mu=1 j=1 t=2"
+    goal = absolute(4, shared=SharedWork(["j"]))
+    assert_holds(roughly(request, "uniformization", goal), truth, 2**-4)
+
+
+def test_the_cut_under_a_whole_law(monkeypatch):
+    def sharply(births, deaths, start, tolerance):
+        with working_precision(100):
+            return law(births, deaths, start, arb(1e-30))
+
+    # Then only the states that were cut are left of the error.
+    monkeypatch.setattr(direct, "uniformized_law", sharply)
+    request = "M/M/c+M transient.pmf lambda=60 mu=1 c=1 theta=1 j=60 t=4"
+    mean = -60 * mpmath.expm1(-4)
+    truth = mpmath.exp(-mean) * mean**60 / mpmath.factorial(60)
+    goal = absolute(4, shared=SharedWork(["j"]))
+    assert_holds(roughly(request, "uniformization", goal), truth, 2**-4)
 
 
 def test_the_cut_below_the_start():

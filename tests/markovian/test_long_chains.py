@@ -5,6 +5,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 
+import exactq
 from tests.markovian import oracle
 from tests.support import assert_encloses, real, value
 
@@ -81,3 +82,22 @@ def test_a_far_tail_falls_at_the_slowest_rate(model, given, rates):
             for t in ("1e6", "2e6")
         )
         assert abs(mpmath.log(early / late) - slowest * 10**6) < 1e-13
+
+
+@pytest.mark.parametrize("start", [0, 150])
+def test_every_state_soon_after_the_start(start):
+    # Far below its capacity, the queue is M/M/∞: Poisson newcomers and binomial survivors.
+    law = exactq.MMcc(5, 1, 400).transient("1/8", start).pmf(range(300))
+    with mpmath.workdps(50):
+        stays = mpmath.exp(-0.125)
+        for j in range(0, 300, 23):
+            truth = mpmath.fsum(
+                mpmath.binomial(start, k)
+                * stays**k
+                * (1 - stays) ** (start - k)
+                * mpmath.exp(5 * (stays - 1))
+                * (5 - 5 * stays) ** (j - k)
+                / mpmath.factorial(j - k)
+                for k in range(min(start, j) + 1)
+            )
+            assert_encloses(law[j], truth)

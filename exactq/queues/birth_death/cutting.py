@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import count, islice
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, Top, walk
 
 _BOUND_BITS = 64  # the bounds never subtract, so this is enough whatever the goal
 _SHORT = 300  # states
+_LONG_WAY = 50  # states
 _STEEPEST = 64  # bits that one more state is at best expected to gain
 
 
@@ -146,13 +148,18 @@ def rarity(chain: Chain, start: int, goal: int, time: arb) -> arb:
         return rarity(Mirrored(chain, start), 0, start - goal, time)
     if goal == start:
         return arb(1)
-    sigma = (goal - start) / time
-    in_time, in_balance, from_start = arb(goal - start).exp(), arb(1), arb(0)
-    for n in walk(start, goal - 1):
-        birth = ball(chain.birth(n))
-        odds = birth / (sigma + ball(chain.death(n)) * from_start)
-        from_start = 1 / (1 + odds)
-        in_time *= odds * from_start
-        in_balance *= birth / ball(chain.death(n + 1))
-    guess = in_time.min(arb(1))
+    rates = [(ball(chain.birth(n)), ball(chain.death(n))) for n in walk(start, goal - 1)]
+    # This σ is the best for pure births. Deaths lower the best, which matters on a long way.
+    sigma, guess = (goal - start) / time, arb(1)
+    for _ in range(1 if len(rates) < _LONG_WAY else 5):
+        in_time, from_start = (sigma * time).exp(), arb(0)
+        for birth, death in watched(rates):
+            odds = birth / (sigma + death * from_start)
+            from_start = 1 / (1 + odds)
+            in_time *= odds * from_start
+        if guess < 1 and not in_time < guess:
+            break
+        sigma, guess = sigma / 3, guess.min(in_time)
+    deaths = [death for _, death in rates[1:]] + [ball(chain.death(goal))]
+    in_balance = math.prod((b / d for (b, _), d in zip(rates, deaths, strict=True)), start=arb(1))
     return guess.min(in_balance).mid() if in_balance.is_finite() else guess.mid()

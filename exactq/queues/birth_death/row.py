@@ -26,9 +26,14 @@ from exactq.queues.birth_death.spectrum import (
 from exactq.queues.inversion import CURVE_SPAN, octave_of
 
 _MAX_TERMS = 400_000  # states × nodes; more would fill the memory
-_MAX_STATES = 4096
+MAX_ROW_STATES = 4096
 _MAX_RETRY_BITS = 1024  # a point that is still short by then is better served alone
-_SHARE = 64  # about how many points share a row
+ROW_SHARE = 64  # about how many points share a row
+
+
+def row_top(start: int, j: int) -> int:
+    """The last state of the row that holds j."""
+    return 1 << 2 * max(3, (max(start, j).bit_length() + 1) // 2)
 
 
 def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Method:
@@ -39,7 +44,7 @@ def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Metho
         if goal.shared is None or (goal.retry and goal.bits > _MAX_RETRY_BITS):
             return None
         # Coarse steps in the states and in the bits let many points ask for the same row.
-        top = 4 ** max(3, (max(start, j).bit_length() + 1) // 2)
+        top = row_top(start, j)
         bits = 64 * math.ceil((goal.bits + 24) / 64)
         key = "row", chain.key(), start, top, (octave := octave_of(t)), bits
         found = goal.reuse(key, lambda: _Row(chain, start, top, fmpq(2) ** octave, bits))
@@ -47,7 +52,7 @@ def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Metho
 
     def cost(goal: Goal) -> float:
         found = row(goal)
-        return alone.cost(goal) if found is None else found.seconds / _SHARE
+        return alone.cost(goal) if found is None else found.seconds / ROW_SHARE
 
     return alone._replace(
         run=lambda goal: alone.run(goal) if (found := row(goal)) is None else found.at(j, t),
@@ -67,7 +72,7 @@ class _Row:
         course = Course(chain, start, top, from_the_floor=True)
         try:
             self.segment, self.slack = window(
-                course, latest, tolerance, finite=False, limit=_MAX_STATES
+                course, latest, tolerance, finite=False, limit=MAX_ROW_STATES
             )
         except OutOfReach:
             return

@@ -15,7 +15,7 @@ from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
-from exactq.queues.birth_death.direct import Observable, direct_methods
+from exactq.queues.birth_death.direct import Observable, direct_methods, with_whole_laws
 from exactq.queues.birth_death.resolvent import resolvent
 from exactq.queues.birth_death.row import with_rows
 from exactq.queues.birth_death.spectrum import (
@@ -40,8 +40,9 @@ class Transient:
     def pmf(self, j: int) -> Plan:
         if self._is_still() or not self.chain.reaches(self.start, j):
             return degenerate(fmpq(j == self.start))
-        alone, *others = self._probability("pmf", j, j, lambda n: n == j)
-        return [with_rows(alone, self.chain, self.start, j, self.t), *others]
+        by_contour, by_steps, by_matrix = self._probability("pmf", j, j, lambda n: n == j)
+        entry = self.chain, self.start, j, self.t
+        return [with_rows(by_contour, *entry), with_whole_laws(by_steps, *entry), by_matrix]
 
     def cdf(self, j: int) -> Plan:
         return self._one_side("cdf", j, lambda n: n <= j)

@@ -16,6 +16,7 @@ from exactq.core.method import (
     Method,
     OutOfReach,
     Plan,
+    SharedWork,
     Value,
     degenerate,
     formula,
@@ -122,7 +123,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
                 return fmpq(0)
             # By Markov's inequality the quantile is below E[B]/(1 − p).
             horizon = fmpq(2) ** (magnitude(self._mean() / ball(1 - p)) + 1)
-            work = goal._replace(shared={})
+            work = goal._replace(shared=SharedWork())
 
             def root(bits: int) -> arb:
                 solution = self._solution(work, horizon, bits)
@@ -143,7 +144,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
             if t == 0 or not isinstance(known, arb) or known.rad() <= goal.tolerance(known) / 2:
                 return known
             horizon = fmpq(2) ** magnitude(ball(t))
-            work = goal._replace(shared={}) if goal.shared is None else goal
+            work = goal._replace(shared=SharedWork()) if goal.shared is None else goal
 
             def value(bits: int) -> arb:
                 survival = self._solution(work, horizon, bits).sf(t)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from exactq.core.errors import InputError
+from exactq.core.method import SharedWork
 from exactq.core.version import VERSION
 from exactq.tables.grid.points import Curves
 from exactq.tables.grid.request import CERTIFIED, Point, Request, Result, Shared
 
 BATCH_SECONDS = 0.2  # a worker hands back what it has after this long, so little can be lost
 _BATCH_CHARACTERS = 1 << 20
-_MOST_SHARED_ENTRIES = 512  # for one curve; past it the work is forgotten, to bound the memory
 
 Render: TypeAlias = Callable[[Point, Sequence[Result]], str]
 
@@ -86,14 +86,12 @@ def _results(job: Job, point: Point) -> list[Result]:
 def _shared(job: Job, quantity: str, point: Point) -> Shared:
     if job.curves is None:
         return None
-    kept = _curve_memory(job)(quantity, *[point[place] for place in job.curves.fixed])
-    if len(kept[0]) > _MOST_SHARED_ENTRIES:
-        kept[0] = {}  # not cleared, since another thread may be using it
-    return kept[0]
+    return _curve_memory(job)(quantity, *[point[place] for place in job.curves.fixed])
 
 
 @lru_cache(maxsize=2)
-def _curve_memory(job: Job) -> Callable[..., list[dict[Hashable, Any]]]:
+def _curve_memory(job: Job) -> Callable[..., SharedWork]:
     """From a curve to its shared work, which a worker keeps from one batch to the next."""
     assert job.curves is not None
-    return lru_cache(job.curves.at_once * len(job.request.quantities))(lambda *curve: [{}])
+    varying, at_once = job.curves.varying, job.curves.at_once * len(job.request.quantities)
+    return lru_cache(at_once)(lambda *curve: SharedWork(varying))

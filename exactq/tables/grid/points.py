@@ -39,6 +39,7 @@ class Curves:
     """Which points share work: those that agree in the parameters at the `fixed` positions."""
 
     fixed: tuple[int, ...]
+    varying: tuple[str, ...]  # the other parameters
     at_once: int  # how many curves are interleaved
 
 
@@ -68,7 +69,8 @@ class Grid:
         if math.prod(lengths[place] for place in along) < MIN_CURVE_POINTS:
             return None
         at_once = math.prod(lengths[place] for place in fixed if place > along[0])
-        return Curves(fixed, at_once) if at_once <= _MOST_OPEN_CURVES else None
+        varying = tuple(names[place] for place in along if lengths[place] > 1)
+        return Curves(fixed, varying, at_once) if at_once <= _MOST_OPEN_CURVES else None
 
     def _queue_names(self) -> set[str]:
         """The model's parameters, and the names that their formulas mention."""

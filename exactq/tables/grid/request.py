@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from exactq.catalog.names import find_model, find_quantity
 from exactq.catalog.question import Question, ask
@@ -14,6 +14,7 @@ from exactq.core import limits
 from exactq.core.accuracy import Accuracy
 from exactq.core.enclosure import Enclosure, overlap
 from exactq.core.errors import InputError, PrecisionError, UndefinedError
+from exactq.core.method import SharedWork
 
 CERTIFIED = "certified"
 UNDEFINED = "undefined"
@@ -24,7 +25,7 @@ STATUSES = (CERTIFIED, UNDEFINED, UNDECIDED, CONFLICTING)
 Point: TypeAlias = tuple[str, ...]
 """The values of the parameters that vary."""
 
-Shared: TypeAlias = dict[Hashable, Any] | None
+Shared: TypeAlias = SharedWork | None
 
 
 class Result(NamedTuple):
