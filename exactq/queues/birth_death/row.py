@@ -22,6 +22,7 @@ from exactq.queues.birth_death.spectrum import (
     has_equilibrium,
     rounding_guard,
     time_bits,
+    turning_loss,
 )
 from exactq.queues.inversion import CURVE_SPAN, octave_of
 
@@ -84,7 +85,9 @@ class _Row:
             self.decay = gap(self.segment, ball(first), size.log().upper() + 2)
             needed = max(magnitude(size * (-self.decay * first).exp()), 8)
         self.count = node_count(needed, CURVE_SPAN)
-        self.guard = rounding_guard(self.segment, latest, bits, False) + max(bits - needed, 0)
+        turning = turning_loss(len(self.segment.births), time_bits(self.segment, latest), needed)
+        usual = rounding_guard(self.segment, latest, bits, False)
+        self.guard = max(usual, turning) + max(bits - needed, 0)
         work = self.count * len(self.segment.births)
         if work <= _MAX_TERMS:
             self.seconds = operations(10 * work, needed + self.guard)

@@ -129,9 +129,15 @@ def passage_variations(segment: Segment, start: int) -> tuple[arb, arb]:
 
 def rounding_guard(segment: Segment, time: arb, bits: int, retry: bool) -> int:
     """The bits that complex balls lose on the way through a segment. It is only an estimate."""
-    return segment.endless * time_bits(segment, time) // 2 + min(
-        2 * effort(segment), (4 if retry else 1) * bits
-    )
+    steps = effort(segment)
+    usual = min(2 * steps, (4 if retry else 1) * bits)
+    events = time_bits(segment, time)
+    return segment.endless * events // 2 + max(usual, turning_loss(steps, events, bits))
+
+
+def turning_loss(steps: int, event_bits: int, bits: int) -> int:
+    """A complex ball is a box, so it widens as it turns: by a bit a step, if the time is short."""
+    return int(steps * min(1.1, 3 * bits**0.5 * 0.5 ** min(event_bits / 2, 100)))
 
 
 def shift_guard(segment: Segment, decay: arb) -> int:
