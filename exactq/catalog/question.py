@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.names import ALIASES, METHODS, find_model, find_quantity, with_canonical_names
 from exactq.core.accuracy import Accuracy
-from exactq.core.arithmetic import working_precision
+from exactq.core.arithmetic import at_precision
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.method import Plan, SharedWork
@@ -30,6 +30,7 @@ class Question(NamedTuple):
         """The names of the methods that apply."""
         return list({method.name: None for method in self.plan})
 
+    @at_precision(_PLANNING_BITS)
     def answer(
         self, accuracy: Accuracy, method: str = "auto", shared: SharedWork | None = None
     ) -> Enclosure:
@@ -45,10 +46,10 @@ class Question(NamedTuple):
                     f"method {method!r} does not apply to this {self.quantity.name} of "
                     f"{self.model.name}; use {' or '.join(self.methods())}"
                 )
-        with working_precision(_PLANNING_BITS):
-            return enclose(plan, accuracy, self.quantity.bounds, shared)
+        return enclose(plan, accuracy, self.quantity.bounds, shared)
 
 
+@at_precision(_PLANNING_BITS)
 def ask(
     model: str, quantity: str, parameters: Mapping[str, object], *, strict: bool = True
 ) -> Question:
@@ -59,24 +60,23 @@ def ask(
     family, scope = _scope(model, parameters)
     asked = find_quantity(family, quantity)
     own = () if asked.standalone else family.parameters
-    with working_precision(_PLANNING_BITS):
-        values = _read(family, own + asked.arguments, scope, quantity)
-        unused = _unused(family, scope)
-        if strict and unused:
-            raise _unwanted(unused[0], values, f"{quantity} of {family.name}")
-        queue = [] if asked.standalone else [family.build(*[values[p.name] for p in own])]
-        plan = asked.plan(*queue, *[values[argument.name] for argument in asked.arguments])
+    values = _read(family, own + asked.arguments, scope, quantity)
+    unused = _unused(family, scope)
+    if strict and unused:
+        raise _unwanted(unused[0], values, f"{quantity} of {family.name}")
+    queue = [] if asked.standalone else [family.build(*[values[p.name] for p in own])]
+    plan = asked.plan(*queue, *[values[argument.name] for argument in asked.arguments])
     return Question(family, asked, values, unused, plan)
 
 
+@at_precision(_PLANNING_BITS)
 def read_model(
     model: str, parameters: Mapping[str, object]
 ) -> tuple[Model, Mapping[str, Any], object]:
     """Check a model's parameters alone. Returns the model, their values and the queue."""
     family, scope = _scope(model, parameters)
-    with working_precision(_PLANNING_BITS):
-        values = _read(family, family.parameters, scope, family.name)
-        return family, values, family.build(*values.values())
+    values = _read(family, family.parameters, scope, family.name)
+    return family, values, family.build(*values.values())
 
 
 def _scope(model: str, parameters: Mapping[str, object]) -> tuple[Model, Scope]:

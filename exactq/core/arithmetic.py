@@ -2,15 +2,17 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import lru_cache
-from typing import TypeAlias
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import ParamSpec, TypeAlias, TypeVar
 
 from flint import arb, ctx, fmpq
 
 Scalar: TypeAlias = fmpq | arb
 """A number in a formula that is written once and runs either exactly or on balls."""
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _lock = threading.RLock()
 _UNIT_BALL = arb(0, 1)
@@ -26,37 +28,63 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_lock)
 
 
-class working_precision:
-    """Set Arb's precision inside a `with` block.
+class _Setting:
+    """Change one of FLINT's settings inside a `with` block.
 
-    The setting is global to the process, so the block holds a lock and restores it.
+    They are global to the process, so the block holds a lock and restores the setting.
     """
 
-    __slots__ = ("_bits", "_held", "_saved")
+    __slots__ = ("_held", "_saved", "_value")
+    _name: str
 
-    def __init__(self, bits: int) -> None:
-        self._bits = bits
+    def __init__(self, value: int) -> None:
+        self._value = value
 
     def __enter__(self) -> None:
-        self._held = _lock
-        self._held.acquire()
-        self._saved = ctx.prec
-        ctx.prec = self._bits
+        # An inner block leaves the lock alone, so that an interrupt here cannot leak it.
+        self._held = None if _lock._is_owned() else _lock  # type: ignore[attr-defined]
+        if self._held:
+            self._held.acquire()
+        self._saved = getattr(ctx, self._name)
+        setattr(ctx, self._name, self._value)
 
     def __exit__(self, *exception: object) -> None:
-        ctx.prec = self._saved
-        self._held.release()
+        setattr(ctx, self._name, self._saved)
+        if self._held:
+            self._held.release()
 
 
-@contextmanager
-def series_terms(terms: int) -> Iterator[None]:
-    """Keep `terms` coefficients of FLINT's power series, which silently drops the rest."""
-    with _lock:
-        saved, ctx.cap = ctx.cap, terms
-        try:
-            yield
-        finally:
-            ctx.cap = saved
+class working_precision(_Setting):
+    """Arb's precision, in bits."""
+
+    __slots__ = ()
+    _name = "prec"
+
+
+class series_terms(_Setting):
+    """How many coefficients FLINT's power series keep. They silently drop the rest."""
+
+    __slots__ = ()
+    _name = "cap"
+
+
+def at_precision(bits: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """`working_precision` around a function, in a form that no Ctrl-C can leave half undone."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        @wraps(function)
+        def guarded(*arguments: P.args, **keywords: P.kwargs) -> T:
+            with _lock:
+                saved = ctx.prec, ctx.cap
+                try:
+                    ctx.prec = bits
+                    return function(*arguments, **keywords)
+                finally:
+                    ctx.prec, ctx.cap = saved
+
+        return guarded
+
+    return decorate
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,6 @@
 """exactq inside someone else's process: global settings, threads, time limits and interrupts."""
 
-import _thread
+import itertools
 import subprocess
 import sys
 import threading
@@ -21,6 +21,7 @@ REQUESTS = [
     ("M/M/3/7", "customers_served.pmf", "lambda=pi mu=2 n=25", {}),
     ("M/G/inf", "busy_period.beta1", "lambda=1 service=power(2)", {"eps": "1e-20"}),
 ]
+ENTRIES = ("__enter__", "__exit__", "checkpoint")
 
 
 def answer(request):
@@ -62,16 +63,37 @@ def test_a_time_limit_ends_in_a_precision_error():
     assert (error.value.enclosure.lower, error.value.enclosure.upper) == (0, 1)
 
 
-def test_an_interrupt_leaves_nothing_changed():
-    before = settings()
-    with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.05, _thread.interrupt_main).start()
-        value(*LONG, method="series")
-    assert settings() == before
-    with ThreadPoolExecutor(1) as thread:  # the lock is free again
-        assert (
-            thread.submit(value, "M/M/1", "stationary.mean", "lambda=1 mu=2").result(60).exact == 1
-        )
+def is_interrupted(request, calls):
+    """Run the request with a Ctrl-C on entering a function, which is where Python looks for one."""
+    left = itertools.count(calls, -1)
+
+    def interrupt(frame, event, argument):
+        if event == "call" and frame.f_code.co_name in ENTRIES and not next(left):
+            raise KeyboardInterrupt
+
+    sys.setprofile(interrupt)
+    try:
+        answer(request)
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.setprofile(None)
+    return False
+
+
+@pytest.mark.parametrize("asked", [REQUESTS[0], REQUESTS[4]])
+def test_an_interrupt_leaves_nothing_changed(asked):
+    before, usual = settings(), answer(asked)
+    for calls in itertools.count():
+        if not is_interrupted(asked, calls):
+            break
+        assert settings() == before
+    assert calls > 10
+    answers = []  # another thread finds the lock free
+    thread = threading.Thread(target=lambda: answers.append(answer(asked)), daemon=True)
+    thread.start()
+    thread.join(60)
+    assert answers == [usual]
 
 
 def test_importing_loads_nothing_heavy():

@@ -42,7 +42,9 @@ def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Metho
 
     @once_per_goal
     def row(goal: Goal) -> _Row | None:
-        if goal.shared is None or (goal.retry and goal.bits > _MAX_RETRY_BITS):
+        if goal.shared is None or goal.shared.varying.isdisjoint({"j", "t"}):
+            return None
+        if goal.retry and goal.bits > _MAX_RETRY_BITS:
             return None
         # Coarse steps in the states and in the bits let many points ask for the same row.
         top = row_top(start, j)
