@@ -8,6 +8,7 @@ from itertools import groupby
 from exactq.catalog.evaluation import seconds
 from exactq.catalog.names import ALIASES, QUANTITY_NAMES, find_model, with_canonical_names
 from exactq.core import limits
+from exactq.core.arithmetic import isolated
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.reading import read_number
 from exactq.symbolic.derive.derivation import Derivation
@@ -19,6 +20,7 @@ __all__ = ["Derivation", "derive"]
 DEFAULT_SECONDS = 30
 
 
+@isolated
 def derive(
     model: str,
     quantity: str,

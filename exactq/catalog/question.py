@@ -8,15 +8,13 @@ from typing import Any, NamedTuple
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.names import ALIASES, METHODS, find_model, find_quantity, with_canonical_names
 from exactq.core.accuracy import Accuracy
-from exactq.core.arithmetic import at_precision
+from exactq.core.arithmetic import isolated
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.method import Plan, SharedWork
 from exactq.core.parameters import REQUIRED, Parameter, in_range
 from exactq.core.precision import enclose
 from exactq.core.reading import Scope, read_number
-
-_PLANNING_BITS = 64  # so that the user's own FLINT precision never steers a choice
 
 
 class Question(NamedTuple):
@@ -30,7 +28,7 @@ class Question(NamedTuple):
         """The names of the methods that apply."""
         return list({method.name: None for method in self.plan})
 
-    @at_precision(_PLANNING_BITS)
+    @isolated
     def answer(
         self, accuracy: Accuracy, method: str = "auto", shared: SharedWork | None = None
     ) -> Enclosure:
@@ -49,7 +47,7 @@ class Question(NamedTuple):
         return enclose(plan, accuracy, self.quantity.bounds, shared)
 
 
-@at_precision(_PLANNING_BITS)
+@isolated
 def ask(
     model: str, quantity: str, parameters: Mapping[str, object], *, strict: bool = True
 ) -> Question:
@@ -69,7 +67,7 @@ def ask(
     return Question(family, asked, values, unused, plan)
 
 
-@at_precision(_PLANNING_BITS)
+@isolated
 def read_model(
     model: str, parameters: Mapping[str, object]
 ) -> tuple[Model, Mapping[str, Any], object]:

@@ -14,6 +14,7 @@ Scalar: TypeAlias = fmpq | arb
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_PLANNING_BITS = 64
 _lock = threading.RLock()
 _UNIT_BALL = arb(0, 1)
 
@@ -68,23 +69,23 @@ class series_terms(_Setting):
     _name = "cap"
 
 
-def at_precision(bits: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """`working_precision` around a function, in a form that no Ctrl-C can leave half undone."""
+def isolated(function: Callable[P, T]) -> Callable[P, T]:
+    """Run a function under the lock, at a precision that owes nothing to the user's.
 
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        @wraps(function)
-        def guarded(*arguments: P.args, **keywords: P.kwargs) -> T:
-            with _lock:
-                saved = ctx.prec, ctx.cap
-                try:
-                    ctx.prec = bits
-                    return function(*arguments, **keywords)
-                finally:
-                    ctx.prec, ctx.cap = saved
+    Unlike a `with` block of a Python class, this cannot be left half undone by Ctrl-C.
+    """
 
-        return guarded
+    @wraps(function)
+    def guarded(*arguments: P.args, **keywords: P.kwargs) -> T:
+        with _lock:
+            saved = ctx.prec, ctx.cap
+            try:
+                ctx.prec = _PLANNING_BITS
+                return function(*arguments, **keywords)
+            finally:
+                ctx.prec, ctx.cap = saved
 
-    return decorate
+    return guarded
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from exactq.core import limits
-from exactq.core.arithmetic import rough
+from exactq.core.arithmetic import isolated, rough
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.core.exact import scalar
 from exactq.core.parameters import in_range
@@ -42,6 +42,7 @@ _METHODS = {
 }
 
 
+@isolated
 def prove(
     statement: str, assume: str | Iterable[str] = (), *, time_limit: object = DEFAULT_SECONDS
 ) -> Claim:
@@ -69,6 +70,7 @@ def prove(
         return replace(claim, reason=_explained(stop))
 
 
+@isolated
 def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> bool:
     """Whether the certificate proves the statement in it, under the assumptions in it."""
     seconds = _seconds(time_limit)
@@ -77,6 +79,7 @@ def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECON
     return False
 
 
+@isolated
 def recheck_saved(saved: object, *, time_limit: object = DEFAULT_SECONDS) -> list[Claim]:
     """Checks a certificate, a claim's record, or every proved claim in a command's JSON output.
 

@@ -63,8 +63,8 @@ def test_a_time_limit_ends_in_a_precision_error():
     assert (error.value.enclosure.lower, error.value.enclosure.upper) == (0, 1)
 
 
-def is_interrupted(request, calls):
-    """Run the request with a Ctrl-C on entering a function, which is where Python looks for one."""
+def is_interrupted(work, calls):
+    """Do the work with a Ctrl-C on entering a function, which is where Python looks for one."""
     left = itertools.count(calls, -1)
 
     def interrupt(frame, event, argument):
@@ -73,7 +73,7 @@ def is_interrupted(request, calls):
 
     sys.setprofile(interrupt)
     try:
-        answer(request)
+        work()
     except KeyboardInterrupt:
         return True
     finally:
@@ -81,16 +81,24 @@ def is_interrupted(request, calls):
     return False
 
 
-@pytest.mark.parametrize("asked", [REQUESTS[0], REQUESTS[4]])
-def test_an_interrupt_leaves_nothing_changed(asked):
-    before, usual = settings(), answer(asked)
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: answer(REQUESTS[0]),
+        lambda: answer(REQUESTS[4]),
+        lambda: exactq.prove("exp(x) = 1 + x", time_limit=None),
+    ],
+    ids=["balls", "series", "a refutation"],
+)
+def test_an_interrupt_leaves_nothing_changed(work):
+    before, usual = settings(), work()
     for calls in itertools.count():
-        if not is_interrupted(asked, calls):
+        if not is_interrupted(work, calls):
             break
         assert settings() == before
     assert calls > 10
     answers = []  # another thread finds the lock free
-    thread = threading.Thread(target=lambda: answers.append(answer(asked)), daemon=True)
+    thread = threading.Thread(target=lambda: answers.append(work()), daemon=True)
     thread.start()
     thread.join(60)
     assert answers == [usual]

@@ -2,7 +2,6 @@
 
 import dataclasses
 import pickle
-import signal
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -226,18 +225,6 @@ def test_the_time_limit_ends_in_undecided_in_any_thread():
         claim = pool.submit(prove, *LONG, time_limit=0.02).result()
     assert claim.verdict == "undecided"
     assert "time limit" in claim.reason
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
-def test_an_interrupt_stops_a_proof():
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.05, 0.05)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            prove(*LONG, time_limit=None)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
 
 
 def test_threads_give_the_same_claims():
