@@ -30,6 +30,7 @@ _SHOWN_FAILURES = 5
 _REFINEMENTS = (1, 2, 4, 16)  # times the first number of digits
 
 
+@limits.contained
 def assert_close(
     actual: object,
     model: str,

@@ -21,6 +21,7 @@ DEFAULT_SECONDS = 30
 
 
 @isolated
+@limits.contained
 def derive(
     model: str,
     quantity: str,

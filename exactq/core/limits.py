@@ -1,10 +1,10 @@
 """The limits on input and on work. `docs/limits.md` explains each."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar, copy_context
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 from exactq.core.errors import PrecisionError
 
@@ -22,6 +22,7 @@ MAX_WORKING_BITS = 1 << 20
 MAX_EXACT_BITS = 200_000  # the estimated size past which a rational result is only enclosed
 MAX_ATTEMPT_SECONDS = 60.0  # estimated, not measured, so that results do not depend on the machine
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 _deadline: ContextVar[float | None] = ContextVar("exactq_deadline", default=None)
@@ -31,18 +32,31 @@ class TimeLimitError(PrecisionError):
     """The user's time limit ran out."""
 
 
-@contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
+class time_limit:
     """Make `checkpoint` raise after `seconds`. An enclosing limit that ends sooner still holds."""
-    deadline = _deadline.get()
-    if seconds is not None:
-        end = time.monotonic() + seconds
-        deadline = end if deadline is None else min(deadline, end)
-    token = _deadline.set(deadline)
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
+
+    def __init__(self, seconds: float | None) -> None:
+        self._seconds = seconds
+
+    def __enter__(self) -> None:
+        self._outer = _deadline.get()
+        if self._seconds is not None:
+            end = time.monotonic() + self._seconds
+            _deadline.set(end if self._outer is None else min(self._outer, end))
+
+    def __exit__(self, *exception: object) -> None:
+        _deadline.set(self._outer)
+
+
+def contained(function: Callable[P, T]) -> Callable[P, T]:
+    """No time limit that the function sets outlives it, even if Ctrl-C cuts short an `__exit__`."""
+
+    @wraps(function)
+    def in_a_copy(*arguments: P.args, **keywords: P.kwargs) -> T:
+        __tracebackhide__ = True  # for pytest
+        return copy_context().run(function, *arguments, **keywords)
+
+    return in_a_copy
 
 
 def seconds_left() -> float | None:

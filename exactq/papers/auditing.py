@@ -134,6 +134,7 @@ class Auditor:
         corrected = self._checked(f"{name}-corrected", place, assertion.correction)
         return replace(claim, corrected=corrected)
 
+    @limits.contained
     def _checked(self, name: str, place: str, record: Assertion | Correction) -> AuditedClaim:
         if record.check not in self._decided:
             with limits.time_limit(self._seconds):

@@ -43,6 +43,7 @@ _METHODS = {
 
 
 @isolated
+@limits.contained
 def prove(
     statement: str, assume: str | Iterable[str] = (), *, time_limit: object = DEFAULT_SECONDS
 ) -> Claim:
@@ -71,6 +72,7 @@ def prove(
 
 
 @isolated
+@limits.contained
 def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECONDS) -> bool:
     """Whether the certificate proves the statement in it, under the assumptions in it."""
     seconds = _seconds(time_limit)
@@ -80,6 +82,7 @@ def verify(certificate: Mapping[str, Any], *, time_limit: object = DEFAULT_SECON
 
 
 @isolated
+@limits.contained
 def recheck_saved(saved: object, *, time_limit: object = DEFAULT_SECONDS) -> list[Claim]:
     """Checks a certificate, a claim's record, or every proved claim in a command's JSON output.
 

@@ -75,6 +75,7 @@ def _judge_batch(
     return [_judge_one(task, tolerance, time_limit) for task in tasks]
 
 
+@limits.contained
 def _judge_one(task: Task, tolerance: Tolerance, time_limit: float | None) -> Outcome:
     printed, request = task
     try:

@@ -11,6 +11,7 @@ import mpmath
 import pytest
 
 import exactq
+from exactq.core.limits import seconds_left
 from tests.support import value
 
 REQUESTS = [
@@ -84,7 +85,7 @@ def is_interrupted(work, calls):
 @pytest.mark.parametrize(
     "work",
     [
-        lambda: answer(REQUESTS[0]),
+        lambda: value(*REQUESTS[0][:3], time_limit=1000),
         lambda: answer(REQUESTS[4]),
         lambda: exactq.prove("exp(x) = 1 + x", time_limit=None),
     ],
@@ -95,7 +96,7 @@ def test_an_interrupt_leaves_nothing_changed(work):
     for calls in itertools.count():
         if not is_interrupted(work, calls):
             break
-        assert settings() == before
+        assert settings() == before and seconds_left() is None
     assert calls > 10
     answers = []  # another thread finds the lock free
     thread = threading.Thread(target=lambda: answers.append(work()), daemon=True)

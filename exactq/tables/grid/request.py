@@ -87,6 +87,7 @@ class Request:
                 return Result(result.quantity, CONFLICTING, None, reason, result.unused, checks)
         return result._replace(checks=checks)
 
+    @limits.contained
     def _ask(self, quantity: str, parameters: Mapping[str, str]) -> Question | Result:
         try:
             if self.time_limit is None:
@@ -101,6 +102,7 @@ class Request:
             unused = tuple(name for name in suspects if self._needless(quantity, parameters, name))
             return _failure(quantity, error, unused)
 
+    @limits.contained
     def _needless(self, quantity: str, parameters: Mapping[str, str], name: str) -> bool:
         """Whether the question can be read without this name."""
         rest = {other: text for other, text in parameters.items() if other != name}
@@ -111,6 +113,7 @@ class Request:
             return False
         return True
 
+    @limits.contained
     def _attempt(self, question: Question, method: str, shared: Shared) -> Result:
         quantity = question.quantity.name
         try:
