@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from flint import arb
 
-from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.arithmetic import isolated, magnitude
 from exactq.core.exact import ball
 from exactq.core.limits import MAX_STATES, watched
 from exactq.core.method import OutOfReach
 from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, Top, walk
 
-_BOUND_BITS = 64  # the bounds never subtract, so this is enough whatever the goal
 _SHORT = 300  # states
 _LONG_WAY = 50  # states
 _STEEPEST = 64  # bits that one more state is at best expected to gain
@@ -40,15 +39,11 @@ class Window(NamedTuple):
     slack: arb
 
 
+@isolated  # the bounds never subtract, so its few bits are enough whatever the goal
 def window(
     course: Course, time: arb, tolerance: arb, *, finite: bool, limit: int = MAX_STATES
 ) -> Window:
     """The states that the course needs up to `time`. Unless `finite`, it may end in a tail."""
-    with working_precision(_BOUND_BITS):
-        return _window(course, time, tolerance, finite, limit)
-
-
-def _window(course: Course, time: arb, tolerance: arb, finite: bool, limit: int) -> Window:
     chain, start, focus = course.chain, course.start, course.focus
     highest, lowest = max(start, focus), min(start, focus)
     limit = min(limit, chain.search_limit + highest - lowest)

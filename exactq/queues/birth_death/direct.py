@@ -13,6 +13,7 @@ from exactq.core.arithmetic import magnitude, plus_or_minus, rough, working_prec
 from exactq.core.exact import Real, ball, key_of
 from exactq.core.limits import MAX_ATTEMPT_SECONDS, MAX_STATES, seconds_left
 from exactq.core.method import Goal, Method, OutOfReach, Plan, once_per_goal, operations
+from exactq.core.precision import GUARD_BITS
 from exactq.numerics.uniformization import (
     matrix_mean,
     uniformized_law,
@@ -48,7 +49,7 @@ class _Setup(NamedTuple):
         return [ball(x) * time for x in segment.births], [ball(x) * time for x in segment.deaths]
 
     def steps_precision(self, goal: Goal) -> working_precision:
-        return working_precision(goal.bits + 30 + int(self.events + 1).bit_length())
+        return working_precision(goal.bits + GUARD_BITS + int(self.events + 1).bit_length())
 
     def steps_cost(self, goal: Goal) -> float:
         steps = uniformized_steps(self.events, -magnitude(self.tolerance))

@@ -32,7 +32,7 @@ from exactq.core.method import (
     degenerate,
     operations,
 )
-from exactq.core.precision import approximate
+from exactq.core.precision import GUARD_BITS, approximate
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity
@@ -200,7 +200,7 @@ class Passage(TimeLaw):
     def _ends_likelier_than(self, p: Real) -> bool:
         plan = self.finite_probability()
         for bits in (64, 1024, 16384):
-            with working_precision(bits + 30), suppress(OutOfReach):
+            with working_precision(bits + GUARD_BITS), suppress(OutOfReach):
                 chance = plan[0].run(Goal(bits))
                 assert not isinstance(chance, Noted)
                 if isinstance(chance, fmpq):
