@@ -32,6 +32,8 @@ MUTATIONS = [
     ("queues/birth_death/cutting.py", "slack + excess", "slack", BOUNDS),
     ("queues/birth_death/cutting.py", "slack + excess", "excess", BOUNDS),
     ("queues/birth_death/cutting.py", "return n, bound * weight", "return n, 0 * bound", BOUNDS),
+    ("queues/birth_death/transient.py", " * (1 + events)", "", BOUNDS),
+    ("queues/birth_death/transient.py", " + (2 * events * mean).sqrt()", "", BOUNDS),
     ("queues/birth_death/tails.py", "between(low, high)", "low", BOUNDS),
     (
         "queues/birth_death/passage.py",

@@ -9,13 +9,13 @@ import mpmath
 import pytest
 from flint import arb, fmpq
 
-from exactq.catalog.question import ask
+from exactq.catalog.question import ask, read_model
 from exactq.core.arithmetic import working_precision
 from exactq.core.method import Goal, Noted, SharedWork, as_ball
 from exactq.numerics import discrete, intervals
 from exactq.numerics.contour import Rule, pointwise, rule
 from exactq.numerics.uniformization import uniformized_law as law
-from exactq.queues.birth_death import direct, passage
+from exactq.queues.birth_death import direct, passage, transient
 from tests.markovian import oracle
 from tests.support import named, real
 
@@ -155,6 +155,15 @@ def test_the_cut_below_the_start():
 def test_the_cut_under_a_growing_weight():
     request = "birth-death transient.mean birth=n death=0 i=1 t=1/2"
     assert_holds(roughly(request, "matrix", absolute(2)), mpmath.exp(0.5), 2**-2)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_growth_of_a_chain_that_is_not_pulled_up(power):
+    # It has no drift above 4 and cannot fall below it, so its moments keep rising.
+    *_, queue = read_model("birth-death", {"birth": "n", "death": "n*min(1, max(0, n - 4))"})
+    law = oracle.law_at((lambda n: n, lambda n: n * (n > 4)), 5, HALF, 60)
+    truth = float(sum(n**power * p for n, p in enumerate(law)))
+    assert truth < transient._growth(queue.chain, power, 4, arb(0.5)) < 2 * truth
 
 
 def test_the_cut_far_in_a_tail(monkeypatch):
