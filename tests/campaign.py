@@ -19,8 +19,8 @@ from exactq.core.arithmetic import working_precision
 from exactq.core.limits import time_limit
 from exactq.core.method import Goal, Infinity, Near, Noted, OutOfReach, SharedWork, as_ball
 from exactq.core.precision import GUARD_BITS
-from tests.general import cases as general
-from tests.markovian import cases as markovian
+from tests.queues import general_cases as general
+from tests.queues.birth_death import cases as markovian
 
 HIGH_BITS = 100
 AFFORDABLE_SECONDS = 0.03  # estimated, so the same methods run on every machine

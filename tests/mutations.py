@@ -7,14 +7,14 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-BOUNDS = "tests/markovian/test_bounds.py"
-STATIONARY = "tests/stationary/test_bounds.py"
-GENERAL = "tests/general/test_bounds.py"
+BOUNDS = "tests/queues/birth_death/test_bounds.py"
+STATIONARY = "tests/queues/test_waiting_bounds.py"
+GENERAL = "tests/queues/test_bounds.py"
 EDGES = "tests/core/test_edges.py"
 STOPPING = "tests/core/test_stopping.py"
 ASSUMPTIONS = "tests/symbolic/test_assumptions.py"
 HARD_INPUT = "tests/symbolic/test_hard_input.py"
-DERIVE = "tests/symbolic/test_derive_guards.py"
+DERIVE = "tests/symbolic/derive/test_guards.py"
 
 # The file, the text with the term, the text without it, and the tests that must notice.
 MUTATIONS = [
@@ -23,24 +23,24 @@ MUTATIONS = [
     ("numerics/contour.py", " + self._dropped_nodes(poles)", "", BOUNDS),
     ("numerics/uniformization.py", "largest * rest", "0", BOUNDS),
     ("numerics/uniformization.py", "fmpq(0), left_out", "0, 0", BOUNDS),
-    ("queues/birth_death/direct.py", " + plus_or_minus(whole.slack)", "", BOUNDS),
+    ("queues/birth_death/forward_methods.py", " + plus_or_minus(whole.slack)", "", BOUNDS),
     ("numerics/discrete.py", "total + between(fmpq(0), rest)", "total", BOUNDS),
     ("numerics/discrete.py", "_geometric_rest(previous, previous / term)", "0", BOUNDS),
     ("numerics/discrete.py", "return total + rest", "return total", BOUNDS),
     ("numerics/intervals.py", "up_to(2 * term)", "0", BOUNDS),
-    ("laws/mixture.py", "mixture.variation * nodes.error(mixture.poles)", "0", BOUNDS),
-    ("laws/mixture.py", "mixture.variation * self.span**mixture.poles", "0", BOUNDS),
-    ("laws/mixture.py", "mixture.slack + ", "", BOUNDS),
-    ("laws/mixture.py", " + mixture.fading_slack * fading", "", BOUNDS),
-    ("queues/birth_death/direct.py", " + plus_or_minus(found.slack)", "", BOUNDS),
-    ("queues/birth_death/row.py", " + plus_or_minus(self.slack)", "", BOUNDS),
-    ("queues/birth_death/row.py", "self.balance[j].sqrt() * nodes.error()", "0", BOUNDS),
+    ("laws/exponential_mixture.py", "mixture.variation * nodes.error(mixture.poles)", "0", BOUNDS),
+    ("laws/exponential_mixture.py", "mixture.variation * self.span**mixture.poles", "0", BOUNDS),
+    ("laws/exponential_mixture.py", "mixture.slack + ", "", BOUNDS),
+    ("laws/exponential_mixture.py", " + mixture.fading_slack * fading", "", BOUNDS),
+    ("queues/birth_death/forward_methods.py", " + plus_or_minus(found.slack)", "", BOUNDS),
+    ("queues/birth_death/transition_row.py", " + plus_or_minus(self.slack)", "", BOUNDS),
+    ("queues/birth_death/transition_row.py", "self.balance[j].sqrt() * nodes.error()", "0", BOUNDS),
     ("queues/birth_death/cutting.py", "slack + excess", "slack", BOUNDS),
     ("queues/birth_death/cutting.py", "slack + excess", "excess", BOUNDS),
     ("queues/birth_death/cutting.py", "return n, bound * weight", "return n, 0 * bound", BOUNDS),
     ("queues/birth_death/transient.py", " * (1 + events)", "", BOUNDS),
     ("queues/birth_death/transient.py", " + (2 * events * mean).sqrt()", "", BOUNDS),
-    ("queues/birth_death/tails.py", "between(low, high)", "low", BOUNDS),
+    ("queues/birth_death/open_chains.py", "between(low, high)", "low", BOUNDS),
     (
         "queues/birth_death/passage.py",
         "(cut.reflected(), longer)",
@@ -90,20 +90,30 @@ MUTATIONS = [
     ("numerics/special.py", "integral + between(fmpq(0), rest)", "integral", GENERAL),
     ("numerics/roots.py", "return between(low, high)", "return low", GENERAL),
     (
-        "numerics/pieces.py",
+        "numerics/piecewise_polynomials.py",
         "(right - left) / 2]), error.abs_upper())",
         "(right - left) / 2]), arb(0))",
         GENERAL,
     ),
-    ("numerics/pieces.py", "remainder * (highest + remainder).exp()", "arb(0)", GENERAL),
     (
-        "numerics/pieces.py",
+        "numerics/piecewise_polynomials.py",
+        "remainder * (highest + remainder).exp()",
+        "arb(0)",
+        GENERAL,
+    ),
+    (
+        "numerics/piecewise_polynomials.py",
         "exponent.coeffs()), remainder)",
         "exponent.coeffs()), arb(0))",
         GENERAL,
     ),
-    ("numerics/pieces.py", "centre.exp() * _exponential_rest(change, terms)", "0", GENERAL),
-    ("numerics/pieces.py", "2 * radius * fit.error * largest[k]", "0", GENERAL),
+    (
+        "numerics/piecewise_polynomials.py",
+        "centre.exp() * _exponential_rest(change, terms)",
+        "0",
+        GENERAL,
+    ),
+    ("numerics/piecewise_polynomials.py", "2 * radius * fit.error * largest[k]", "0", GENERAL),
     (
         "laws/service/custom.py",
         "between(before, super().tails(t + step)[0])",
@@ -111,11 +121,11 @@ MUTATIONS = [
         GENERAL,
     ),
     ("laws/service/ferreira.py", " + between(fmpq(0), rest)", "", GENERAL),
-    ("queues/mginf/integrals.py", "total + between(fmpq(0), term)", "total", GENERAL),
-    ("queues/mginf/integrals.py", " + rest * final[k]", "", GENERAL),
-    ("queues/mginf/integrals.py", " + rest * linear[k]", "", GENERAL),
-    ("queues/mginf/integrals.py", "value.error + exponent.error", "arb(0)", GENERAL),
-    ("queues/mginf/integrals.py", "between(least, most)", "least", GENERAL),
+    ("queues/mginf/busy_integrals.py", "total + between(fmpq(0), term)", "total", GENERAL),
+    ("queues/mginf/busy_integrals.py", " + rest * final[k]", "", GENERAL),
+    ("queues/mginf/busy_integrals.py", " + rest * linear[k]", "", GENERAL),
+    ("queues/mginf/busy_integrals.py", "value.error + exponent.error", "arb(0)", GENERAL),
+    ("queues/mginf/busy_integrals.py", "between(least, most)", "least", GENERAL),
     (
         "queues/mginf/busy.py",
         "between(waiting, waiting - served * exponent.expm1())",

@@ -9,26 +9,32 @@ from typing import Any
 from flint import fmpq
 
 from exactq.catalog.definitions import PROBABILITY, Model, Quantity
-from exactq.catalog.quantities import (
-    BUSY_PERIOD,
+from exactq.catalog.named_parameters import (
+    ARRIVAL_COUNT,
     COUNT,
-    CUSTOMERS_SERVED,
-    FIRST_PASSAGE,
+    ERLANG_PHASES,
+    FEEDBACK,
+    FURTHER_SERVICES,
     LAMBDA,
     LAPLACE,
     MU,
+    PHASE,
+    SERVICE,
     TIME,
+    TRANSFORM,
+)
+from exactq.catalog.quantities import (
+    BUSY_PERIOD,
+    CUSTOMERS_SERVED,
+    FIRST_PASSAGE,
     TRANSIENT,
     about,
     one_server,
     only,
-    word,
 )
 from exactq.catalog.stationary import STATIONARY, WITH_INFINITE_SERVERS
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.core.limits import MAX_STATES
-from exactq.core.parameters import Parameter, integer, real
 from exactq.core.reading import Scope
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.by_name import read_service
@@ -36,7 +42,7 @@ from exactq.laws.service.gamma import Gamma
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.gim.queue import ErlangArrivalQueue
-from exactq.queues.mg1.dependent_services import DependentServices, read_transform
+from exactq.queues.mg1.dependent_services import DependentServices
 from exactq.queues.mg1.queue import FeedbackQueue, SingleServerQueue
 from exactq.queues.mginf.queue import InfiniteServerQueue
 
@@ -51,14 +57,6 @@ METHODS = {
     "sum": "the probabilities added one by one",
     "saddle": "a contour integral through its saddle point; its cost does not grow with n or t",
 }
-
-SERVICE = Parameter("service", "the service law, such as erlang(2, 4)", read_service)
-ERLANG_PHASES = integer("k", "the number of phases", at_least=1, limit=MAX_STATES)
-FEEDBACK = real("P", "the probability that a served customer rejoins", at_least=0, below=1)
-PHASE = word("phase", "arrival, or stationary to begin at a random phase", "arrival", "stationary")
-TRANSFORM = Parameter(
-    "transform", "the transform of n services' total, a formula in n and s", read_transform
-)
 
 
 def _arrivals(select: Callable[[Any], Arrivals]) -> tuple[Quantity, ...]:
@@ -83,10 +81,7 @@ def _arrivals(select: Callable[[Any], Arrivals]) -> tuple[Quantity, ...]:
         Quantity(
             "beta",
             "Haight's β: P(i arrive during j + 1 services)",
-            (
-                integer("i", "the number of arrivals"),
-                integer("j", "the number of services, less 1"),
-            ),
+            (ARRIVAL_COUNT, FURTHER_SERVICES),
             lambda a, i, j: a.beta(i, j),
             PROBABILITY,
         ),

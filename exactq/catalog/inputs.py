@@ -12,7 +12,7 @@ from flint import fmpq
 from exactq.catalog.definitions import Model
 from exactq.catalog.names import ALIASES, find_model, with_canonical_names
 from exactq.catalog.quantities import one_server
-from exactq.catalog.units import TIME_POWERS, time_power
+from exactq.catalog.time_powers import TIME_POWERS, time_power
 from exactq.core.errors import InputError, UndeterminedError, nearest, quoted, unknown_name
 from exactq.core.exact import Real
 from exactq.core.formula import Formula, Name, parse

@@ -3,34 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-
-from flint import fmpq
 
 from exactq.catalog.definitions import ANY_REAL, PROBABILITY, Model, Quantity
 from exactq.catalog.general import POISSON_ARRIVALS
+from exactq.catalog.named_parameters import (
+    BIRTH,
+    BLOCKING,
+    CALL_RATE,
+    CAPACITY,
+    CHAIN_SERVERS,
+    DEATH,
+    FROM_STATE,
+    JOIN,
+    LAMBDA,
+    LAST_STATE,
+    MU,
+    SERVERS,
+    SOURCES,
+    STATE,
+    STEPS,
+    THETA,
+    TIME,
+    TOLERANCE,
+    VARIABLE,
+)
 from exactq.catalog.quantities import (
     BUSY_PERIOD,
     CUSTOMERS_SERVED,
     FIRST_PASSAGE,
-    FROM_STATE,
-    LAMBDA,
-    MU,
-    STATE,
-    TIME,
     TRANSIENT,
     one_server,
 )
-from exactq.catalog.stationary import BLOCKING, STATIONARY, WITH_INFINITE_SERVERS, least_servers
+from exactq.catalog.stationary import STATIONARY, WITH_INFINITE_SERVERS, least_servers
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.core.limits import MAX_COUNT, MAX_STATES
 from exactq.core.method import Plan
-from exactq.core.parameters import Parameter, integer, real
-from exactq.core.reading import Scope, is_infinity
+from exactq.core.reading import Scope
 from exactq.queues.birth_death.chains import ZERO, Servers, Sources
-from exactq.queues.birth_death.formulas import Balking, FormulaChain, Rate
-from exactq.queues.birth_death.infinite_server import InfiniteServerQueue
+from exactq.queues.birth_death.formula_chains import Balking, FormulaChain
+from exactq.queues.birth_death.mminf import InfiniteServerQueue
 from exactq.queues.birth_death.offered_load import offered_load
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.mm1 import MM1, leguesdron, truncation
@@ -42,38 +53,6 @@ METHODS = {
     "reflection": "M/M/1 by the reflection principle, for tiny probabilities and distant states",
     "series": "the papers' own series, with their truncation bounds",
 }
-
-SERVERS = integer("c", "the number of servers", at_least=1, limit=MAX_STATES)
-CAPACITY = integer("K", "the most customers, those in service too", at_least=1, limit=MAX_STATES)
-THETA = real("theta", "the rate at which one waiting customer abandons", at_least=0)
-TOLERANCE = real("tolerance", "the error allowed", above=0)
-STEPS = integer("n", "the number of steps")
-VARIABLE = real("z", "the generating function's variable")
-SOURCES = integer("N", "the number of sources", at_least=1, limit=MAX_COUNT)
-CALL_RATE = replace(LAMBDA, summary="the rate at which one idle source calls")
-
-
-def _formula(
-    name: str, summary: str, at_most: Real | None = None, first: int | None = None
-) -> Parameter:
-    return Parameter(name, summary, lambda scope: Rate.read(name, scope, at_most, first))
-
-
-def _servers_or_none(scope: Scope) -> int | None:
-    """The c of `birth-death`, unless the rates or K use the name for a constant of another kind."""
-    users = [name for name in ("birth", "death", "K") if scope.rests_on(name, "c")]
-    if not users:
-        return int(SERVERS.read(scope))
-    try:
-        servers = int(SERVERS.read(scope))
-    except InputError:
-        return None
-    death = Rate.read("death", scope, first=1)
-    return servers if death.turns_at(servers) or (death.entries and users == ["K"]) else None
-
-
-def _capacity_or_none(scope: Scope) -> int | None:
-    return None if is_infinity(scope.raw("K")) else int(CAPACITY.read(scope))
 
 
 def _all_servers(scope: Scope) -> Real:
@@ -232,7 +211,7 @@ MODELS = (
         (
             LAMBDA,
             MU,
-            _formula("join", "the probability of joining n others, a formula in n", fmpq(1)),
+            JOIN,
         ),
         lambda arrivals, services, join: BirthDeathQueue(Balking(arrivals, services, join)),
         _OF_A_QUEUE,
@@ -241,16 +220,7 @@ MODELS = (
     Model(
         "birth-death",
         "any birth–death chain",
-        (
-            _formula(
-                "birth", "the rate from n to n + 1, a formula in n or a vector from n = 0", first=0
-            ),
-            _formula(
-                "death", "the rate from n to n − 1, a formula in n or a vector from n = 1", first=1
-            ),
-            Parameter("K", "the last state, if there is one", _capacity_or_none, None),
-            Parameter("c", SERVERS.summary, _servers_or_none, None),
-        ),
+        (BIRTH, DEATH, LAST_STATE, CHAIN_SERVERS),
         lambda *values: BirthDeathQueue(FormulaChain(*values)),
         _OF_A_CHAIN,
     ),

@@ -7,44 +7,29 @@ from dataclasses import replace
 from typing import Any
 
 from exactq.catalog.definitions import ANY_REAL, PROBABILITY, Quantity
-from exactq.core.errors import InputError, quoted
+from exactq.catalog.named_parameters import (
+    COUNT,
+    FROM_STATE,
+    GENERATING,
+    LAPLACE,
+    LEVEL,
+    MU,
+    ORDER,
+    START,
+    STATE,
+    TIME,
+    TO_STATE,
+)
 from exactq.core.exact import Real
-from exactq.core.limits import MAX_MOMENT_ORDER
 from exactq.core.method import Plan
-from exactq.core.parameters import Parameter, integer, real
+from exactq.core.parameters import Parameter
 from exactq.core.reading import Scope
-
-LAMBDA = real("lambda", "the arrival rate", at_least=0)
-MU = real("mu", "the service rate of one server", above=0)
-
-TIME = real("t", "the time", at_least=0)
-START = integer("start", "the number present when the busy period begins", at_least=1).optional(1)
-FROM_STATE = integer("i", "the number present at the start")
-STATE = integer("j", "the number present")
-ORDER = integer("n", "the order of the moment", limit=MAX_MOMENT_ORDER)
-COUNT = integer("n", "the count")
-LAPLACE = real("s", "the transform's variable", at_least=0)
-LEVEL = real("p", "the probability", at_least=0, at_most=1)
-GENERATING = real("z", "the generating function's variable", at_least=-1, at_most=1)
 
 
 def one_server(scope: Scope) -> Real:
     """The `saturating_rate` of a model in which rho is lambda/mu."""
     rate: Real = MU.read(scope)
     return rate
-
-
-def word(name: str, summary: str, *choices: str) -> Parameter:
-    """A parameter that is one of a few words. The first is its default."""
-
-    def read(scope: Scope) -> str:
-        given = scope.raw(name)
-        if not isinstance(given, str) or given not in choices:
-            listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
-            raise InputError(f"{name} must be {listed}, not {quoted(given)}")
-        return given
-
-    return Parameter(name, summary, read, choices[0])
 
 
 def about(
@@ -105,7 +90,7 @@ BUSY_PERIOD = about(
 FIRST_PASSAGE = about(
     "first_passage",
     lambda queue, i, j: queue.first_passage(i, j),
-    (FROM_STATE, integer("j", "the number present at the end")),
+    (FROM_STATE, TO_STATE),
     *_OF_A_DURATION,
 )
 

@@ -11,16 +11,16 @@ from flint import fmpq
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.expressions import Expression, Term, read_expression
 from exactq.catalog.inputs import Inputs, implied_names, needs_mu
+from exactq.catalog.named_parameters import ORDER
 from exactq.catalog.names import ALIASES, check_method, find_model, no_such_quantity
-from exactq.catalog.quantities import ORDER
-from exactq.catalog.units import time_power
+from exactq.catalog.time_powers import time_power
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import isolated
 from exactq.core.combining import combined
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError, quoted
 from exactq.core.exact import Real
-from exactq.core.extended import extended_value
+from exactq.core.extended_reals import extended_value
 from exactq.core.formula import Name, names_in
 from exactq.core.method import Plan, SharedWork, Value
 from exactq.core.parameters import Parameter, real

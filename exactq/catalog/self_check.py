@@ -22,10 +22,10 @@ from exactq.core.parameters import shown
 from exactq.core.precision import cheapest_cost
 from exactq.core.reading import Scope
 from exactq.symbolic.derive.numeric import Point
-from exactq.symbolic.derive.trials import Trials
+from exactq.symbolic.derive.trial_points import Trials
 from exactq.symbolic.derive.unknown_law import STAND_IN
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression, to_text
+from exactq.symbolic.sympy_text import Expression, to_text
 
 _DIGITS = 15
 _MOST_SECONDS = 0.25  # at one point; estimated, so that the outcome does not depend on the machine

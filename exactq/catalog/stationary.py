@@ -7,29 +7,14 @@ from dataclasses import replace
 from typing import Protocol, get_args
 
 from exactq.catalog.definitions import NON_NEGATIVE, PROBABILITY, Quantity
-from exactq.catalog.quantities import LEVEL, ORDER, STATE, TIME, word
+from exactq.catalog.named_parameters import AMONG, LEVEL, ORDER, STATE, TARGETS, TIME
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
 from exactq.core.method import Plan
-from exactq.core.parameters import real
 from exactq.laws.base import TimeDistribution
 from exactq.laws.stationary import Among, StationaryLaw
 from exactq.queues.birth_death import staffing
 from exactq.queues.birth_death.queue import BirthDeathQueue
-
-AMONG = word(
-    "among",
-    "whose times count: admitted, served, or all, with a time of 0 for those turned away",
-    *get_args(Among),
-)
-BLOCKING = real("blocking", "the probability that an arrival is lost", at_least=0, at_most=1)
-_TARGETS = (
-    BLOCKING,
-    real("delay", "the probability that an arrival waits", at_least=0, at_most=1),
-    real("abandonment", "the probability that an arrival abandons", at_least=0, at_most=1),
-    real("wait_mean", "the mean wait", at_least=0),
-    real("service_level", "the share whose service begins within t", at_least=0, at_most=1),
-)
 
 
 class _Queue(Protocol):
@@ -150,7 +135,7 @@ def least_servers(*, has_room: bool) -> Quantity:
     return Quantity(
         "stationary.least_servers",
         "the least c that meets one target; it takes no c",
-        tuple(each.optional() for each in (*_TARGETS, TIME)),
+        tuple(each.optional() for each in (*TARGETS, TIME)),
         plan,
         without=("c",),
     )

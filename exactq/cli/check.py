@@ -18,7 +18,7 @@ from exactq.papers.data import TABLES
 from exactq.tables.checking import Checker, given_names, tolerance
 from exactq.tables.fixing import copy_kind, refuse_the_input
 from exactq.tables.layout.glossary import Reading
-from exactq.tables.layout.spelling import is_model, usual_quantity
+from exactq.tables.layout.parameter_names import is_model, usual_quantity
 from exactq.tables.options import declared_columns
 from exactq.tables.report import FORMATS, Report
 from exactq.tables.reports.marking import hints, summary_line

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
-from exactq.core.spelling import nearest as nearest
+from exactq.core.misspellings import nearest as nearest
 
 if TYPE_CHECKING:
     from exactq.core.enclosure import Enclosure

@@ -22,8 +22,8 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.laws.base import TimeDistribution
+from exactq.laws.plan_values import compare, product, scalar_at
 from exactq.laws.quantile import continuous_quantile
-from exactq.laws.values import compare, product, scalar_at
 
 _ZERO = fmpq(0)
 

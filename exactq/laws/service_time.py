@@ -12,7 +12,7 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import INFINITE, Goal, Method, Plan, Value, degenerate
 from exactq.laws.base import TimeLaw
 from exactq.laws.quantile import continuous_quantile
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic, Power, Uniform
 from exactq.laws.service.ferreira import Ferreira
 from exactq.laws.service.pareto import Pareto

@@ -14,7 +14,7 @@ from exactq.core.parameters import shown
 from exactq.laws.base import CountDistribution, Law, TimeDistribution
 from exactq.laws.customer_time import Diluted
 from exactq.laws.degenerate import Instant
-from exactq.laws.values import product, times
+from exactq.laws.plan_values import product, times
 
 Among: TypeAlias = Literal["admitted", "served", "all"]
 """Whose times count. Among all, a customer who is turned away has a time of 0."""

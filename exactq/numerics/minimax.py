@@ -5,7 +5,7 @@ If |exp(−x) − Re Σ weight/(node + x)| ≤ ε for every x ≥ 0, and F(z) = 
     |∫ exp(−x) dν(x) − Re Σ weight·F(node)| ≤ ε · variation.
 
 That takes half the nodes of the parabola in `contour.py`. They cost seconds to find, so
-`minimax.txt` keeps them, and `tests/markovian/test_minimax.py` proves the ε of each line.
+`minimax.txt` keeps them, and `tests/numerics/test_minimax.py` proves the ε of each line.
 """
 
 from __future__ import annotations

@@ -12,7 +12,7 @@ from exactq.core import limits, parameters
 from exactq.core.arithmetic import isolated
 from exactq.core.errors import InputError, PrecisionError, nearest, quoted
 from exactq.core.stopping import one_child, within
-from exactq.symbolic import spellings
+from exactq.symbolic import ambiguities
 from exactq.symbolic.checker.certificate import FORMAT, Proof, check, claimed_by
 from exactq.symbolic.checker.goals import Goal, goals_of
 from exactq.symbolic.checker.statement import Statement, read_statement
@@ -22,7 +22,7 @@ from exactq.symbolic.failures import failing_safely
 from exactq.symbolic.identities import IDENTITIES, saved_proofs
 from exactq.symbolic.identities.record import Identity
 from exactq.symbolic.search.attempt import Attempt, Refuted
-from exactq.symbolic.search.doubts import doubtful_names, narrowed
+from exactq.symbolic.search.intended_domain import doubtful_names, narrowed
 from exactq.symbolic.search.refutation import Counterexample, Refuter, described
 from exactq.symbolic.search.strategy import new_search
 from exactq.symbolic.search.witnesses import witnesses
@@ -85,9 +85,9 @@ def _settled(settle: Callable[[Claim], Claim], claim: Claim) -> Claim:
 def _read_and_decided(claim: Claim) -> Claim:
     try:
         with failing_safely():
-            spellings.refuse_ambiguous_text([claim.statement, *claim.assumptions])
+            ambiguities.refuse_ambiguous_text([claim.statement, *claim.assumptions])
             read = read_statement(claim.statement, claim.assumptions)
-            spellings.refuse_ambiguous_names(read)
+            ambiguities.refuse_ambiguous_names(read)
             claim = _as_read(claim, read)
             return _annotated(claim, read)
     except (limits.TimeLimitError, Unproved) as stop:
@@ -181,7 +181,7 @@ def _unread(statement: str, assume: str | Iterable[str]) -> Claim:
 
 
 def _as_read(claim: Claim, statement: Statement) -> Claim:
-    strays = tuple(spellings.stray_names(statement))
+    strays = tuple(ambiguities.stray_names(statement))
     return replace(claim, assumptions=statement.assumptions, warnings=strays)
 
 
@@ -212,7 +212,7 @@ def _annotated(claim: Claim, statement: Statement) -> Claim:
     claim = _decided(claim, goals, Refuter(narrowed(statement, doubtful)))
     if claim:
         return claim
-    notes = spellings.notes("; ".join((claim.statement, *claim.assumptions)), statement)
+    notes = ambiguities.notes("; ".join((claim.statement, *claim.assumptions)), statement)
     if doubtful and claim.verdict == "undecided":
         names = ", ".join(sorted(doubtful))
         notes.append(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exactq.core import formula as syntax
-from exactq.symbolic.checker.reading import canonical_function, canonical_name
+from exactq.symbolic.checker.from_syntax import canonical_function, canonical_name
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from exactq.core.enclosure import Enclosure, decimal_bounds
-from exactq.tables.columns import Column
+from exactq.tables.column_readings import Column
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.entries import Entry
 from exactq.tables.printed import Printed

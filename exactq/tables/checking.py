@@ -16,12 +16,12 @@ from exactq.core.parameters import in_range, seconds
 from exactq.core.reading import read_number
 from exactq.grids.workers import job_count
 from exactq.tables.cells import CheckedTable
-from exactq.tables.columns import IGNORE
+from exactq.tables.column_readings import IGNORE
 from exactq.tables.judging import Outcome, Task, judge_all
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.document import Part, no_values, nothing_judged, parts_of
 from exactq.tables.layout.glossary import Reading
-from exactq.tables.layout.spelling import usual_name
+from exactq.tables.layout.parameter_names import usual_name
 from exactq.tables.options import declared_columns, refuse_unknown_columns, rounded_names
 from exactq.tables.prepared import PreparedTable
 from exactq.tables.readers.source import file_of, path_of, readings

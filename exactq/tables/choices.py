@@ -12,10 +12,10 @@ from exactq.tables.layout.entries import Entries, Entry
 from exactq.tables.layout.header import ACROSS
 from exactq.tables.layout.headings import Heading
 from exactq.tables.layout.meanings import Doubt
+from exactq.tables.layout.parameter_names import is_known, is_model
 from exactq.tables.layout.questions import missing, wanted
-from exactq.tables.layout.spelling import is_known, is_model
 from exactq.tables.layout.units import amount
-from exactq.tables.layout.words import STAND_INS
+from exactq.tables.layout.vocabulary import STAND_INS
 from exactq.tables.trials import (
     BEST_FIT,
     ROUGHLY,

@@ -16,7 +16,7 @@ from exactq.core.formula import short_decimal
 from exactq.core.method import SharedWork
 from exactq.core.reading import Scope
 from exactq.tables.layout.questions import Request
-from exactq.tables.terms import names_used
+from exactq.tables.request_formulas import names_used
 
 MOST_OPEN_CURVES = 64  # whose cells may be interleaved
 

@@ -15,7 +15,7 @@ from functools import partial
 from typing import NamedTuple
 
 from exactq.catalog.names import find_model
-from exactq.catalog.units import TIME_POWERS
+from exactq.catalog.time_powers import TIME_POWERS
 from exactq.core.errors import ExactqError, InputError
 from exactq.core.reading import read_number
 from exactq.tables.judging import might_be_rounded

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from exactq.core.errors import quoted
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.headings import Heading
+from exactq.tables.layout.parameter_names import RECORDED, TEXT_COLUMNS, is_known
 from exactq.tables.layout.questions import Request
-from exactq.tables.layout.spelling import RECORDED, TEXT_COLUMNS, is_known
 
 _MOST_NOTES = 20
 

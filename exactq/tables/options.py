@@ -9,7 +9,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.headings import Heading, read_heading
-from exactq.tables.layout.spelling import usual_name
+from exactq.tables.layout.parameter_names import usual_name
 from exactq.tables.markup import plain
 
 _MOST_SHOWN = 12

@@ -10,14 +10,14 @@ from flint import fmpq
 from exactq.core.errors import InputError, quoted
 from exactq.tables.cells import Cell, CheckedRow, CheckedTable
 from exactq.tables.choices import Choices
-from exactq.tables.columns import IGNORE, columns_of
+from exactq.tables.column_readings import IGNORE, columns_of
 from exactq.tables.hints import Hinter
 from exactq.tables.judging import Outcome, Task
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.entries import Entries, Entry
 from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.headings import Heading
-from exactq.tables.layout.spelling import RECORDED, is_known
+from exactq.tables.layout.parameter_names import RECORDED, is_known
 from exactq.tables.layout.units import unit_name
 from exactq.tables.notes import Usage
 from exactq.tables.reports.marking import settings_line

@@ -11,7 +11,7 @@ from typing import Any
 from exactq.core.errors import InputError
 from exactq.output.files import FilePath, format_of, replacing_bytes
 from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.columns import Column
+from exactq.tables.column_readings import Column
 from exactq.tables.fixing import fixed_copy, refuse_the_input
 from exactq.tables.reports.data import csv_lines, json_lines
 from exactq.tables.reports.marking import summary_line

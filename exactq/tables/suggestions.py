@@ -14,7 +14,7 @@ from exactq.tables.layout.entries import Entries, Entry
 from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.header import key_columns
 from exactq.tables.layout.headings import Heading
-from exactq.tables.layout.spelling import RECORDED, is_known
+from exactq.tables.layout.parameter_names import RECORDED, is_known
 from exactq.tables.trials import Change, Trials, asking, changed, sample_of, score
 
 _MOST_COLUMNS = 12

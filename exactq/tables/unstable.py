@@ -7,7 +7,7 @@ from exactq.catalog.expressions import Term
 from exactq.catalog.inputs import Inputs
 from exactq.catalog.question import expression_of
 from exactq.tables.layout.questions import Request
-from exactq.tables.terms import argument_values, coefficients
+from exactq.tables.request_formulas import argument_values, coefficients
 
 _MOMENTS = ("mean", "moment", "variance")
 _OF_A_NUMBER = (*_MOMENTS, "queue_mean", "queue_variance")

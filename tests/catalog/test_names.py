@@ -10,10 +10,10 @@ import sympy
 import exactq
 from exactq.catalog.names import MODEL_ALIASES, MODELS, find_model
 from exactq.catalog.question import parameters_of
-from exactq.catalog.units import TIME_POWERS
+from exactq.catalog.time_powers import TIME_POWERS
 from exactq.core.enclosure import overlap
+from exactq.core.misspellings import nearest
 from exactq.core.parameters import REQUIRED
-from exactq.core.spelling import nearest
 from tests.support import named
 
 

@@ -3,7 +3,7 @@
 import sympy
 
 from exactq.core import formula as syntax
-from exactq.symbolic.checker.reading import canonical_function, canonical_name, read_term
+from exactq.symbolic.checker.from_syntax import canonical_function, canonical_name, read_term
 
 _CONSTANTS = {"pi": sympy.pi, "E": sympy.E, "oo": sympy.oo}
 

@@ -13,7 +13,7 @@ from exactq.symbolic import checker
 from exactq.symbolic.api import prove, verify
 from exactq.symbolic.checker.certificate import RULES
 from exactq.symbolic.checker.goals import context_of, goals_of
-from exactq.symbolic.checker.known import KNOWN
+from exactq.symbolic.checker.known_series import KNOWN
 from exactq.symbolic.checker.statement import read_statement
 from tests.symbolic import mutations, oracle
 

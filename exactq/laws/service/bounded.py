@@ -6,7 +6,7 @@ from flint import arb, arb_series, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
-from exactq.laws.service.base import Service, tails_of
+from exactq.laws.service.abilities import Service, tails_of
 from exactq.numerics.series import Series, exponential, products_cost
 from exactq.numerics.special import damped_powers, power
 

@@ -12,7 +12,7 @@ from exactq.core.exact import Real
 from exactq.core.formula import Call, Name, parse
 from exactq.core.parameters import in_range, shown, whole
 from exactq.core.reading import Scope, as_formula, value_of
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic, Power, Uniform
 from exactq.laws.service.custom import Custom, ServiceLaw
 from exactq.laws.service.ferreira import Ferreira, largest_beta

@@ -15,7 +15,7 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import may_be_long
 from exactq.core.parameters import in_range, shown
 from exactq.core.reading import is_infinity, read_number
-from exactq.laws.service.base import Service, tails_of
+from exactq.laws.service.abilities import Service, tails_of
 
 _DIVISION_WORDS = ("denominator", "division", "quotient")  # in what FLINT says of a zero divisor
 

@@ -9,7 +9,7 @@ from exactq.core.arithmetic import Scalar, between, magnitude, power_of_two, wor
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import operations
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.quadrature import meromorphic_integral
 from exactq.numerics.roots import increasing_root
 

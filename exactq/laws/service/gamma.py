@@ -9,7 +9,7 @@ from flint import arb, arb_series, fmpq
 from exactq.core.arithmetic import Scalar, between
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import operations
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.special import gamma_tails, power
 
 _NARROW_BITS = 20  # a wider ball stands for a whole piece, and only its high derivatives are used

@@ -9,7 +9,7 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import operations
 from exactq.core.parameters import shown
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.series import exponential
 from exactq.numerics.special import power
 

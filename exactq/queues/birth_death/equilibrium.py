@@ -14,7 +14,7 @@ from exactq.core.method import Goal, Method, Plan
 from exactq.laws.base import Law
 from exactq.queues.birth_death.balance import Tally, balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, Chain, Segment, Top
-from exactq.queues.birth_death.tails import Drift, fate, slower, squeeze
+from exactq.queues.birth_death.open_chains import Drift, fate, slower, squeeze
 
 
 class Weight(NamedTuple):

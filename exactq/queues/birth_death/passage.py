@@ -34,12 +34,20 @@ from exactq.core.method import (
 )
 from exactq.core.precision import GUARD_BITS, approximate
 from exactq.laws.base import TimeLaw, moments_from_series
-from exactq.laws.mixture import contour
+from exactq.laws.exponential_mixture import contour
 from exactq.laws.quantile import continuous_quantile
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity
-from exactq.queues.birth_death.direct import Observable, direct_methods
+from exactq.queues.birth_death.forward_methods import Observable, direct_methods
+from exactq.queues.birth_death.open_chains import (
+    Drift,
+    Fate,
+    likelier_to_return,
+    returning_fate,
+    slower,
+    squeeze,
+)
 from exactq.queues.birth_death.recursion import passage_transform, steps_of, telling_apart, variable
 from exactq.queues.birth_death.spectrum import (
     complex_steps,
@@ -50,15 +58,7 @@ from exactq.queues.birth_death.spectrum import (
     shift_guard,
     time_bits,
 )
-from exactq.queues.birth_death.tails import (
-    Drift,
-    Fate,
-    likelier_to_return,
-    returning_fate,
-    slower,
-    squeeze,
-)
-from exactq.queues.birth_death.windowed import Windowed
+from exactq.queues.birth_death.windowed_contour import Windowed
 
 _FAR_EXPONENT = 200  # past exp(−this), a tail is cut by its decay and not by the time
 _WIDENINGS = 6

@@ -14,9 +14,9 @@ from exactq.core.limits import MAX_EXACT_BITS, MAX_STATES, watched
 from exactq.core.method import Goal, Method, Plan, complement, degenerate, operations, transformed
 from exactq.laws.base import CountLaw, moments_from_series
 from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
+from exactq.queues.birth_death.open_chains import Drift, Fate, returning_fate, slower, squeeze
 from exactq.queues.birth_death.passage import Passage
 from exactq.queues.birth_death.recursion import Number, steps_of, telling_apart, variable
-from exactq.queues.birth_death.tails import Drift, Fate, returning_fate, slower, squeeze
 
 _CHEAP_TERMS = 200
 _TYPICAL_STATES = 64  # for the cost of a sum whose length is found as it runs

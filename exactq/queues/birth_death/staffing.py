@@ -11,8 +11,8 @@ from exactq.core.exact import Real
 from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, Plan
 from exactq.core.parameters import shown
+from exactq.laws.plan_values import compare
 from exactq.laws.stationary import StationaryLaw
-from exactq.laws.values import compare
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Sources
 from exactq.queues.birth_death.stationary import ChainStationary
 

@@ -8,10 +8,10 @@ from exactq.core.exact import Real, scalar
 from exactq.core.method import Plan, complement, degenerate, formula, transformed
 from exactq.laws.base import CountDistribution, Law, TimeDistribution
 from exactq.laws.degenerate import Instant
+from exactq.laws.plan_values import product
 from exactq.laws.service.gamma import Gamma
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw
-from exactq.laws.values import product
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Servers
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, TIME, Equilibrium, Summed, Weight
 from exactq.queues.birth_death.waiting import ChainTime

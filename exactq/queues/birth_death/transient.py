@@ -11,21 +11,21 @@ from flint import acb, arb, fmpq
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
-from exactq.laws.mixture import Mixture, contour
+from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
-from exactq.queues.birth_death.direct import Observable, direct_methods, with_whole_laws
+from exactq.queues.birth_death.forward_methods import Observable, direct_methods, with_whole_laws
 from exactq.queues.birth_death.resolvent import resolvent
-from exactq.queues.birth_death.row import with_rows
 from exactq.queues.birth_death.spectrum import (
     effort,
     has_equilibrium,
     rounding_guard,
     variation,
 )
-from exactq.queues.birth_death.windowed import Windowed
+from exactq.queues.birth_death.transition_row import with_rows
+from exactq.queues.birth_death.windowed_contour import Windowed
 
 
 class Transient:

@@ -13,11 +13,11 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, OutOfReach, Plan, degenerate, formula, operations
 from exactq.laws.customer_time import CustomerTime
-from exactq.laws.values import scalar_at
+from exactq.laws.plan_values import scalar_at
 from exactq.queues.birth_death.chains import ONE, Segment, Station, Top
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, Equilibrium, Summed, Weight
-from exactq.queues.birth_death.places import PlaceMoments, PlaceTails, moment_bound
-from exactq.queues.birth_death.tails import Bracket, squeeze
+from exactq.queues.birth_death.open_chains import Bracket, squeeze
+from exactq.queues.birth_death.queue_positions import PlaceMoments, PlaceTails, moment_bound
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import INFINITE, Goal, Method, Plan, degenerate, operations
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.special import poisson_term, power
 from exactq.queues.branching.offspring import Offspring
 from exactq.queues.branching.served import by_series

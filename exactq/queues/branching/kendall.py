@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq
 from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_precision
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Near, OutOfReach, Value
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.gamma import Gamma, Hyperexponential
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.special import power

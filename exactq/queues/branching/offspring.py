@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq
 from exactq.core.arithmetic import Scalar, square_root
 from exactq.core.exact import Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS, watched
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.gamma import Gamma, Hyperexponential
 from exactq.numerics.series import Series, exponential

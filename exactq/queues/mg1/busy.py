@@ -14,7 +14,7 @@ from exactq.core.method import INFINITE, Goal, Method, Plan, Value, as_ball, deg
 from exactq.core.precision import approximate
 from exactq.laws.base import TimeLaw
 from exactq.laws.quantile import continuous_quantile
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.series import Series, exponential
 from exactq.queues.branching import kendall, saddle_circle
 from exactq.queues.branching.offspring import Offspring

@@ -22,7 +22,7 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.laws.mixture import Mixture, contour
+from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.laws.service.gamma import Hyperexponential
 from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.roots import increasing_root

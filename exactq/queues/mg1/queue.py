@@ -6,11 +6,11 @@ from flint import fmpq
 
 from exactq.core.exact import Real
 from exactq.laws.base import CountLaw, TimeLaw
-from exactq.laws.combined import WithChain
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.gamma import Gamma, Hyperexponential
 from exactq.laws.service_time import ServiceTime
+from exactq.laws.side_by_side import WithChain
 from exactq.laws.stationary import StationaryLaw
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.birth_death.transient import Transient

@@ -26,7 +26,7 @@ from exactq.laws.base import (
 )
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw, stable

@@ -21,7 +21,7 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.gamma import Gamma, Hyperexponential
 from exactq.numerics.lambert_sums import residues

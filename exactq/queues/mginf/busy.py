@@ -30,11 +30,11 @@ from exactq.core.method import (
 )
 from exactq.core.precision import GUARD_BITS
 from exactq.laws.base import TimeLaw, moments_from_series
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import Series
-from exactq.queues.mginf import collocation, heavy_traffic, integrals
-from exactq.queues.mginf.integrals import Integrals, quadrature_cost
+from exactq.queues.mginf import busy_integrals, collocation, heavy_traffic
+from exactq.queues.mginf.busy_integrals import Integrals, quadrature_cost
 
 _SPARE_BITS = 14  # for the number of pieces, and what the central moments cancel
 _ROUGH_BITS = 24  # a first solution, which shows the value's size and what more would cost
@@ -45,7 +45,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
 
     def __init__(self, rate: Real, law: Service) -> None:
         self.rate, self.law, self.load = rate, law, law.load(rate)
-        self._way, *self._other_ways = integrals.ways(rate, law)
+        self._way, *self._other_ways = busy_integrals.ways(rate, law)
         self.moment_method = self._way.name
 
     def has_moment(self, order: int) -> bool:
@@ -92,7 +92,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
             lost = max(magnitude(scalar(s / self.rate)), 0)
             with working_precision(ctx.prec + lost):
                 bits = goal.bits + lost + _SPARE_BITS
-                integral = integrals.damped_integral(self.rate, self.law, s, bits)
+                integral = busy_integrals.damped_integral(self.rate, self.law, s, bits)
                 # (1.1) is n/(1 + λn)·(λ + s) with n = ∫ G·p·exp(−st) dt, which a delay only scales.
                 total, arrival = ball(self.rate + s), ball(self.rate)
                 n = (total * integral - 1) / arrival * (-total * ball(self.law.shortest)).exp()

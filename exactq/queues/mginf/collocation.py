@@ -19,9 +19,9 @@ from exactq.core.arithmetic import magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
-from exactq.laws.service.base import Service
-from exactq.numerics.pieces import Stride, absolute_sum, pieces, rational_stops
-from exactq.queues.mginf.integrals import log_empty_ratio
+from exactq.laws.service.abilities import Service
+from exactq.numerics.piecewise_polynomials import Stride, absolute_sum, pieces, rational_stops
+from exactq.queues.mginf.busy_integrals import log_empty_ratio
 
 MAX_SECONDS = 30.0  # of estimated work
 _Changes: TypeAlias = list[tuple[fmpq, arb_poly]]  # in order: from this time on, add this

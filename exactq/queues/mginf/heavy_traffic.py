@@ -16,9 +16,9 @@ from exactq.core.arithmetic import (
     working_precision,
 )
 from exactq.core.exact import Real, ball
-from exactq.laws.service.base import Service
-from exactq.numerics.pieces import pieces, power_integrals
-from exactq.queues.mginf.integrals import fit_degree, log_empty_ratio
+from exactq.laws.service.abilities import Service
+from exactq.numerics.piecewise_polynomials import pieces, power_integrals
+from exactq.queues.mginf.busy_integrals import fit_degree, log_empty_ratio
 
 
 def settling_time(rate: Real, law: Service, bits: int) -> fmpq | None:

@@ -23,14 +23,14 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.laws.base import TimeLaw
-from exactq.laws.combined import WithChain
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.ferreira import Ferreira
 from exactq.laws.service.gamma import Gamma
 from exactq.laws.service_time import ServiceTime
+from exactq.laws.side_by_side import WithChain
 from exactq.numerics.special import binomial_term, poisson_tails, poisson_term
-from exactq.queues.birth_death import infinite_server
+from exactq.queues.birth_death import mminf
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.mginf.busy import InfiniteServerBusyPeriod
 from exactq.queues.mginf.busy_closed_forms import (
@@ -52,7 +52,7 @@ class InfiniteServerQueue:
         if isinstance(law, Deterministic):  # they all leave together, so one is as good as many
             return DeterministicBusyPeriod(rate, law) if self.load > 0 else ServiceTime(law)
         if isinstance(law, Gamma) and law.shape == 1:
-            chain = infinite_server.InfiniteServerQueue(rate, law.rate).busy_period(start)
+            chain = mminf.InfiniteServerQueue(rate, law.rate).busy_period(start)
             if start > 1 or rate == 0:
                 return chain
             return WithChain(chain, InfiniteServerBusyPeriod(rate, law))

@@ -8,7 +8,7 @@ from exactq.core.exact import Real
 from exactq.core.method import Goal, Plan, degenerate, formula, scalars
 from exactq.laws.base import BinomialMoments, CountDistribution, Law, TimeDistribution
 from exactq.laws.degenerate import Instant
-from exactq.laws.service.base import Service
+from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw
 from exactq.numerics.series import Series, exponential

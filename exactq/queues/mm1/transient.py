@@ -12,7 +12,7 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, key_of, scalar
 from exactq.core.limits import MAX_STATES
 from exactq.core.method import Goal, Method, Plan, deferred, degenerate
-from exactq.laws.mixture import Mixture, contour
+from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain

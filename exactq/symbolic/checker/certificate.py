@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from exactq.core.arithmetic import working_precision
 from exactq.core.errors import InputError, quoted
 from exactq.core.limits import checkpoint
-from exactq.symbolic.checker import exchanges, logic, ranges
+from exactq.symbolic.checker import exchanges, logic, range_steps
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal, Outcome, Step, goals_of
 from exactq.symbolic.checker.signs import ALLOWED
@@ -27,13 +27,13 @@ Witnesses: TypeAlias = Callable[[Goal], Iterable[Mapping[str, Term]]]
 REWRITING: dict[str, Rule] = {  # these keep the value of an inequality's term
     "simplify": logic.simplify,
     "rewrite": logic.rewrite,
-    "range": ranges.change_range,
-    "shift": ranges.shift,
-    "reverse": ranges.reverse,
-    "interleave": ranges.interleave,
-    "collect": ranges.collect,
-    "telescope": ranges.telescope,
-    "known": ranges.known,
+    "range": range_steps.change_range,
+    "shift": range_steps.shift,
+    "reverse": range_steps.reverse,
+    "interleave": range_steps.interleave,
+    "collect": range_steps.collect,
+    "telescope": range_steps.telescope,
+    "known": range_steps.known,
     "integrate_terms": exchanges.integrate_terms,
     "swap": exchanges.swap,
     "localize": exchanges.localize,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 from flint import fmpq
 
 from exactq.core.limits import checkpoint
-from exactq.symbolic.checker import domain, linear, normal, signs
+from exactq.symbolic.checker import definedness, linear, normal_form, signs
 from exactq.symbolic.checker.conditions import Condition, Unsettled
 from exactq.symbolic.checker.polynomials import Field, Quotient, from_monomials, is_arithmetic
 from exactq.symbolic.checker.signs import ALLOWED, Signs
@@ -194,11 +194,11 @@ class Context:
 
     @_remembered
     def simplified(self, term: Term) -> Term:
-        return normal.simplified(term, self)
+        return normal_form.simplified(term, self)
 
     def quotients(self, terms: list[Term]) -> tuple[Field, list[Quotient]]:
         """The terms as rational functions of the same atoms."""
-        terms = normal.with_halved_arguments([self.simplified(term) for term in terms], self)
+        terms = normal_form.with_halved_arguments([self.simplified(term) for term in terms], self)
         field = Field(terms)
         return field, [field.quotient(term) for term in terms]
 
@@ -341,7 +341,7 @@ class Context:
 
     @_remembered
     def require_defined(self, term: Term) -> None:
-        domain.require_defined(term, self)
+        definedness.require_defined(term, self)
 
 
 def consequences(condition: Condition) -> list[Condition]:

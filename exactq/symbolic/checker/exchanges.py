@@ -6,9 +6,9 @@ from exactq.symbolic.checker import convergence
 from exactq.symbolic.checker.calculus import require_analytic
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.domain import require_order, require_whole_limits
+from exactq.symbolic.checker.definedness import require_order, require_whole_limits
 from exactq.symbolic.checker.goals import Goal, Outcome, Step
-from exactq.symbolic.checker.ranges import require_limits
+from exactq.symbolic.checker.range_steps import require_limits
 from exactq.symbolic.checker.terms import (
     INFINITY,
     Term,

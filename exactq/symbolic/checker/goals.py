@@ -12,7 +12,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.symbolic.checker import linear, terms
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.reading import read_conditions, read_text
+from exactq.symbolic.checker.from_syntax import read_conditions, read_text
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import (
     BINDERS,

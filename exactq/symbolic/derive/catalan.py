@@ -6,11 +6,11 @@ import sympy
 
 from exactq.core.errors import UndefinedError
 from exactq.symbolic.derive import inert
-from exactq.symbolic.derive.bounded import applied, power, sqrt, substituted
-from exactq.symbolic.derive.fields import tidy
+from exactq.symbolic.derive.rational_functions import tidy
+from exactq.symbolic.derive.size_limits import applied, power, sqrt, substituted
 from exactq.symbolic.derive.stations import Station
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 
 def _fixed_point(work: Work, z: Expression) -> None:

@@ -14,7 +14,7 @@ from sympy.printing.latex import LatexPrinter
 
 from exactq.core.limits import watched
 from exactq.symbolic.claim import Claim
-from exactq.symbolic.expressions import Expression, PositiveFirst, to_text, to_tidy_text
+from exactq.symbolic.sympy_text import Expression, PositiveFirst, to_text, to_tidy_text
 
 _WIDTH = 100
 

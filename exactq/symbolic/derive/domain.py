@@ -20,14 +20,14 @@ from exactq.symbolic.checker import conditions as checked
 from exactq.symbolic.checker import terms
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.defaults import COUNTING_LETTERS
-from exactq.symbolic.checker.reading import read_text
+from exactq.symbolic.checker.from_syntax import read_text
 from exactq.symbolic.checker.signs import ALLOWED, ANY
 from exactq.symbolic.checker.statement import read_statement
+from exactq.symbolic.derive.condition_points import Constraint, Sampler
 from exactq.symbolic.derive.derivation import readable
 from exactq.symbolic.derive.given import Given, exact_value
 from exactq.symbolic.derive.numeric import Point
-from exactq.symbolic.derive.sampling import Constraint, Sampler
-from exactq.symbolic.expressions import Expression, to_text
+from exactq.symbolic.sympy_text import Expression, to_text
 
 _OF_THE_GAP = {"<": ">", "<=": ">=", "=": "="}
 

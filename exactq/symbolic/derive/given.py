@@ -19,9 +19,9 @@ from exactq.core.formula import Formula
 from exactq.core.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, MAX_NUMBER_BITS
 from exactq.core.reading import as_formula, check_nesting, read_number
 from exactq.symbolic.checker.defaults import COUNTING_LETTERS
-from exactq.symbolic.checker.reading import canonical_function, read_term, variable_name
-from exactq.symbolic.derive import bounded, numeric
-from exactq.symbolic.expressions import Expression, to_text
+from exactq.symbolic.checker.from_syntax import canonical_function, read_term, variable_name
+from exactq.symbolic.derive import numeric, size_limits
+from exactq.symbolic.sympy_text import Expression, to_text
 
 MAX_BITS = 70_000  # of a number in a value
 
@@ -150,24 +150,24 @@ class Given:
             case syntax.Invert():
                 return _checked(1 / parts[0])
             case syntax.Power():
-                return _checked(bounded.power(*parts))
+                return _checked(size_limits.power(*parts))
             case syntax.Call():
                 try:
-                    return _checked(bounded.applied(function, *parts))
+                    return _checked(size_limits.applied(function, *parts))
                 except (ValueError, TypeError, ZeroDivisionError) as error:
                     if isinstance(error, InputError):
                         raise
                     raise InputError(
                         f"{quoted(function.__name__)} has no real value here"
                     ) from None
-        if sum(map(bounded.bits, parts)) > MAX_NUMBER_BITS:
-            raise bounded.too_large()
+        if sum(map(size_limits.bits, parts)) > MAX_NUMBER_BITS:
+            raise size_limits.too_large()
         return _checked((sympy.Add if isinstance(formula, syntax.Add) else sympy.Mul)(*parts))
 
 
 def _formula(value: object) -> Formula:
     is_read_as_text = isinstance(value, sympy.Basic) and not value.is_Rational
-    if is_read_as_text and bounded.bits(value) > bounded.MAX_RADICAND_BITS:
+    if is_read_as_text and size_limits.bits(value) > size_limits.MAX_RADICAND_BITS:
         raise InputError("a number in it is past the limit; give the formula as text")
     return as_formula(value)
 
@@ -185,7 +185,7 @@ def _checked(part: Expression) -> Expression:
         raise InputError("there is a division by zero, or another infinite value")
     if part.has(sympy.I):
         raise InputError("it is not a real number")
-    if bounded.bits(part) > MAX_BITS:
+    if size_limits.bits(part) > MAX_BITS:
         raise InputError(f"a number is past the limit of {MAX_BITS:,} bits for a derivation")
     if not part.free_symbols and not part.is_Rational:
         size = numeric.plain_value(part, {})

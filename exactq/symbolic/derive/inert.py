@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sympy
 
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 
 class Integral(sympy.Integral):  # type: ignore[misc]

@@ -9,11 +9,11 @@ import sympy
 
 from exactq.core.errors import InputError
 from exactq.symbolic.derive import inert, moments
-from exactq.symbolic.derive.bounded import exp
-from exactq.symbolic.derive.fields import Field, Series, tidy
+from exactq.symbolic.derive.rational_functions import Field, Series, tidy
 from exactq.symbolic.derive.services import Function, Piece, integral, service_of
+from exactq.symbolic.derive.size_limits import exp
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 
 class InfiniteServer:

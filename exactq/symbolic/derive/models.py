@@ -13,7 +13,7 @@ from exactq.symbolic.derive.moments import STATISTICS
 from exactq.symbolic.derive.single_server import SingleServer
 from exactq.symbolic.derive.stations import Station
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 Deriver = Callable[[Work, str], Expression]
 """From the work and the model's name to the formula."""

@@ -8,10 +8,10 @@ from math import comb, factorial
 import sympy
 
 from exactq.core.errors import UndefinedError
-from exactq.symbolic.derive import bounded
-from exactq.symbolic.derive.fields import Field, Ratio, Series
+from exactq.symbolic.derive import size_limits
+from exactq.symbolic.derive.rational_functions import Field, Ratio, Series
 from exactq.symbolic.derive.work import Work, number
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 MAX_ORDER = 20
 STATISTICS = ("moment", "mean", "variance", "skewness", "beta1", "beta2")
@@ -66,5 +66,5 @@ def _from_central_moments(work: Work, name: str, field: Field, moments: list[Rat
     work.say("By definition,", (work.fresh(name), ratio.get(name, high / low**2)))
     # The factors are multiplied as they stand, since expanding them would only lengthen them.
     if name == "skewness":
-        return shown[3] / shown[2] / bounded.sqrt(shown[2])
+        return shown[3] / shown[2] / size_limits.sqrt(shown[2])
     return shown[3] ** 2 / shown[2] ** 3 if name == "beta1" else shown[4] / shown[2] ** 2

@@ -15,10 +15,10 @@ from flint import arb, arb_series, fmpq
 from exactq.core.arithmetic import Scalar, series_terms, working_precision
 from exactq.core.limits import checkpoint
 from exactq.symbolic.checker import terms, values
-from exactq.symbolic.checker.reading import FUNCTIONS
+from exactq.symbolic.checker.from_syntax import FUNCTIONS
 from exactq.symbolic.checker.terms import Term, Undefined, Unproved
 from exactq.symbolic.derive import estimates
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 Point: TypeAlias = Mapping[str, fmpq]
 Number: TypeAlias = Any  # a rational, a ball, or under a derivative a power series

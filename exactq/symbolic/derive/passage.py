@@ -15,13 +15,13 @@ import sympy
 
 from exactq.queues.birth_death.recursion import descend
 from exactq.symbolic.derive import moments, solutions
-from exactq.symbolic.derive.bounded import power
 from exactq.symbolic.derive.derivation import readable
-from exactq.symbolic.derive.fields import Field, Series, fixed_point
+from exactq.symbolic.derive.rational_functions import Field, Series, fixed_point
+from exactq.symbolic.derive.size_limits import power
 from exactq.symbolic.derive.solutions import Passage
 from exactq.symbolic.derive.stations import Station, simplified, total_weight
 from exactq.symbolic.derive.work import MAX_COUNT, Work, number
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 _MOST_SHOWN = 4  # equations of each kind, at each end of a long chain
 _MOST_EXPANDED = 36  # levels times symbols, past which the formula for any c and K is shorter

@@ -13,12 +13,12 @@ from exactq.core.formula import Call, Name, parse
 from exactq.core.reading import Scope
 from exactq.laws.service.by_name import LAWS, MAX_PHASES, read_service
 from exactq.symbolic.derive import inert
-from exactq.symbolic.derive.bounded import applied, exp, power, substituted
 from exactq.symbolic.derive.derivation import readable
-from exactq.symbolic.derive.fields import tidy
+from exactq.symbolic.derive.rational_functions import tidy
+from exactq.symbolic.derive.size_limits import applied, exp, power, substituted
 from exactq.symbolic.derive.unknown_law import UnknownLaw
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression, to_text
+from exactq.symbolic.sympy_text import Expression, to_text
 
 Function = Callable[[Expression], Expression]
 Piece = tuple[Expression, Expression, Function]

@@ -7,14 +7,14 @@ from math import factorial
 import sympy
 
 from exactq.symbolic.derive import inert, moments
-from exactq.symbolic.derive.bounded import applied, power, substituted
-from exactq.symbolic.derive.fields import Field, Series, fixed_point, tidy
 from exactq.symbolic.derive.passage import generating_variable
+from exactq.symbolic.derive.rational_functions import Field, Series, fixed_point, tidy
 from exactq.symbolic.derive.services import Service, service_of
+from exactq.symbolic.derive.size_limits import applied, power, substituted
 from exactq.symbolic.derive.solutions import roots
 from exactq.symbolic.derive.stations import require_stability
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 STATIONARY = ("mean", "queue_mean", "wait_mean", "sojourn_mean")
 _ANY_ORDER = "The derivative has a closed form for every order."

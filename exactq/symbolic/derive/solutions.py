@@ -8,11 +8,11 @@ from typing import NamedTuple
 import sympy
 
 from exactq.symbolic.derive import inert
-from exactq.symbolic.derive.bounded import power, sqrt
 from exactq.symbolic.derive.derivation import readable
+from exactq.symbolic.derive.size_limits import power, sqrt
 from exactq.symbolic.derive.stations import Station
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 _MOST_WRITTEN_OUT = 3  # the degree of a Charlier polynomial
 _ROOT = "(a + b + s {} sqrt((a + b + s)^2 - 4*a*b))/(2*a)"

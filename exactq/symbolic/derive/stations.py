@@ -9,10 +9,10 @@ import sympy
 
 from exactq.core.errors import UndefinedError
 from exactq.symbolic.derive import inert
-from exactq.symbolic.derive.bounded import power
-from exactq.symbolic.derive.fields import tidy
+from exactq.symbolic.derive.rational_functions import tidy
+from exactq.symbolic.derive.size_limits import power
 from exactq.symbolic.derive.work import Work
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.sympy_text import Expression
 
 STATIONARY = ("pmf", "mean", "queue_mean", "wait_mean", "sojourn_mean", "blocking", "delay")
 _MOST_WRITTEN_OUT = 30  # a longer sum stays a sum

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import sympy
 
 from exactq.core.errors import InputError
-from exactq.symbolic.derive import bounded, inert, numeric
+from exactq.symbolic.derive import inert, numeric, size_limits
 from exactq.symbolic.derive.domain import Condition
-from exactq.symbolic.derive.fields import Field, Series
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.derive.rational_functions import Field, Series
+from exactq.symbolic.sympy_text import Expression
 
 if TYPE_CHECKING:
     from exactq.symbolic.derive.work import Work
@@ -78,7 +78,7 @@ class UnknownLaw:
         """Those of one law, which begin with the moments that are tied to the point."""
         symbols = self._work.given.symbols
         values = {symbols[name]: numeric.rational(value) for name, value in point.items()}
-        tied = [bounded.substituted(each, values) for each in self._tied]
+        tied = [size_limits.substituted(each, values) for each in self._tied]
         if len(tied) == self.order:
             return tied
         field = Field(*tied)

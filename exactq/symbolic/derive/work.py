@@ -12,12 +12,12 @@ from exactq.core import parameters
 from exactq.core.errors import ExactqError, InputError, PrecisionError, quoted
 from exactq.symbolic.api import prove
 from exactq.symbolic.claim import Claim
-from exactq.symbolic.derive import bounded
+from exactq.symbolic.derive import size_limits
 from exactq.symbolic.derive.derivation import Derivation, Step, readable, stated
 from exactq.symbolic.derive.domain import Condition, Domain
-from exactq.symbolic.derive.fields import tidy
 from exactq.symbolic.derive.given import Given, exact_value
-from exactq.symbolic.expressions import Expression
+from exactq.symbolic.derive.rational_functions import tidy
+from exactq.symbolic.sympy_text import Expression
 
 if TYPE_CHECKING:
     from exactq.symbolic.derive.unknown_law import UnknownLaw
@@ -168,8 +168,8 @@ class Work:
             raise InputError(self._no_values())
         written = sympy.Tuple(result, *(each for step in self._steps for each in step.equations))
         bases = (each.base for each in written.atoms(sympy.Pow) if each.base.is_Rational)
-        if any(bounded.bits(base) > bounded.MAX_RADICAND_BITS for base in bases):
-            raise bounded.too_large()
+        if any(size_limits.bits(base) > size_limits.MAX_RADICAND_BITS for base in bases):
+            raise size_limits.too_large()
 
     def finished(self, model: str, quantity: str, result: Expression) -> Derivation:
         free, given = result.free_symbols, self.given

@@ -8,7 +8,7 @@ from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.polynomials import is_arithmetic
-from exactq.symbolic.checker.ranges import instance
+from exactq.symbolic.checker.range_steps import instance
 from exactq.symbolic.checker.terms import (
     HALF,
     INFINITY,

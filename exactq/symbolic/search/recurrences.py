@@ -26,9 +26,9 @@ from exactq.symbolic.checker.terms import (
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt, Refuted
 from exactq.symbolic.search.gosper import telescoper
+from exactq.symbolic.search.hypergeometric import term_ratio
 from exactq.symbolic.search.integrals import derivative_among
 from exactq.symbolic.search.sampling import failing_point
-from exactq.symbolic.search.series import term_ratio
 from exactq.symbolic.search.sums import companions, plain_sums
 
 MAX_ORDER = 6

@@ -16,7 +16,7 @@ from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import Term, Unproved, subterms
 from exactq.symbolic.failures import failing_safely
 from exactq.symbolic.search.attempt import Attempt, Point
-from exactq.symbolic.search.double import swap_to_evaluate
+from exactq.symbolic.search.double_series import swap_to_evaluate
 from exactq.symbolic.search.sampling import is_allowed, original, points
 from exactq.symbolic.search.strategy import new_search
 

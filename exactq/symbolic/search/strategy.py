@@ -9,12 +9,12 @@ from exactq.symbolic.checker.polynomials import from_monomials, leaves
 from exactq.symbolic.checker.terms import Term, Undefined, Unproved, subterms, variable
 from exactq.symbolic.search import (
     derivatives,
-    double,
+    double_series,
+    hypergeometric,
     indices,
     integrals,
     nested,
     recurrences,
-    series,
     sums,
 )
 from exactq.symbolic.search.attempt import Attempt, Point, Refuted, Search
@@ -40,11 +40,16 @@ def new_search() -> Search:
         sums.collect_similar,
         sums.gosper,
         indices.match_indices,
-        series.known_series,
+        hypergeometric.known_series,
         recurrences.closed_form,
     )
     reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
-    doubles = (double.swap_to_evaluate, double.separate, double.by_symmetry, double.cauchy_product)
+    doubles = (
+        double_series.swap_to_evaluate,
+        double_series.separate,
+        double_series.by_symmetry,
+        double_series.cauchy_product,
+    )
     last = (sums.trim, *doubles, derivatives.constant, _enumerate_any)
     return Search(rewriting, (*reasoning, *last))
 

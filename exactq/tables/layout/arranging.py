@@ -17,9 +17,9 @@ from exactq.tables.layout.labels import (
     with_phrases,
 )
 from exactq.tables.layout.meanings import Doubt
+from exactq.tables.layout.parameter_names import RECORDED, is_known, settings_in, split_assignments
 from exactq.tables.layout.roles import settled
 from exactq.tables.layout.settings import setting_of
-from exactq.tables.layout.spelling import RECORDED, is_known, settings_in, split_assignments
 from exactq.tables.layout.units import amount
 from exactq.tables.printed import is_empty
 from exactq.tables.readers.pasted import by_wide_gaps

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from exactq.tables.layout.headings import Heading
 from exactq.tables.layout.labels import is_a_summary, with_phrases
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     TEXT_COLUMNS,
     Assignments,
     is_known,

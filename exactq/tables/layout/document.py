@@ -10,8 +10,8 @@ from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.headings import read_heading
 from exactq.tables.layout.labels import has_amount
 from exactq.tables.layout.meanings import Doubt
+from exactq.tables.layout.parameter_names import TEXT_COLUMNS, folded, is_known
 from exactq.tables.layout.settings import Settings
-from exactq.tables.layout.spelling import TEXT_COLUMNS, folded, is_known
 from exactq.tables.layout.tables import MOST_TITLE_ROWS, Finder
 from exactq.tables.sheet import PAIRS, Document, Row, Sheet
 

@@ -18,9 +18,7 @@ from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.header import BLANK
 from exactq.tables.layout.headings import NOT_JUDGED, Heading
-from exactq.tables.layout.questions import repeatable
-from exactq.tables.layout.scales import ONE, Scales
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     RECORDED,
     Assignments,
     is_known,
@@ -29,6 +27,8 @@ from exactq.tables.layout.spelling import (
     settings_in,
     split_assignments,
 )
+from exactq.tables.layout.questions import repeatable
+from exactq.tables.layout.scales import ONE, Scales
 from exactq.tables.layout.units import amount
 from exactq.tables.printed import Notation, Printed, is_empty, read_printed
 from exactq.tables.sheet import Field, Row

@@ -11,7 +11,7 @@ from exactq.catalog.names import MODELS, TEXTBOOK, find_model
 from exactq.core.errors import InputError
 from exactq.tables.layout.headings import Heading, is_formula, read_heading
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     NAME,
     folded,
     is_known,

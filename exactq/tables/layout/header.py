@@ -8,7 +8,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.tables.layout.glossary import Glossary, argument_given, arguments_of
 from exactq.tables.layout.headings import NOT_JUDGED, Heading, read_heading
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.spelling import is_group, is_known
+from exactq.tables.layout.parameter_names import is_group, is_known
 from exactq.tables.layout.units import amount, unit_name
 from exactq.tables.printed import is_empty, is_number
 from exactq.tables.sheet import Field, Row

@@ -11,7 +11,7 @@ from exactq.catalog.names import QUANTITY_NAMES, TEXTBOOK
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.core.formula import Call, Name, names_in, parse_with_quantities
 from exactq.tables.layout.meanings import Doubt, Meaning, meaning_of
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     LONGEST,
     NAME,
     TEXT_COLUMNS,
@@ -26,7 +26,7 @@ from exactq.tables.layout.spelling import (
     usual_quantity,
 )
 from exactq.tables.layout.units import amount, without_unit
-from exactq.tables.layout.words import WORD, WORDS, source_of, words_of
+from exactq.tables.layout.vocabulary import WORD, WORDS, source_of, words_of
 from exactq.tables.printed import is_number
 
 NOT_JUDGED = ("measured", "other", "ignored")

@@ -10,9 +10,9 @@ from exactq.tables.layout.glossary import Glossary
 from exactq.tables.layout.header import BLANK, qualified
 from exactq.tables.layout.headings import NOT_JUDGED, Heading
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.spelling import is_known, is_model, settings_in
+from exactq.tables.layout.parameter_names import is_known, is_model, settings_in
 from exactq.tables.layout.units import amount
-from exactq.tables.layout.words import WORDS, words_of
+from exactq.tables.layout.vocabulary import WORDS, words_of
 from exactq.tables.printed import is_empty
 from exactq.tables.readers.pasted import joined
 from exactq.tables.sheet import Field, Row

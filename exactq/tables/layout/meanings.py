@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactq.tables.layout.units import amount
-from exactq.tables.layout.words import VOCABULARY, WORDS, words_of
+from exactq.tables.layout.vocabulary import VOCABULARY, WORDS, words_of
 
 
 class Doubt(IntEnum):

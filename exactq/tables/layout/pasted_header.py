@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from exactq.core.errors import InputError
 from exactq.tables.layout.header import BLANK
 from exactq.tables.layout.headings import read_heading
-from exactq.tables.layout.spelling import is_known
+from exactq.tables.layout.parameter_names import is_known
 from exactq.tables.printed import is_number
 from exactq.tables.readers.pasted import by_wide_gaps, joined
 from exactq.tables.sheet import Field, Row

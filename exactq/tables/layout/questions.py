@@ -14,10 +14,10 @@ from flint import fmpq
 from exactq.catalog.definitions import Model
 from exactq.catalog.names import find_model
 from exactq.catalog.question import expression_of, parameters_of
-from exactq.catalog.units import TIME_POWERS, time_power
+from exactq.catalog.time_powers import TIME_POWERS, time_power
 from exactq.core.errors import InputError, quoted
 from exactq.core.parameters import REQUIRED, Parameter
-from exactq.tables.layout.spelling import is_known, usual_name, usual_quantity
+from exactq.tables.layout.parameter_names import is_known, usual_name, usual_quantity
 from exactq.tables.layout.units import times
 
 LOADS = ("lambda", "rho", "a")  # any one of them says how much work arrives

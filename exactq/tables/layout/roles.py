@@ -11,7 +11,7 @@ from exactq.core.errors import InputError, nearest, quoted
 from exactq.tables.layout.glossary import Glossary, arguments_of
 from exactq.tables.layout.headings import NOT_JUDGED, Heading
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     NAME,
     PARAMETERS,
     RECORDED,
@@ -20,7 +20,7 @@ from exactq.tables.layout.spelling import (
     names_used,
     usual_name,
 )
-from exactq.tables.layout.words import STAND_INS
+from exactq.tables.layout.vocabulary import STAND_INS
 
 _LOADS = ("rho", "a")
 _COUNTS = {"c", "K", "N", "k", "j", "n"}

@@ -17,13 +17,13 @@ from exactq.tables.layout.labels import (
     names_a_quantity,
     with_phrases,
 )
+from exactq.tables.layout.parameter_names import TEXT_COLUMNS, Assignments, is_known
 from exactq.tables.layout.settings import (
     Settings,
     assignments_in,
     described_in,
     pair_in,
 )
-from exactq.tables.layout.spelling import TEXT_COLUMNS, Assignments, is_known
 from exactq.tables.layout.units import amount, without_unit
 from exactq.tables.printed import is_empty, is_number
 from exactq.tables.sheet import PAIRS, Row, Sheet

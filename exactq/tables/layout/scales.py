@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from exactq.catalog.units import TIME_POWERS
+from exactq.catalog.time_powers import TIME_POWERS
 from exactq.core.errors import InputError
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.header import BLANK
 from exactq.tables.layout.headings import Heading
-from exactq.tables.layout.spelling import is_known, names_used
+from exactq.tables.layout.parameter_names import is_known, names_used
 from exactq.tables.layout.units import Amount, amount
 from exactq.tables.printed import Notation, is_number, read_printed
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from exactq.catalog.units import TIME_POWERS
+from exactq.catalog.time_powers import TIME_POWERS
 from exactq.core.errors import InputError
 from exactq.core.formula import names_in, parse
 from exactq.core.reading import CONSTANTS
@@ -14,7 +14,7 @@ from exactq.tables.layout.body import Table
 from exactq.tables.layout.glossary import Glossary
 from exactq.tables.layout.headings import Heading, read_heading
 from exactq.tables.layout.labels import labels_in
-from exactq.tables.layout.spelling import (
+from exactq.tables.layout.parameter_names import (
     NUMERIC,
     Assignments,
     is_known,

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from exactq.tables.layout.words import VOCABULARY, WORDS
+from exactq.tables.layout.vocabulary import VOCABULARY, WORDS
 from exactq.tables.printed import NO_VALUE, is_number
 
 SECONDS = {

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from exactq.tables.readers.blocks import is_wrapped, read_block, section_row
 from exactq.tables.readers.columns import strips
-from exactq.tables.readers.frames import Grid, as_vector
+from exactq.tables.readers.data_frames import Grid, as_vector
 from exactq.tables.readers.pairs import R_NAME, as_records, listed_pair, pairs_in
-from exactq.tables.readers.words import CAPTION, Line
+from exactq.tables.readers.placed_words import CAPTION, Line
 from exactq.tables.sheet import ALIGNED, PAIRS, PASTED, Row, Sheet, row_of
 
 _MOST_ASIDES = 3  # lines of words that may interrupt a table

@@ -14,9 +14,9 @@ from exactq.tables.readers.columns import (
     strips,
     with_centred_labels,
 )
-from exactq.tables.readers.frames import Grid, is_type_row
-from exactq.tables.readers.labels import Label, is_centred, is_flush, labels_of
-from exactq.tables.readers.words import (
+from exactq.tables.readers.data_frames import Grid, is_type_row
+from exactq.tables.readers.header_lines import Label, is_centred, is_flush, labels_of
+from exactq.tables.readers.placed_words import (
     CAPTION,
     WIDE_GAP,
     Extent,

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from exactq.tables.readers.labels import Label, flush, labels_of, widened
-from exactq.tables.readers.words import (
+from exactq.tables.readers.header_lines import Label, flush, labels_of, widened
+from exactq.tables.readers.placed_words import (
     Extent,
     Line,
     Phrase,

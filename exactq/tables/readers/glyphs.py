@@ -25,8 +25,8 @@ from pdfminer.psparser import LIT
 from pdfminer.utils import apply_matrix_pt, mult_matrix
 
 from exactq.core.errors import InputError
-from exactq.tables.readers.formulas import in_font
-from exactq.tables.readers.pieces import Drawing, Glyph, Rule, Wall
+from exactq.tables.readers.equations import in_font
+from exactq.tables.readers.text_pieces import Drawing, Glyph, Rule, Wall
 from exactq.tables.sheet import MAX_FILE_BYTES
 
 MAX_PAGES = 2_000

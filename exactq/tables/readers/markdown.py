@@ -9,12 +9,12 @@ from dataclasses import replace
 from itertools import groupby
 
 from exactq.tables.readers.aligned import read_aligned
-from exactq.tables.readers.barred import TextLine, is_rule, read_barred, with_plain_strokes
 from exactq.tables.readers.decoding import line_ends, lines
 from exactq.tables.readers.delimited import is_delimited, read_delimited, separators
 from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
+from exactq.tables.readers.pipe_tables import TextLine, is_rule, read_barred, with_plain_strokes
+from exactq.tables.readers.placed_words import Line, text_line, without_colours
 from exactq.tables.readers.web import WebPage
-from exactq.tables.readers.words import Line, text_line, without_colours
 from exactq.tables.sheet import MAX_FIELDS, PASTED, Sheet, limit_fields
 
 _COMMENT = re.compile(r"\s*(?:<!--\s*#*|\\?#+)(.*)")

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from exactq.tables.markup import field_of
 from exactq.tables.readers.archive import most_fields, opened, readable, tree_of, unpacked
-from exactq.tables.readers.formulas import (
+from exactq.tables.readers.equations import (
     LOWERED,
     RAISED,
     attribute,

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from exactq.tables.markup import plain
-from exactq.tables.readers.words import CAPTION
+from exactq.tables.readers.placed_words import CAPTION
 from exactq.tables.sheet import Field, Row, Sheet, comment, limit_columns, limit_fields, row_of
 
 _SETTING = re.compile(r"[^=]{1,40}=.{1,80}")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from exactq.tables.markup import plain
-from exactq.tables.readers.words import Line
+from exactq.tables.readers.placed_words import Line
 from exactq.tables.sheet import Field, Row
 
 _DIGITS = r"[.,]?[0-9](?:[0-9]|[.,/][0-9]|[eE][-+]?[0-9])*+"

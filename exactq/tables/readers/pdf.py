@@ -15,9 +15,9 @@ from exactq.core.errors import InputError
 from exactq.tables.readers.aligned import read_aligned
 from exactq.tables.readers.archive import readable
 from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
-from exactq.tables.readers.pieces import Drawing, pieces_of
-from exactq.tables.readers.typesetting import lines_of, regions
-from exactq.tables.readers.words import CAPTION, Line
+from exactq.tables.readers.page_lines import lines_of, regions
+from exactq.tables.readers.placed_words import CAPTION, Line
+from exactq.tables.readers.text_pieces import Drawing, pieces_of
 from exactq.tables.sheet import ALIGNED, PAIRS, PASTED, Field, Row, Sheet
 
 _FEWEST_CHARACTERS = 80  # a scan may have a stamp or a page number as text

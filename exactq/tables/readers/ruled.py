@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from exactq.tables.readers.pieces import Piece, Rule
+from exactq.tables.readers.text_pieces import Piece, Rule
 
 _NUMBER = re.compile(r"[-−+]?[0-9]*[.,]?[0-9]+%?")
 _TALLEST_ROW = 7  # in units of the font's size

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exactq.core.errors import InputError, quoted
-from exactq.tables.readers import opendocument, word
+from exactq.tables.readers import docx, opendocument
 from exactq.tables.readers.archive import part_names
 from exactq.tables.readers.decoding import decode, line_ends
 from exactq.tables.readers.delimited import is_delimited, read_delimited, separators
@@ -20,8 +20,8 @@ from exactq.tables.readers.notebook import is_notebook, read_notebook
 from exactq.tables.readers.outline import FieldCount, introduced
 from exactq.tables.readers.pasted import read_pasted
 from exactq.tables.readers.pdf import is_pdf, read_pdf
-from exactq.tables.readers.records import is_json, read_json, read_objects
 from exactq.tables.readers.row_names import without_row_names
+from exactq.tables.readers.structured import is_json, read_json, read_objects
 from exactq.tables.readers.web import WebPage, is_web_page
 from exactq.tables.readers.workbook import read_workbook
 from exactq.tables.sheet import MAX_FILE_BYTES, PASTED, Document, Sheet, limit_fields
@@ -80,8 +80,8 @@ def readings(
 
 def _office_file(content: bytes) -> Document:
     names = part_names(content)
-    if word.MAIN_PART in names:
-        return _with_tables(Document("docx", word.read_word(content)))
+    if docx.MAIN_PART in names:
+        return _with_tables(Document("docx", docx.read_word(content)))
     if opendocument.MAIN_PART in names:
         return _with_tables(Document("ods", opendocument.read_opendocument(content)))
     if "[Content_Types].xml" not in names:

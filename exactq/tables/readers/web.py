@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from exactq.tables.markup import plain
-from exactq.tables.readers.formulas import LOWERED, RAISED, from_mathml, in_font, name_of, script
-from exactq.tables.readers.frames import Grid, is_type_row
+from exactq.tables.readers.data_frames import Grid, is_type_row
+from exactq.tables.readers.equations import LOWERED, RAISED, from_mathml, in_font, name_of, script
 from exactq.tables.readers.outline import (
     Block,
     FieldCount,

@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.columns import IGNORE, Column
-from exactq.tables.layout.spelling import is_known
+from exactq.tables.column_readings import IGNORE, Column
+from exactq.tables.layout.parameter_names import is_known
 from exactq.tables.layout.units import amount
 from exactq.tables.printed import mantissa_span
 

@@ -15,8 +15,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from exactq.catalog.named_parameters import LAMBDA
 from exactq.catalog.names import ALIASES, canonical
-from exactq.catalog.quantities import LAMBDA
 from exactq.catalog.question import parameters_of
 from exactq.core.arithmetic import between, working_precision
 from exactq.core.errors import InputError
@@ -24,8 +24,8 @@ from exactq.core.exact import Real, _atom, height
 from exactq.core.parameters import Parameter
 from exactq.core.reading import Scope
 from exactq.tables.layout.questions import Request
+from exactq.tables.request_formulas import names_used
 from exactq.tables.tasks import Span
-from exactq.tables.terms import names_used
 
 Box: TypeAlias = tuple[Span, ...]
 """A span for each rounded name. One that is longer than a point leaves out an end in `_EDGES`."""

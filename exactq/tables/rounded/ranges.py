@@ -15,12 +15,12 @@ from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import isolated, working_precision
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError, PrecisionError
-from exactq.core.extended import extended_value
+from exactq.core.extended_reals import extended_value
 from exactq.core.method import Goal, Method, Noted, OutOfReach, Plan, Value, as_ball
 from exactq.core.precision import GUARD_BITS
 from exactq.tables.layout.questions import Request
+from exactq.tables.request_formulas import argument_values, names_used
 from exactq.tables.rounded.boxes import Box, over_box
-from exactq.tables.terms import argument_values, names_used
 
 # What exactq, floats and FLINT raise where a ball says too little. It proves nothing.
 TOO_WIDE = (PrecisionError, InputError, ArithmeticError, ValueError)

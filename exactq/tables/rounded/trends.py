@@ -14,7 +14,7 @@ from exactq.core.errors import InputError
 from exactq.core.exact import Real, sign
 from exactq.core.formula import Number
 from exactq.tables.layout.questions import Request
-from exactq.tables.terms import coefficients, names_used
+from exactq.tables.request_formulas import coefficients, names_used
 
 
 class _Theorem(NamedTuple):

@@ -1,0 +1,198 @@
+"""Steps that act on sums and integrals.
+
+Each replaces a part of the goal by something equal to it. The old part is defined wherever the
+new one is and the side goals hold, so nothing is assumed to converge.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from exactq.core import formula as syntax
+from exactq.core.errors import quoted
+from exactq.symbolic.checker import convergence
+from exactq.symbolic.checker.calculus import derivative, require_analytic, require_continuous
+from exactq.symbolic.checker.conditions import Condition
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.definedness import require_whole_limits
+from exactq.symbolic.checker.from_syntax import read_conditions, read_term
+from exactq.symbolic.checker.goals import Goal, Outcome, Step, linear_coefficient, target_at
+from exactq.symbolic.checker.known_series import KNOWN
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ZERO,
+    Term,
+    Unproved,
+    add,
+    binder,
+    call,
+    replace,
+    substitute,
+)
+
+RANGED = ("Sum", "Integral")
+
+
+def require_limits(target: Term, context: Context, *, ordered: bool = True) -> None:
+    """A sum's limits are whole. If `ordered`, a range is not shorter than empty."""
+    _, low, high = target.args
+    if target.op == "Sum":
+        require_whole_limits(target, context)
+    context.require_defined(low)
+    context.require_defined(high)
+    if high != INFINITY and (ordered or target.op == "Integral"):
+        context.require(high - low + int(target.op == "Sum"), ">=")
+
+
+def _over(target: Term, low: Term, high: Term) -> Term:
+    return binder(target.op, target.args[0], target.name, low, high)
+
+
+def _same(first: Term, second: Term, context: Context) -> bool:
+    return first == second or (INFINITY not in (first, second) and context.is_zero(first - second))
+
+
+def change_range(step: Step, goal: Goal) -> Outcome:
+    """Moves the limits, and adds or subtracts what lies between the old and the new."""
+    context, target = goal.context, step.target(goal, *RANGED)
+    moved = _over(target, step.term("low"), step.term("high"))
+    if (moved.args[2] == INFINITY) != (target.args[2] == INFINITY):
+        raise Unproved("an infinite limit cannot move")
+    require_limits(target, context)
+    require_limits(moved, context)
+    gap, pieces = int(target.op == "Sum"), [moved]
+    ends = [(target.args[1], moved.args[1]), (moved.args[2] + gap, target.args[2] + gap)]
+    for start, stop in ends[: 1 if target.args[2] == INFINITY else 2]:
+        if not context.is_zero(stop - start):
+            sign = context.weak_sign(stop - start)
+            start, stop = (start, stop)[::sign]
+            pieces.append(sign * _over(target, start, stop - gap))
+    return goal.replacing(target, add(*pieces)), []
+
+
+def shift(step: Step, goal: Goal) -> Outcome:
+    """The old variable is `by` + k, or `by` − k if `reflected`."""
+    context, target, by = goal.context, step.target(goal, *RANGED), step.term("by")
+    _, low, high = target.args
+    context.require_defined(by)
+    require_limits(target, context, ordered=False)
+    k, reflected = context.inside(target)[1], step.get("reflected", bool)
+    if (target.op == "Sum" and not context.is_integer(by)) or (reflected and high == INFINITY):
+        raise Unproved("a sum is shifted by an integer, and only a finite range is reflected")
+    if reflected:
+        shifted = binder(target.op, target.body_at(by - k), k.name, by - high, by - low)
+    else:
+        end = high if high == INFINITY else high - by
+        shifted = binder(target.op, target.body_at(by + k), k.name, low - by, end)
+    return goal.replacing(target, shifted), []
+
+
+def reverse(step: Step, goal: Goal) -> Outcome:
+    """An integral from a down to b is minus that from b to a."""
+    target = step.target(goal, "Integral")
+    if target.args[2] == INFINITY:
+        raise Unproved("only a finite range is reversed")
+    return goal.replacing(target, -_over(target, target.args[2], target.args[1])), []
+
+
+def interleave(step: Step, goal: Goal) -> Outcome:
+    """One sum for each remainder of the index."""
+    target, modulus = step.target(goal, "Sum"), step.modulus()
+    require_whole_limits(target, goal.context)
+    (_, low, high), k = target.args, goal.context.inside(target)[1]
+    parts = []
+    for r in range(modulus):
+        first = -call("floor", (r - low) / modulus)
+        last = high if high == INFINITY else call("floor", (high - r) / modulus)
+        parts.append(binder("Sum", target.body_at(modulus * k + r), k.name, first, last))
+    return goal.replacing(target, add(*parts)), []
+
+
+def collect(step: Step, goal: Goal) -> Outcome:
+    """Sums over one range become one sum, with their coefficients inside; and so do integrals."""
+    context = goal.context
+    sums = [target_at(goal, position, *RANGED) for position in step.get("targets", list)]
+    if not sums or len(set(sums)) != len(sums):
+        raise Unproved("each sum is collected once")
+    op, (_, low, high) = sums[0].op, sums[0].args
+    k, bodies = context.inside(sums[0])[1], []
+    for target in sums:
+        require_limits(target, context, ordered=False)
+        ends = zip(target.args[1:], (low, high), strict=True)
+        if target.op != op or not all(_same(*pair, context) for pair in ends):
+            raise Unproved("sums over different ranges cannot be collected")
+        if high == INFINITY or op == "Integral":
+            context.require_defined(target)
+        bodies.append(linear_coefficient(goal.term, target, sums) * target.body_at(k))
+    rest = replace(goal.term, dict.fromkeys(sums, ZERO))
+    return goal.becomes(binder(op, add(*bodies), k.name, low, high) + rest), []
+
+
+def telescope(step: Step, goal: Goal) -> Outcome:
+    """The body is G(k + 1) − G(k), or G′(t), plus remainders, which keep the same range."""
+    context, target = goal.context, step.target(goal, *RANGED)
+    primitive, remainders = step.term("primitive"), step.terms("remainders")
+    require_limits(target, context, ordered=primitive != ZERO)
+    _, low, high = target.args
+    inner, k = context.inside(target)
+    if target.op == "Sum":
+        change = primitive.at(k.name, k + 1) - primitive
+    else:
+        require_analytic(primitive, {k.name: k}, inner)
+        closed = context.inside(target, True)[0]
+        closed.require_defined(primitive)
+        require_continuous(primitive, k.free, closed)
+        change = derivative(primitive, k.name)
+    if high == INFINITY:
+        far, x = context.eventually(k.name, integer=target.op == "Sum")
+        end = convergence.limit(primitive, x, far)
+    else:
+        end = primitive.at(k.name, high + int(target.op == "Sum"))
+    rest = (binder(target.op, remainder, k.name, low, high) for remainder in remainders)
+    value = add(end, -primitive.at(k.name, low), *rest)
+    side = goal.equation(target.body_at(k) - change - add(*remainders), inner)
+    return goal.replacing(target, value), [side]
+
+
+def instance(name: str, parameters: Mapping[str, Term]) -> tuple[Term, Term, list[Condition]]:
+    """A known series or integral, its value and its conditions, at these parameters."""
+    if name not in KNOWN:
+        raise Unproved(f"{quoted(name)} is not a known series or integral")
+    left, right, conditions = _read_known(name)
+    if left.free != parameters.keys():
+        raise Unproved(f"the parameters of {name!r} are {sorted(left.free)}")
+    conditions = [condition.substituted(parameters) for condition in conditions]
+    return substitute(left, parameters), substitute(right, parameters), conditions
+
+
+@cache
+def _read_known(name: str) -> tuple[Term, Term, list[Condition]]:
+    left, right = map(read_term, syntax.parse_relation(KNOWN[name].statement).sides)
+    relations = map(syntax.parse_relation, KNOWN[name].conditions)
+    return left, right, [each for relation in relations for each in read_conditions(relation)]
+
+
+def known(step: Step, goal: Goal) -> Outcome:
+    """The body at k is `scale` times that of a known series or integral at k + `offset`."""
+    context, target = goal.context, step.target(goal, *RANGED)
+    fields = Step(step.get("parameters", dict))
+    parameters = {name: fields.term(name) for name in fields.fields}
+    scale, offset = step.term("scale"), step.term("offset")
+    model, value, conditions = instance(step.get("name", str), parameters)
+    require_limits(target, context)
+    for term in (scale, offset, *parameters.values()):
+        context.require_defined(term)
+    for condition in conditions:
+        context.require(condition.term, condition.relation)
+    start, high = target.args[1] + offset, target.args[2]
+    if model.op != target.op or not _same(
+        model.args[2], high if high == INFINITY else high + offset, context
+    ):
+        raise Unproved("the range is not that of the known series or integral")
+    context.require(start, ">=" if model.op == "Sum" else "=")
+    if model.op == "Sum":
+        context.require_defined(model)
+        require_whole_limits(head := _over(model, ZERO, start - 1), context)
+        value = value if context.is_zero(start) else value - head
+    inner, k = context.inside(target)
+    side = goal.equation(target.body_at(k) - scale * model.body_at(k + offset), inner)
+    return goal.replacing(target, scale * value), [side]

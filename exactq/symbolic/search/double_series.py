@@ -1,0 +1,130 @@
+"""Tactics for double series, and for products of series."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import permutations
+
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.exchanges import inner_sum
+from exactq.symbolic.checker.from_syntax import read_text
+from exactq.symbolic.checker.goals import linear_coefficient
+from exactq.symbolic.checker.terms import (
+    INFINITY,
+    ZERO,
+    Term,
+    Unproved,
+    binder,
+    call,
+    factorial,
+    operands,
+    subterms,
+)
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.nested import exchange, improved, multiplied_out, nested_targets
+from exactq.symbolic.search.sampling import failing_point
+from exactq.symbolic.search.sums import limits, plain_sums
+
+
+def _double_series(attempt: Attempt) -> list[Term]:
+    return [each for each in nested_targets(attempt, "Sum") if each.args[2] == INFINITY]
+
+
+def swap_to_evaluate(attempt: Attempt) -> bool:
+    """Exchanges the order in a series of sums, if that leaves less to sum."""
+    for target in _double_series(attempt):
+        with suppress(Unproved):
+            if attempt.trying(partial(_lightened, target)):
+                return True
+    return False
+
+
+def _lightened(target: Term, attempt: Attempt) -> bool:
+    before, used = shapes.burden(attempt.goal.term), attempt.used
+    improved(attempt, exchange(_from_first_term(target, attempt), attempt))
+    attempt.used = used  # this cannot go on for ever, so another exchange may follow
+    return shapes.burden(attempt.goal.term) < before
+
+
+def _from_first_term(target: Term, attempt: Attempt) -> Term:
+    """Renumbers an inner series that starts with a varying number of zeros."""
+    inner, k, factor, series = inner_sum(target, attempt.context)
+    pairs, r = inner.inside(series)
+    for part in subterms(series.body_at(r)) if series.args[2] == INFINITY else ():
+        first = pairs.expanded(r + 1 - part.args[0]) if part.op == "rgamma" else ZERO
+        if first.free == k.free and inner.holds_that(first - series.args[1]):
+            moved = binder("Sum", series.body_at(r + first), r.name, 0, INFINITY)
+            return _with_body(target, factor * moved, attempt)
+    return target
+
+
+def _with_body(target: Term, body: Term, attempt: Attempt) -> Term:
+    """Puts an equal body in a sum, and returns the new sum."""
+    k = attempt.context.inside(target)[1]
+    attempt.apply("telescope", target=target, primitive=ZERO, remainders=[body])
+    return binder("Sum", read_text(str(body)), k.name, *target.args[1:])
+
+
+def separate(attempt: Attempt) -> bool:
+    """Multiplies out the brackets around inner sums, so that each can be exchanged."""
+    for target in _double_series(attempt) if "swap" not in attempt.used else ():
+        k = attempt.context.inside(target)[1]
+        if len(parts := multiplied_out(target.body_at(k), k)) > 1:
+            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            return True
+    return False
+
+
+def by_symmetry(attempt: Attempt) -> bool:
+    """Averages a series over a triangle with its exchange, as the two may make up a square."""
+    series = _double_series(attempt)
+    if len(series) != 1 or {"swap", "rewrite"} & set(attempt.used):
+        return False
+    other = Attempt(attempt.search, attempt.goal.becomes(series[0]), attempt.depth + 1)
+    if not improved(other, exchange(series[0], other)):
+        return False
+    attempt.apply(
+        "rewrite", [other.steps], target=series[0], value=(series[0] + other.goal.term) / 2
+    )
+    attempt.finish()
+    return True
+
+
+def cauchy_product(attempt: Attempt) -> bool:
+    """Shows that one series is another times exp(z) or (1 + z)^a, by multiplying them out."""
+    context, term = attempt.context, attempt.goal.term
+    series = [each for each in plain_sums(attempt) if limits(each, context) == (ZERO, INFINITY)]
+    if len(series) != 2 or attempt.goal.relation != "=" or "swap" in attempt.used:
+        return False
+    for whole, part in permutations(series):
+        ratio = -linear_coefficient(term, part, series) / linear_coefficient(term, whole, series)
+        inner, n = context.inside(whole)
+        k = inner.with_variable("k", integer=True)[1]
+        for stride in (1, 2):  # the part may have only even powers
+            end = n if stride == 1 else call("floor", n / stride)
+            for body in _expansions(ratio, n - stride * k, context):
+                product = binder("Sum", body * part.body_at(k), k.name, 0, end)
+                same = attempt.goal.equation(whole.body_at(n) - product, inner)
+                if failing_point(same, 4) is None:
+                    with suppress(Unproved):
+                        return attempt.trying(partial(_multiplied, whole, product))
+    return False
+
+
+def _expansions(function: Term, j: Term, context: Context) -> Iterator[Term]:
+    """The j-th term of a series for the function, for each of its factors that has one."""
+    function = shapes.tidied(function, context)
+    for factor in operands(function, "multiply"):
+        rest = shapes.tidied(function / factor, context)
+        if factor.op == "exp":
+            yield rest * factor.args[0] ** j / factorial(j)
+        elif factor.op == "power" and factor.args[1].whole is None:
+            base, exponent = factor.args
+            yield rest * call("binomial", exponent, j) * context.expanded(base - 1) ** j
+
+
+def _multiplied(whole: Term, product: Term, attempt: Attempt) -> bool:
+    exchange(_with_body(whole, product, attempt), attempt)
+    attempt.finish()
+    return True

@@ -1,0 +1,129 @@
+"""Reduces a hypergeometric series to known ones, by a recurrence between their terms."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from exactq.symbolic.checker.conditions import Unsettled
+from exactq.symbolic.checker.context import Context
+from exactq.symbolic.checker.range_steps import instance
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, offset
+from exactq.symbolic.search import shapes
+from exactq.symbolic.search.attempt import Attempt
+from exactq.symbolic.search.sums import plain_sums, reduce_to
+
+# The known series in x alone, each with x over the leading coefficient of its term ratio. The key
+# is that ratio's degree, and how many half-integer shifts are left above and below.
+_POWER_SERIES: dict[tuple[int, ...], dict[str, int]] = {
+    (0, 0, 0): {"log": 1, "atanh": 1, "atan": -1},
+    (0, 1, 0): {"asin": 1, "central log": 1},
+    (0, 0, 1): {"asin over root": 1, "asin squared": 1},
+    (-1, 0, 0): {"exponential": 1},
+    (-2, 0, 1): {"cosh": 4, "sinh": 4, "cos": -4, "sin": -4},
+}
+_CONSTANTS = ("zeta(2)", "zeta(4)", "alternating squares", "odd squares", "odd less even")
+
+
+class TermRatio(NamedTuple):
+    """lead·Π(k + a)/Π(k + b) for a in `above` and b in `below`, times factors of higher degree."""
+
+    lead: Term
+    above: list[Term]
+    below: list[Term]
+
+
+class Model(NamedTuple):
+    name: str
+    parameters: dict[str, Term]
+    offset: Term
+
+
+def term_ratio(ratio: Term, k: Term, context: Context) -> TermRatio:
+    content, factors = context.factors(context.simplified(shapes.tidied(ratio, context)))
+    lead, above, below = ZERO + content, list[Term](), list[Term]()
+    for factor, count in factors:
+        coefficients = context.coefficients(factor, k)
+        lead *= coefficients[-1] ** count
+        if len(coefficients) == 2:
+            root = context.expanded(coefficients[0] / coefficients[1])
+            (above if count > 0 else below).extend([root] * abs(count))
+    return TermRatio(shapes.tidied(lead, context), above, below)
+
+
+def known_series(attempt: Attempt) -> bool:
+    context = attempt.context
+    for target in plain_sums(attempt):
+        if target.args[2] != INFINITY:
+            continue
+        k = context.inside(target)[1]
+        body, deep = target.body_at(k), shapes.interior(context, k, [target])
+        if not shapes.are_similar(target.body_at(k + 1), body, k, deep):
+            continue
+        ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
+        for start in _offsets(ratio, target.args[1], context):
+            models = [Model(*each, start) for each in _candidates(ratio, start, context)]
+            bodies = {}
+            for index, model in enumerate(models):
+                term = instance(model.name, model.parameters)[0].body_at(k + start)
+                if shapes.are_similar(term, body, k, deep) and _is_usable(model, context):
+                    bodies[index] = term
+            found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
+            if found is not None:
+                for index, (scale, left) in zip(bodies, found, strict=True):
+                    if left != ZERO:
+                        attempt.apply("known", target=left, scale=scale, **models[index]._asdict())
+                return True
+    return False
+
+
+def _offsets(ratio: TermRatio, low: Term, context: Context) -> list[Term]:
+    """Shifts that may turn one of the term's factorials into k!, and keep k from being negative."""
+    shifts = [b - 1 for b in ratio.below if context.is_integer(b)]
+    shifts.sort(key=lambda shift: offset(context.expanded(shift))[1])
+    shifts += [offset(context.expanded(shift))[0] for shift in shifts] + [ZERO, -low]
+    usable = (context.expanded(shift) for shift in shifts if context.holds_that(low + shift, ">="))
+    by_kind: dict[Term, Term] = {}
+    for shift in usable:
+        by_kind.setdefault(offset(shift)[0], shift)
+    return list(by_kind.values())
+
+
+def _candidates(
+    ratio: TermRatio, start: Term, context: Context
+) -> Iterator[tuple[str, dict[str, Term]]]:
+    z = ratio.lead
+    above = [context.expanded(a - start) for a in ratio.above]
+    below = [context.expanded(b - start) for b in ratio.below]
+    degree = len(above) - len(below)
+    for a in list(above):
+        twin = next((b for b in below if context.expanded(a - b).whole is not None), None)
+        if twin is not None:
+            above.remove(a)
+            below.remove(twin)
+    if degree == 0 and len(above) == 1:
+        # Between −1 and 0, the series converges on all its circle.
+        a = above[0] if above[0].number is None else above[0] - above[0].number.ceil()
+        yield "negative binomial", {"a": a, "x": z}
+        yield "binomial", {"a": -a, "x": -z}
+    if degree == 0 and len(above) == 2 and z.whole == 1:
+        c = max(below, key=lambda b: (b.whole is None, b.whole or 0))
+        yield "Gauss", {"a": above[0], "b": above[1], "c": c}
+    if all((2 * each).whole is not None for each in (*above, *below)):
+        halves = tuple(sum(each.whole is None for each in part) for part in (above, below))
+        for name, multiplier in _POWER_SERIES.get((degree, *halves), {}).items():
+            yield name, {"x": z * multiplier}
+    if degree == 0 and not z.free and not above:
+        yield from ((name, {}) for name in _CONSTANTS)
+
+
+def _is_usable(model: Model, context: Context) -> bool:
+    """Whether a known series may hold. If that is unsettled, its step will ask for cases."""
+    series, value, conditions = instance(model.name, model.parameters)
+    try:
+        if any(context.holds(condition.negated()) for condition in conditions):
+            return False
+        context.require_defined(series - value)
+    except Unsettled:
+        return True
+    except Unproved:
+        return False
+    return True
