@@ -14,10 +14,15 @@ EDGES = "tests/core/test_edges.py"
 STOPPING = "tests/core/test_stopping.py"
 ASSUMPTIONS = "tests/symbolic/test_assumptions.py"
 HARD_INPUT = "tests/symbolic/test_hard_input.py"
+GEOMETRIC = "tests/numerics/test_geometric_tail.py"
 DERIVE = "tests/symbolic/derive/test_guards.py"
 
 # The file, the text with the term, the text without it, and the tests that must notice.
 MUTATIONS = [
+    ("numerics/geometric_tail.py", "first / (1 - ratio)", "first", GEOMETRIC),
+    ("numerics/geometric_tail.py", "first / (one - ratio)", "first", GEOMETRIC),
+    ("numerics/geometric_tail.py", "if ratio < 1 else", "if True else", GEOMETRIC),
+    ("numerics/geometric_tail.py", "ratio.b < one", "ratio.a < one", GEOMETRIC),
     ("numerics/contour.py", "self._aliasing(arb(inner), poles) + ", "", BOUNDS),
     ("numerics/contour.py", " + self._aliasing(arb(outer), poles)", "", BOUNDS),
     ("numerics/contour.py", " + self._dropped_nodes(poles)", "", BOUNDS),
@@ -25,9 +30,9 @@ MUTATIONS = [
     ("numerics/uniformization.py", "fmpq(0), left_out", "0, 0", BOUNDS),
     ("queues/birth_death/forward_methods.py", " + plus_or_minus(whole.slack)", "", BOUNDS),
     ("numerics/discrete.py", "total + between(fmpq(0), rest)", "total", BOUNDS),
-    ("numerics/discrete.py", "_geometric_rest(previous, previous / term)", "0", BOUNDS),
+    ("numerics/discrete.py", "_rest_after(previous, previous / term)", "0", BOUNDS),
     ("numerics/discrete.py", "return total + rest", "return total", BOUNDS),
-    ("numerics/intervals.py", "up_to(2 * term)", "0", BOUNDS),
+    ("numerics/intervals.py", "up_to(geometric_tail(term, interval(fmpq(1, 2))))", "0", BOUNDS),
     ("laws/exponential_mixture.py", "mixture.variation * nodes.error(mixture.poles)", "0", BOUNDS),
     ("laws/exponential_mixture.py", "mixture.variation * self.span**mixture.poles", "0", BOUNDS),
     ("laws/exponential_mixture.py", "mixture.slack + ", "", BOUNDS),
@@ -69,7 +74,7 @@ MUTATIONS = [
     ),
     ("queues/birth_death/waiting.py", "longer + later", "longer", STATIONARY),
     ("queues/birth_death/waiting.py", "everyone + rest", "everyone", STATIONARY),
-    ("queues/birth_death/waiting.py", "chance * g / (1 - r * g)", "chance / (1 - r)", STATIONARY),
+    ("queues/birth_death/waiting.py", "chance * g, r * g)", "chance, r)", STATIONARY),
     ("queues/mg1/feedback.py", " + acb(unseen, unseen)", "", STATIONARY),
     ("queues/mg1/feedback.py", "abs(factor) + moved", "abs(factor)", STATIONARY),
     (
@@ -86,7 +91,7 @@ MUTATIONS = [
     ("queues/mm1/le_ny.py", " + up_to(rest_4 if uses_4 else rest_6)", "", BOUNDS),
     ("queues/mm1/leguesdron.py", "factor * (total + up_to(rest))", "factor * total", BOUNDS),
     ("queues/mm1/leguesdron.py", "return total + up_to(rest)", "return total", BOUNDS),
-    ("numerics/special.py", "total + between(term, term / (1 - ratio))", "total + term", GENERAL),
+    ("numerics/special.py", "between(term, geometric_tail(term, ratio))", "term", GENERAL),
     ("numerics/special.py", "integral + between(fmpq(0), rest)", "integral", GENERAL),
     ("numerics/roots.py", "return between(low, high)", "return low", GENERAL),
     (
@@ -161,7 +166,7 @@ MUTATIONS = [
     ("queues/mginf/collocation.py", "(2 + variation) * kernel.greatest", "0", GENERAL),
     ("queues/mginf/collocation.py", "limit * piece.value.error + ", "", GENERAL),
     ("queues/mginf/collocation.py", " + absolute_sum(fitted - kept)", "", GENERAL),
-    ("queues/mginf/busy_closed_forms.py", " + plus_or_minus(2 * bound)", "", GENERAL),
+    ("queues/mginf/busy_closed_forms.py", "geometric_tail(bound, fmpq(1, 2))", "0", GENERAL),
     ("queues/mginf/gamma_near_zero.py", "arb(0)) + error)", "arb(0)))", GENERAL),
     (
         "queues/branching/served.py",
@@ -170,13 +175,13 @@ MUTATIONS = [
         GENERAL,
     ),
     ("numerics/lambert_sums.py", " + plus_or_minus(rest)", "", GENERAL),
-    ("queues/branching/saddle_circle.py", "size / (nodes * gap).expm1()", "0", GENERAL),
+    ("queues/branching/saddle_circle.py", "geometric_tail(size * fall, fall)", "0", GENERAL),
     ("queues/branching/saddle_circle.py", "error += rest", "pass", GENERAL),
     ("queues/mg1/saddle_line.py", "error + rest", "rest", GENERAL),
     ("queues/mg1/saddle_line.py", "error + rest", "error", GENERAL),
     (
         "queues/mg1/busy_gamma.py",
-        "size * ratio ** (n + 1) * factor / (1 - growth)",
+        "geometric_tail(size * ratio ** (n + 1) * factor, growth)",
         "fmpq(0)",
         GENERAL,
     ),

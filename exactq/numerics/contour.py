@@ -19,6 +19,7 @@ from flint import acb, arb, ctx
 
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import checkpoint
+from exactq.numerics.geometric_tail import geometric_tail
 
 T = TypeVar("T")
 Transform: TypeAlias = Callable[["Nodes"], list[acb]]
@@ -92,12 +93,13 @@ class Rule:
         # and that side of the strip adds at most M / (exp(2π|b − 1|/h) − 1).
         nearest = self.m * b * b
         norm = (self.span * nearest).exp() / (b * (arb.pi() * self.m).sqrt())
-        return norm * (nearest**-poles).max(arb(1)) / (2 * arb.pi() * abs(b - 1) / self.h).expm1()
+        fall = (-2 * arb.pi() * abs(b - 1) / self.h).exp()
+        return geometric_tail(norm * (nearest**-poles).max(arb(1)) * fall, fall)
 
     def _dropped_nodes(self, poles: int) -> arb:
-        # Past the first dropped u > 1, Σ exp(m(1 − u²)) ≤ exp(m(1 − u²)) / (1 − exp(−2m·u·h)).
+        # Past the first dropped u > 1, the terms exp(m(1 − u²)) fall by exp(−2m·u·h) at least.
         u = (self.count + 0.5) * self.h
-        gaussian = (self.m * (1 - u * u)).exp() / -(-2 * self.m * u * self.h).expm1()
+        gaussian = geometric_tail((self.m * (1 - u * u)).exp(), (-2 * self.m * u * self.h).exp())
         return 2 * self.h / arb.pi() * gaussian * (self.m**-poles).max(arb(1))
 
     def terms(self, transform: Callable[[Nodes], T]) -> Iterator[T]:

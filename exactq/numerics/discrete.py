@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq, fmpz
 
 from exactq.core.arithmetic import Scalar, between, power_of_two, rough, working_precision
 from exactq.core.limits import checkpoint, may_be_long
+from exactq.numerics.geometric_tail import geometric_tail
 
 _STRIDE = 16  # terms between two looks at the rest of a sum
 _MAX_SUMMED_TRIALS = 10**6  # past this, Arb's incomplete beta function is the faster
@@ -48,8 +49,7 @@ def _falling_sum(ratio: Callable[[int], Scalar], count: int | None) -> arb:
         factor = ratio(step)
         if step % _STRIDE == 0 and factor < 1:
             checkpoint()
-            # No later ratio is larger, so the rest is at most term · r / (1 − r).
-            rest = term * factor / (1 - factor)
+            rest = geometric_tail(term * factor, factor)  # no later ratio is larger
             if rest < _negligible():
                 return total + between(fmpq(0), rest)
         term *= factor
@@ -156,16 +156,16 @@ def skellam_at_least(up: arb, down: arb, k: int) -> arb:
         tail += point
         previous, term = term, weight * tail
         total += term
-        # Ratios never rise away from the peak, so each side's rest is at most term · r / (1 − r).
+        # Ratios never rise away from the peak, so each side's last ratio bounds its rest.
         if step == 0:
-            total += _geometric_rest(previous, previous / term)
+            total += _rest_after(previous, previous / term)
         if step % _STRIDE == 0:
             checkpoint()
-            rest = _geometric_rest(term, term / previous)
+            rest = _rest_after(term, term / previous)
             if rest < total * _negligible():
                 return total + rest
     return total
 
 
-def _geometric_rest(term: arb, ratio: arb) -> arb:
-    return between(fmpq(0), term * ratio / (1 - ratio)) if ratio < 1 else arb.nan()
+def _rest_after(term: arb, ratio: arb) -> arb:
+    return between(fmpq(0), geometric_tail(term * ratio, ratio))

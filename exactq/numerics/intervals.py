@@ -17,6 +17,7 @@ from flint import arb, ctx, fmpq
 from exactq.core.arithmetic import between
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
+from exactq.numerics.geometric_tail import geometric_tail
 
 Interval: TypeAlias = Any  # mpmath has no type annotations
 
@@ -68,7 +69,8 @@ def exp_minus(x: Interval, bits: int | None = None) -> Interval:
         term = term * small / n
         if term < negligible:
             break
-    total += up_to(2 * term)  # small ≤ 1/2, so each later term is at most half of the one before
+    # small ≤ 1/2, so each later term is at most half of the one before.
+    total += up_to(geometric_tail(term, interval(fmpq(1, 2))))
     for _ in range(halvings):
         total *= total
     return 1 / total
@@ -96,9 +98,9 @@ class PoissonWeights:
 
     def rest(self) -> Interval:
         """A bound on P(> n): past the mean, the weights fall by mean/(n + 1) at least."""
-        room = self.n + 1 - self.mean
+        ratio = self.mean / (self.n + 1)
         plain = (1 - self.before - self.weight).b
-        return min(plain, (self.weight * self.mean / room).b) if room > interval(0) else plain
+        return min(plain, geometric_tail(self.weight * ratio, ratio).b)
 
 
 def is_checked(n: int) -> bool:

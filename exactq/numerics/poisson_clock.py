@@ -13,6 +13,7 @@ from flint import acb, arb, ctx, fmpq
 
 from exactq.core.arithmetic import between, plus_or_minus, working_precision
 from exactq.core.limits import checkpoint
+from exactq.numerics.geometric_tail import geometric_tail
 
 _LN2 = math.log(2)
 
@@ -69,8 +70,8 @@ class Circle:
     def _aliasing(self, events: arb, r: arb) -> arb:
         """The rule adds P(E ≤ n + l·count)·Poisson(n)·r^(l·count) for each n, and each l but 0."""
         count = self._count
-        later = 1 / (r**-count - 1)
+        later = geometric_tail(r**count, r**count)
         # For l < 0, n is at least −l·count. Chernoff's bound at count/events sums geometrically.
-        gain = r * count / events
-        earlier = (count - events).exp() / (gain**count - 1) if gain > 1 else arb.nan()
+        fall = (events / (r * count)) ** count
+        earlier = geometric_tail((count - events).exp() * fall, fall)
         return -between(fmpq(0), later + earlier)

@@ -14,6 +14,7 @@ from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_pr
 from exactq.core.exact import Real, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
 from exactq.numerics.discrete import binomial_pmf
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.quadrature import meromorphic_integral
 
 _MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
@@ -134,9 +135,8 @@ def _kummer(a: arb, x: arb, terms: int) -> arb:
         term *= x / (a + n)
         if not n % 256:
             checkpoint()
-    # The ratios decrease, so the rest is below a geometric series.
-    ratio = x / (a + terms + 1)
-    return total + between(term, term / (1 - ratio)) if ratio < 1 else arb.nan()
+    ratio = x / (a + terms + 1)  # no later ratio is larger
+    return total + between(term, geometric_tail(term, ratio))
 
 
 def _series_terms(a: arb, x: arb, bits: int) -> int:

@@ -10,6 +10,7 @@ from flint import arb, arb_mat, fmpq
 
 from exactq.core.arithmetic import between
 from exactq.core.limits import checkpoint
+from exactq.numerics.geometric_tail import geometric_tail
 
 _EDGE = [arb(0)]
 
@@ -58,8 +59,10 @@ def _poisson_weights(rate: arb, tolerance: arb) -> tuple[list[arb], arb]:
         weights.append(poisson)
         poisson = poisson * rate / n
         # The weights from n on fall by rate/(n + 1) at least.
-        if n + 1 > rate and (rest := poisson / (1 - rate / (n + 1))) < tolerance:
-            break
+        if n + 1 > rate:
+            rest = geometric_tail(poisson, rate / (n + 1))
+            if rest < tolerance:
+                break
     return weights, rest
 
 

@@ -14,6 +14,7 @@ from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, OutOfReach, Plan, degenerate, formula, operations
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.plan_values import scalar_at
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.queues.birth_death.chains import ONE, Segment, Station, Top
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, Equilibrium, Summed, Weight
 from exactq.queues.birth_death.open_chains import Bracket, squeeze
@@ -174,10 +175,10 @@ class ChainTime(Summed, CustomerTime):
         # Past the cut, admissions fall by the factor r at least, and P(past t) grows by g at most.
         r, g = ball(self._keep(("fall", cut.last), lambda: self._fall(cut))), tails.growth()
         next_flow = weights[-1] * ball(cut.births[-1])
-        rest = later = next_flow / (1 - r)
+        rest = later = geometric_tail(next_flow, r)
         if r * g < 1:
             chance = parts[-1] / (weights[-1] * tails.rates[-2])
-            later = rest.min(next_flow * chance * g / (1 - r * g))
+            later = rest.min(geometric_tail(next_flow * chance * g, r * g))
         return [longer, everyone], [longer + later, everyone + rest]
 
     def _unqueued_flow(self) -> arb:

@@ -17,6 +17,7 @@ from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, rough, work
 from exactq.core.exact import ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.queues.branching.offspring import ClosedForm
 
 SETUP_SECONDS = 2e-3
@@ -136,7 +137,10 @@ class Coefficient:
     def rule(self, radii: list[arb], nodes: int, tolerance: arb) -> arb:
         """The integral on the middle circle, by an odd number of nodes, less the negligible."""
         # The rule adds the coefficients `nodes` apart, which Cauchy's estimate bounds on each edge.
-        error = sum((size / (nodes * gap).expm1() for size, gap in self._edges(radii)), arb(0))
+        error = arb(0)
+        for size, gap in self._edges(radii):
+            fall = (-nodes * gap).exp()
+            error += geometric_tail(size * fall, fall)
         radius = radii[1]
         total, bound = arb(0), self._bound(radius)
         for j in range((nodes + 1) // 2):

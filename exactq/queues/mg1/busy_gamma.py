@@ -22,6 +22,7 @@ from exactq.core.method import (
 )
 from exactq.core.precision import approximate
 from exactq.laws.service.gamma import Gamma
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.special import (
     gamma_tail_progression,
     gamma_tails,
@@ -119,7 +120,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         if self._tilts(kind) and tilt > 1 and growth < 1 and shape >= 1:
             # For y ≥ 1, a gamma sf or density is at most y^shape·exp(x/y − x): a geometric series.
             factor = (shape * tilt.log() + x / tilt - x).exp()
-            return between(fmpq(0), size * ratio ** (n + 1) * factor / (1 - growth))
+            return between(fmpq(0), geometric_tail(size * ratio ** (n + 1) * factor, growth))
         weight = _least(size * ratio ** (n + 1), arb(1))
         if kind is Kind.PDF:
             most = _least(weight * _later_density(shape, x), _later_density(*alone))

@@ -25,6 +25,7 @@ from exactq.core.method import (
 )
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.service.ferreira import Ferreira
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.lambert_sums import residues
 from exactq.queues.mginf.busy import InfiniteServerBusyPeriod
 
@@ -89,7 +90,7 @@ class DeterministicBusyPeriod(InfiniteServerBusyPeriod):
                     checkpoint()
                     # Term n is at most `bound`, which now at least halves from term to term.
                     if n > 2 * a * tau and bound < small:
-                        return total + plus_or_minus(2 * bound)
+                        return total + plus_or_minus(geometric_tail(bound, fmpq(1, 2)))
                     u = tau - n if n < whole else ball(time - n)
                     total += weight * u ** (n - 1) * (1 + load * u / n)
                     weight *= -a / n

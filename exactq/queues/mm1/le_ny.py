@@ -15,6 +15,7 @@ from flint import ctx
 from exactq.core.arithmetic import magnitude, rough, working_precision
 from exactq.core.exact import Real, ball, key_of
 from exactq.core.method import Goal, Method, Near, Noted, Value, complement, operations
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.intervals import Interval, PoissonWeights, as_arb, interval, is_checked, up_to
 from exactq.numerics.uniformization import uniformized_steps
 from exactq.queues.birth_death.passage import Curve
@@ -46,7 +47,7 @@ class PassageTerms:
         # The ratios tend to 4pq, and fall for as long as they are above it.
         ratio = max(self._ratio(k).b, (4 * self.pq).b)
         plain = (total - so_far).b
-        return min(plain, (term * ratio / (1 - ratio)).b) if ratio < interval(1) else plain
+        return min(plain, geometric_tail(term * ratio, ratio).b)
 
 
 def series_precision(events: Real) -> working_precision:

@@ -14,6 +14,7 @@ from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint, watched
 from exactq.core.method import INFINITE, Goal, Method, Noted, Plan, degenerate, formula
 from exactq.numerics.discrete import binomial_at_least, choose
+from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.intervals import (
     Interval,
     PoissonWeights,
@@ -166,6 +167,7 @@ def _bessel(walk: Walk, t: Real, order: int, goal: Goal) -> Interval:
         m += 1
         ratio = product / (m * (m + order))
         term *= ratio
-        # The ratios fall, so the rest is at most term / (1 − ratio).
-        if is_checked(m) and ratio < one and (rest := term / (1 - ratio)).b <= (total * share).b:
-            return total + up_to(rest)
+        if is_checked(m) and ratio < one:
+            rest = geometric_tail(term, ratio)  # no later ratio is larger
+            if rest.b <= (total * share).b:
+                return total + up_to(rest)
