@@ -126,8 +126,8 @@ MUTATIONS = [
         GENERAL,
     ),
     ("laws/service/ferreira.py", " + between(fmpq(0), rest)", "", GENERAL),
-    ("queues/mginf/busy_integrals.py", "total + between(fmpq(0), term)", "total", GENERAL),
-    ("queues/mginf/busy_integrals.py", " + rest * final[k]", "", GENERAL),
+    ("numerics/special.py", "geometric_tail(term / 2, fmpq(1, 2))", "fmpq(0)", GENERAL),
+    ("laws/service/power.py", " + rest * final[k]", "", GENERAL),
     ("queues/mginf/busy_integrals.py", " + rest * linear[k]", "", GENERAL),
     ("queues/mginf/busy_integrals.py", "value.error + exponent.error", "arb(0)", GENERAL),
     ("queues/mginf/busy_integrals.py", "between(least, most)", "least", GENERAL),
@@ -229,7 +229,7 @@ MUTATIONS = [
     ),
     ("symbolic/checker/statement.py", "unsigned - freed", "unsigned", ASSUMPTIONS),
     ("symbolic/api.py", "narrowed(statement, doubtful)", "statement", ASSUMPTIONS),
-    ("symbolic/derive/unknown_law.py", "self._require_a_law()", "pass", DERIVE),
+    ("symbolic/derive/unknown_law.py", "require_a_law(work, self._tied)", "pass", DERIVE),
     ("catalog/self_check.py", "if _differs(value, expected):", "if False:", DERIVE),
 ]
 

@@ -36,9 +36,9 @@ from exactq.catalog.stationary import STATIONARY, WITH_INFINITE_SERVERS
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
 from exactq.core.reading import Scope
-from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service.by_name import read_service
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.deterministic import Deterministic
+from exactq.laws.service.gamma import Gamma, exponential_law
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.gim.queue import ErlangArrivalQueue
@@ -90,7 +90,7 @@ def _arrivals(select: Callable[[Any], Arrivals]) -> tuple[Quantity, ...]:
 
 def _offered(queue: BirthDeathQueue) -> Arrivals:
     assert queue.arrival_rate is not None
-    return Arrivals(queue.arrival_rate, Gamma(fmpq(1), queue.chain.station().service_rate))
+    return Arrivals(queue.arrival_rate, exponential_law(queue.chain.station().service_rate))
 
 
 def _from_a_phase(quantity: Quantity) -> Quantity:

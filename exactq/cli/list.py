@@ -78,8 +78,7 @@ def _meanings(parameters: Iterable[Parameter]) -> dict[str, str]:
 def _parameters(models: Sequence[Model]) -> dict[str, str]:
     meanings = _meanings(parameter for model in models for parameter in model.parameters)
     if "service" in meanings:
-        laws = (f"{law}({', '.join(names or ['…'])})" for law, (names, _) in LAWS.items())
-        meanings["service"] += f". The laws are {', '.join(laws)}"
+        meanings["service"] += f". The laws are {', '.join(map(str, LAWS.values()))}"
     implied = {name for model in models for name in implied_names(model)}
     return meanings | {name: meaning for name, meaning in _LOADS.items() if name in implied}
 

@@ -13,10 +13,6 @@ from exactq.core.method import INFINITE, Goal, Method, Plan, Value, degenerate
 from exactq.laws.base import TimeLaw
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic, Power, Uniform
-from exactq.laws.service.ferreira import Ferreira
-from exactq.laws.service.pareto import Pareto
-from exactq.numerics.special import power
 
 
 class ServiceTime(TimeLaw):
@@ -35,14 +31,11 @@ class ServiceTime(TimeLaw):
         return super().moment(order)
 
     def variance(self) -> Plan:
-        return degenerate(fmpq(0)) if isinstance(self.law, Deterministic) else super().variance()
+        return super().variance() if self.law.fixed_time is None else degenerate(fmpq(0))
 
     def _shape(self, name: str, order: int, combine: Callable[[Sequence[Scalar]], Value]) -> Plan:
-        # These two have a zero among their central moments, which only rationals can show.
-        law = self.law
-        if isinstance(law, Deterministic | Uniform):
-            law = Uniform(fmpq(0), fmpq(1)) if isinstance(law, Uniform) else Deterministic(fmpq(1))
-        return TimeLaw._shape(ServiceTime(law), name, order, combine)
+        # Only rationals can show that a central moment is zero.
+        return TimeLaw._shape(ServiceTime(self.law.standardized()), name, order, combine)
 
     def cdf(self, t: Real) -> Plan:
         return degenerate(lambda: self.law.tails(t)[0])
@@ -51,24 +44,19 @@ class ServiceTime(TimeLaw):
         return degenerate(lambda: self.law.tails(t)[1])
 
     def pdf(self, t: Real) -> Plan:
-        if isinstance(self.law, Deterministic):
+        if self.law.fixed_time is not None:
             raise UndefinedError("the busy period has no density: it has one possible length")
         return degenerate(lambda: finite_or_not(self.law.density(t)))
 
     def quantile(self, p: Real) -> Plan:
         law = self.law
-        if p == 0 or (isinstance(law, Ferreira) and law.has_atom and p <= law.atom()):
+        if p == 0:
             return degenerate(fmpq(0))
-        if p == 1 or isinstance(law, Deterministic):
+        if p == 1:
             longest = law.longest()
             return degenerate(INFINITE if longest is None else longest)
-        if isinstance(law, Uniform):
-            return degenerate(law.low + p * (law.high - law.low))
-        if isinstance(law, Power):
-            return degenerate(lambda: power(scalar(p), scalar(1 / law.c)))
-        if isinstance(law, Pareto):
-            ratio, exponent = 1 / (1 - p), 1 / law.shape
-            return degenerate(lambda: scalar(law.scale) * power(scalar(ratio), scalar(exponent)))
+        if closed_form := law.quantile(p):
+            return closed_form
         return continuous_quantile(self, p, dyadic(ball(law.mean)) if law.has_moment(1) else p)
 
     def lst(self, s: Real) -> Plan:

@@ -7,10 +7,18 @@ the choice of algorithm is made here.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_precision
+from exactq.core.arithmetic import (
+    Scalar,
+    between,
+    magnitude,
+    power_of_two,
+    rough,
+    working_precision,
+)
 from exactq.core.exact import Real, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
 from exactq.numerics.discrete import binomial_pmf
@@ -211,3 +219,18 @@ def damped_powers(first: Scalar, rate: Scalar, count: int) -> list[arb]:
     for k in reversed(range(count - 1)):
         values.append((x * values[-1] + end) / (start + k))
     return values[::-1]
+
+
+def exponential_sums(x: arb, factors: Callable[[int], Sequence[arb]], bits: int) -> list[arb]:
+    """Σ x^m/m!·factors(m)[k] over m ≥ 1, for positive factors that decrease with m."""
+    weight, m, small = x, 1, power_of_two(-bits)
+    sums = terms = [weight * factor for factor in factors(1)]
+    while not m + 1 >= 2 * x or any(t.mid() > small * s for t, s in zip(terms, sums, strict=True)):
+        checkpoint()
+        m += 1
+        weight = weight * x / m
+        terms = [weight * factor for factor in factors(m)]
+        sums = [total + term for total, term in zip(sums, terms, strict=True)]
+    # Each later term is at most half the one before.
+    rests = [geometric_tail(term / 2, fmpq(1, 2)) for term in terms]
+    return [total + between(fmpq(0), rest) for total, rest in zip(sums, rests, strict=True)]

@@ -16,10 +16,11 @@ from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import working_precision
 from exactq.core.enclosure import overlap
 from exactq.core.method import Goal, OutOfReach, as_ball
-from exactq.laws.service.bounded import Deterministic, Power
 from exactq.laws.service.custom import Custom
+from exactq.laws.service.deterministic import Deterministic
 from exactq.laws.service.ferreira import logistic_integral
 from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.power import Power
 from exactq.numerics import special
 from exactq.numerics.piecewise_polynomials import Convex, Fit, Piece, pieces, power_integrals
 from exactq.numerics.roots import increasing_root
@@ -87,13 +88,13 @@ def test_integral_of_a_fit_carries_its_error():
 
 
 def test_exponential_series_rest():
-    (integral,) = busy_integrals._exponential(ONE, Gamma(ONE, ONE), 1, 4)
+    (integral,) = Gamma(ONE, ONE).expansion(ONE).compute(1, 4)
     assert_holds(integral, mpmath.ei(1) - mpmath.euler, 0.1)
 
 
 def test_power_series_rest():
     truth = mpmath.quad(lambda t: mpmath.expm1((1 - t) ** 2), [0, 1])
-    assert_holds(busy_integrals._power(2 * ONE, Power(ONE), 1, 4)[0], truth, 0.01)
+    assert_holds(Power(ONE).expansion(2 * ONE).compute(1, 4)[0], truth, 0.01)
 
 
 @pytest.fixture
@@ -117,7 +118,9 @@ def test_gamma_head_rest():
         )
         return t * (mpmath.expm1(excess) - excess)
 
-    integral = gamma_near_zero.head_integrals(ONE, Gamma(ONE / 2, ONE), ONE / 256, 2, 8)[1]
+    integral = gamma_near_zero.head_integrals(ONE, Gamma(ONE / 2, ONE).gamma_form, ONE / 256, 2, 8)[
+        1
+    ]
     assert_holds(integral, mpmath.quad(beyond, [0, mpf(2) ** -8]), 1e-7)
 
 
@@ -250,7 +253,7 @@ def test_circle(nodes, tolerance):
     [pytest.param(0.15, 1e-14, id="aliasing"), pytest.param(0.02, 1e-3, id="dropped")],
 )
 def test_line(step, tolerance):
-    line = Line(ONE, Gamma(ONE, ONE), 1, 60 * ONE, density=True)
+    line = Line(ONE, Gamma(ONE, ONE).gamma_mixture, 1, 60 * ONE, density=True)
     ball = line.rule(arb(1), arb(0.25), arb(step), arb(tolerance))
     assert_holds(ball, mpmath.exp(-120) * mpmath.besseli(1, 120) / 60, 0.05)
 

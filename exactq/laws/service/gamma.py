@@ -1,27 +1,43 @@
-"""Gamma laws, the Erlang and exponential laws among them, and mixtures of exponential laws."""
+"""Gamma laws, the Erlang and exponential laws among them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 
 from flint import arb, arb_series, fmpq
 
 from exactq.core.arithmetic import Scalar, between
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.method import operations
-from exactq.laws.service.abilities import Service
-from exactq.numerics.special import gamma_tails, power
+from exactq.core.parameters import whole
+from exactq.laws.service.abilities import Branch, Expansion, GammaMixture, Service
+from exactq.laws.service.family import (
+    POSITIVE,
+    UNCHECKED,
+    Algebra,
+    Expression,
+    Family,
+    Formulas,
+    Piece,
+)
+from exactq.numerics.special import (
+    exponential_sums,
+    gamma_tails,
+    power,
+)
 
 _NARROW_BITS = 20  # a wider ball stands for a whole piece, and only its high derivatives are used
-_FEW_PHASES = 20
+_FEW_PHASES = 20  # up to this many, a power of t is written out
 
 
 class Gamma(Service):
     def __init__(self, shape: Real, rate: Real) -> None:
         self.shape, self.rate = shape, rate
-        self.whole_shape = int(shape.p) if isinstance(shape, fmpq) and shape.q == 1 else None
-        self.name = "exponential" if shape == 1 else "erlang" if self.whole_shape else "gamma"
-        self.arguments = (rate,) if shape == 1 else (shape, rate)
+        self.gamma_mixture = GammaMixture(shape, (Branch(fmpq(1), rate),))
+        self.whole_shape = self.gamma_mixture.whole_shape
+        if shape == 1:
+            self.name, self.arguments = "exponential", (rate,)
+        else:
+            self.name, self.arguments = "erlang" if self.whole_shape else "gamma", (shape, rate)
 
     @property
     def mean(self) -> Real:
@@ -78,53 +94,58 @@ class Gamma(Service):
             return arb(0) if self.shape > 1 else arb.pos_inf()
         return super().density(t)
 
+    def expansion(self, rate: Real) -> Expansion | None:
+        if self.shape != 1:
+            return None
 
-class Hyperexponential(Service):
-    name = "hyperexponential"
+        def compute(count: int, bits: int) -> list[arb]:
+            mean, load = ball(self.mean), ball(rate * self.mean)
+            return exponential_sums(
+                load, lambda m: [(mean / m) ** (k + 1) for k in range(count)], bits
+            )
 
-    def __init__(self, phases: Sequence[tuple[Real, Real]]) -> None:
-        self.phases = tuple(phases)  # each a probability and a rate
-        self.arguments = tuple(number for phase in phases for number in phase)
-        self.slowest, self.fastest = (pick(rate for _, rate in phases) for pick in (min, max))
+        return Expansion(compute, rate * self.mean)
 
-    @property
-    def mean(self) -> Real:
-        total: Real = fmpq(0)
-        for probability, rate in self.phases:
-            total = total + probability / rate
-        return total
 
-    def moments(self, order: int) -> list[Scalar]:
-        return [fmpq(1), *self._mixed([law.moments(order)[1:] for law in self._parts()])]
+def exponential_law(rate: Real) -> Gamma:
+    return Gamma(fmpq(1), rate)
 
-    def weights(self, s: Scalar, terms: int) -> list[Scalar]:
-        return self._mixed([law.weights(s, terms) for law in self._parts()])
 
-    def weights_cost(self, terms: int, bits: int) -> float:
-        return operations(len(self.phases) * (100 + 10 * terms), bits)
+def _erlang(k: Real, rate: Real) -> Gamma:
+    return Gamma(fmpq(whole("k", k, at_least=1)), rate)
 
-    def excess(self, t: arb_series, piece: int) -> arb_series:
-        parts = ((-t * ball(rate)).exp() * ball(share / rate) for share, rate in self.phases)
-        return sum(parts, t * 0)
 
-    def tails(self, t: Real) -> tuple[Scalar, Scalar]:
-        if t == 0:
-            return fmpq(0), fmpq(1)
-        cdf, survival = self._mixed([law.tails(t) for law in self._parts()])
-        return cdf, survival
+def _formulas(algebra: Algebra, shape: Expression, rate: Expression) -> Formulas:
+    def density(v: Expression) -> Expression:
+        scale = algebra.power(rate, shape) / algebra.gamma(shape)
+        return scale * v ** (shape - 1) * algebra.exp(-rate * v)
 
-    def limited_mean(self, t: Real) -> Scalar:
-        return self._mixed([[law.limited_mean(t)] for law in self._parts()])[0]
-
-    def initial_density(self) -> Scalar:
-        return self._mixed([[scalar(rate)] for _, rate in self.phases])[0]
-
-    def _parts(self) -> list[Gamma]:
-        return [Gamma(fmpq(1), rate) for _, rate in self.phases]
-
-    def _mixed(self, rows: Sequence[Sequence[Scalar]]) -> list[Scalar]:
-        shares = [scalar(share) for share, _ in self.phases]
-        return [
-            sum((share * value for share, value in zip(shares, column, strict=True)), fmpq(0))
-            for column in zip(*rows, strict=True)
+    def excess(t: Expression) -> Expression:
+        phases = algebra.integer(shape)
+        if phases is None or phases > _FEW_PHASES:
+            return algebra.integral(lambda v: (v - t) * density(v), t, algebra.infinity)
+        terms = [
+            (shape - m) * algebra.power(rate * t, m) / math.factorial(m) for m in range(phases)
         ]
+        return algebra.total(terms) * algebra.exp(-rate * t) / rate
+
+    return Formulas(
+        lambda n: math.prod(((shape + k) / rate for k in range(n)), start=algebra.one),
+        lambda x: algebra.power(rate / (rate + x), shape),
+        [Piece(0, algebra.infinity, excess)],
+    )
+
+
+def _exponential_formulas(algebra: Algebra, rate: Expression) -> Formulas:
+    return _formulas(algebra, algebra.one, rate)
+
+
+def _erlang_formulas(algebra: Algebra, k: Expression, rate: Expression) -> Formulas:
+    return _formulas(algebra, algebra.whole("k", k, 1), rate)
+
+
+FAMILIES = [
+    Family("exponential", {"rate": POSITIVE}, exponential_law, _exponential_formulas),
+    Family("erlang", {"k": UNCHECKED, "rate": POSITIVE}, _erlang, _erlang_formulas),
+    Family("gamma", {"shape": POSITIVE, "rate": POSITIVE}, Gamma, _formulas),
+]

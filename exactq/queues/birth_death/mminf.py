@@ -10,7 +10,7 @@ from exactq.core.arithmetic import rough
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, Near, Plan, Value, operations
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.gamma import exponential_law
 from exactq.laws.stationary import StationaryLaw
 from exactq.numerics.discrete import (
     binomial_pmf,
@@ -19,7 +19,7 @@ from exactq.numerics.discrete import (
     poisson_pmf,
     window,
 )
-from exactq.queues.birth_death.chains import ONE, Servers
+from exactq.queues.birth_death.chains import Servers
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.birth_death.transient import Transient
 from exactq.queues.mginf.stationary import PoissonStationary
@@ -37,7 +37,7 @@ class InfiniteServerQueue(BirthDeathQueue):
         return _Present(self.chain, t, i) if t else super().transient(t, i)
 
     def stationary(self) -> StationaryLaw:
-        return PoissonStationary(self.chain.arrival_rate, Gamma(ONE, self.chain.service_rate))
+        return PoissonStationary(self.chain.arrival_rate, exponential_law(self.chain.service_rate))
 
 
 class _Present(Transient):

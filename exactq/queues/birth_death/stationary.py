@@ -9,7 +9,7 @@ from exactq.core.method import Plan, complement, degenerate, formula, transforme
 from exactq.laws.base import CountDistribution, Law, TimeDistribution
 from exactq.laws.degenerate import Instant
 from exactq.laws.plan_values import product
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.gamma import exponential_law
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Servers
@@ -144,7 +144,7 @@ class ChainStationary(StationaryLaw):
 
     def admitted_sojourn(self) -> TimeDistribution:
         if self._is_idle():
-            return ServiceTime(Gamma(ONE, self._chain.death(1)))
+            return ServiceTime(exponential_law(self._chain.death(1)))
         return ChainTime(self._equilibrium, with_service=True, served=False)
 
     def served_wait(self) -> TimeDistribution:

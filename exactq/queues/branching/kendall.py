@@ -10,7 +10,6 @@ from exactq.core.arithmetic import Scalar, between, dyadic, magnitude, working_p
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Near, OutOfReach, Value
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.gamma import Gamma, Hyperexponential
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.special import power
 
@@ -57,7 +56,7 @@ def least_root(rate: Real, law: Service, s: Real, z: Real) -> Scalar:
 def _rational_root(root: arb, rate: Real, law: Service, s: Real, z: Real) -> fmpq | None:
     """The simplest fraction near the ball, if it solves the equation exactly with θ > 0."""
     bits = min(ctx.prec // 2, _MAX_GUESSED_BITS)
-    if not isinstance(law, Gamma | Hyperexponential) or not -bits < magnitude(root) < 2:
+    if law.gamma_mixture is None or not -bits < magnitude(root) < 2:
         return None
     middle = dyadic(root)
     near = Fraction(int(middle.p), int(middle.q)).limit_denominator(1 << (bits - 8))

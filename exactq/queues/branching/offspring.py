@@ -11,8 +11,8 @@ from exactq.core.arithmetic import Scalar, square_root
 from exactq.core.exact import Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS, watched
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic
-from exactq.laws.service.gamma import Gamma, Hyperexponential
+from exactq.laws.service.deterministic import Deterministic
+from exactq.laws.service.gamma import Gamma, exponential_law
 from exactq.numerics.series import Series, exponential
 from exactq.numerics.special import binomial_term, negative_binomial_term, poisson_term, power
 from exactq.queues.branching import kendall
@@ -58,21 +58,18 @@ class Offspring:
         self.mean = kendall.load_of(rate, law)
         self.closed: ClosedForm | None = None
         # Only the load matters, and it may be rational where the two rates are not.
-        if self.mean is not None and (rate == 0 or isinstance(law, Deterministic)):
+        if self.mean is not None and (rate == 0 or law.fixed_time is not None):
             rate, law = self.mean, Deterministic(fmpq(1))
             self.closed = ClosedForm(rate, None)
-        elif isinstance(law, Gamma):
-            rate, law = rate / law.rate, Gamma(law.shape, fmpq(1))
-            self.closed = ClosedForm(rate * law.shape, law.shape)
+        elif form := law.gamma_form:
+            rate, law = rate / form.rate, Gamma(form.shape, fmpq(1))
+            self.closed = ClosedForm(rate * form.shape, form.shape)
         self.rate, self.law = rate, law
 
     def is_exact(self, services: int, terms: int) -> bool:
         """Whether `terms` coefficients of A^services are rationals of a practical size."""
-        if isinstance(self.law, Gamma):
-            phases = self.law.whole_shape or _MAX_EXACT_SERIES_BITS
-        elif isinstance(self.law, Hyperexponential):
-            phases = 1
-        else:
+        mixture = self.law.gamma_mixture
+        if mixture is None or (phases := mixture.whole_shape) is None:
             return False
         size = (services * phases + terms) * sum(map(height, self.inputs()))
         return size <= MAX_EXACT_BITS and size * terms <= _MAX_EXACT_SERIES_BITS
@@ -115,8 +112,9 @@ class FeedbackOffspring(Offspring):
     """With exponential service, and the customer served as one more with probability P > 0."""
 
     def __init__(self, load: Real, feedback: Real) -> None:
-        super().__init__(load, Gamma(fmpq(1), fmpq(1)))
-        self.law, self.feedback, self.mean = Gamma(fmpq(1), fmpq(1)), feedback, load + feedback
+        super().__init__(load, exponential_law(fmpq(1)))
+        self.law = exponential_law(fmpq(1))
+        self.feedback, self.mean = feedback, load + feedback
         self.closed = ClosedForm(load, fmpq(1), feedback)
 
     def inputs(self) -> tuple[Real, ...]:

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from exactq.core.exact import Real
 from exactq.laws.base import CountLaw
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.gamma import exponential_law
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.branching.offspring import Offspring
 from exactq.queues.branching.served import Served
@@ -25,11 +25,11 @@ class ErlangArrivalQueue:
     def customers_served(self, start: int) -> CountLaw:
         load = self._rate / self._service_rate
         if load == 0 or self._k == 1:
-            return Served(Offspring(load, Gamma(fmpq(1), fmpq(1))), start)
+            return Served(Offspring(load, exponential_law(fmpq(1))), start)
         return ErlangServed(load, self._k, start, stationary_phase=self._phase == "stationary")
 
     def stationary(self) -> ErlangStationary:
         return ErlangStationary(self._rate, self._service_rate, self._k)
 
     def arrivals(self) -> Arrivals:
-        return Arrivals(self._rate, Gamma(fmpq(1), self._service_rate), self._k)
+        return Arrivals(self._rate, exponential_law(self._service_rate), self._k)

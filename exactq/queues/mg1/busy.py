@@ -96,9 +96,9 @@ class SingleServerBusyPeriod(MomentByMoment, TimeLaw):
         raise PrecisionError("cannot decide whether p is below the probability of ending")
 
     def _unavailable(self) -> InputError:
-        return InputError(
-            f"the distribution of the M/G/1 busy period is not available for {self.law.name} "
-            "service, only for deterministic, exponential, erlang, gamma and hyperexponential"
+        return self.law.lacks(
+            "a fixed time or a gamma form (as exponential, erlang and hyperexponential have)",
+            "the distribution of the M/G/1 busy period",
         )
 
 

@@ -21,7 +21,7 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.core.precision import approximate
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.abilities import Service
 from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.special import (
     gamma_tail_progression,
@@ -40,7 +40,10 @@ class Kind(Enum):
 
 
 class GammaBusyPeriod(SingleServerBusyPeriod):
-    law: Gamma
+    def __init__(self, rate: Real, law: Service, start: int) -> None:
+        super().__init__(rate, law, start)
+        assert law.gamma_form and law.gamma_mixture
+        self.form, self._mixture = law.gamma_form, law.gamma_mixture
 
     def cdf(self, t: Real) -> Plan:
         if t == 0:
@@ -55,22 +58,22 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
     def pdf(self, t: Real) -> Plan:
         if t > 0:
             return [self._takacs(t, Kind.PDF), *self._line(t, density=True)]
-        shape = self.law.shape * self.start
-        return degenerate(self.law.rate if shape == 1 else fmpq(0) if shape > 1 else INFINITE)
+        shape = self.form.shape * self.start
+        return degenerate(self.form.rate if shape == 1 else fmpq(0) if shape > 1 else INFINITE)
 
     def _takacs(self, t: Real, kind: Kind) -> Method:
         """Given that n are served, the length is gamma of shape n·a + n − start and rate λ + b."""
-        total_rate = self.rate + self.law.rate
+        total_rate = self.rate + self.form.rate
 
         def last(bits: int) -> int:
             if self.rate == 0:
                 return self.start
-            x, step = rough(scalar(total_rate * t)), rough(scalar(self.law.shape + 1))
+            x, step = rough(scalar(total_rate * t)), rough(scalar(self.form.shape + 1))
             size, ratio = self.served.late_ending()
             if self._tilts(kind):  # the terms are then about a Poisson law's, with this mean
-                x *= rough(ratio ** (1 / ball(self.law.shape + 1)))
+                x *= rough(ratio ** (1 / ball(self.form.shape + 1)))
             reach = x + math.sqrt(2 * x * bits) + bits
-            first = rough(scalar(self.law.shape * self.start))
+            first = rough(scalar(self.form.shape * self.start))
             terms = max(reach - first, min(bits, reach)) / step
             if kind is Kind.CDF and ratio < 1:  # the weights may run out first
                 terms = min(terms, max(rough((size.log() + bits) / -ratio.log()), bits / 8))
@@ -78,7 +81,11 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
 
         def run(goal: Goal) -> arb:
             x, n = scalar(total_rate * t), last(goal.bits + 8)
-            first, step, count = self.law.shape * self.start, self.law.shape + 1, n - self.start + 1
+            first, step, count = (
+                self.form.shape * self.start,
+                self.form.shape + 1,
+                n - self.start + 1,
+            )
             if kind is Kind.PDF:
                 shapes = (scalar(first + i * step) for i in watched(range(count)))
                 factors = [_density(shape, x) for shape in shapes]
@@ -94,7 +101,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         def cost(goal: Goal) -> float:
             terms = last(goal.bits + 8) - self.start + 1
             afresh = 6 * math.sqrt(terms * goal.bits) + 5 * goal.bits
-            walked = small_fraction(self.law.shape + 1)
+            walked = small_fraction(self.form.shape + 1)
             return 1e-3 + operations(
                 terms * (300 + (6 * walked[0] if walked else afresh)), goal.bits
             )
@@ -111,12 +118,12 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         Their gamma factors are monotone, and their weights sum to at most `weight`. They also
         need more than n services by t, which is the better bound for a large start.
         """
-        services = self.law.shape * (n + 1)
-        shape, x = scalar(services + (n + 1 - self.start)), scalar((self.rate + self.law.rate) * t)
-        alone = scalar(services), scalar(self.law.rate * t)
+        services = self.form.shape * (n + 1)
+        shape, x = scalar(services + (n + 1 - self.start)), scalar((self.rate + self.form.rate) * t)
+        alone = scalar(services), scalar(self.form.rate * t)
         size, ratio = self.served.late_ending()
         tilt = arb(x / shape).mid()
-        growth = ratio * tilt ** ball(self.law.shape + 1)
+        growth = ratio * tilt ** ball(self.form.shape + 1)
         if self._tilts(kind) and tilt > 1 and growth < 1 and shape >= 1:
             # For y ≥ 1, a gamma sf or density is at most y^shape·exp(x/y − x): a geometric series.
             factor = (shape * tilt.log() + x / tilt - x).exp()
@@ -131,7 +138,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
     def _line(self, t: Real, *, density: bool) -> Plan:
         if self.rate == 0:
             return []
-        return Line(self.rate, self.law, self.start, t, density=density).plan(self.served)
+        return Line(self.rate, self._mixture, self.start, t, density=density).plan(self.served)
 
 
 def _least(first: arb, second: arb) -> arb:

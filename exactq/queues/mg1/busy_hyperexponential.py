@@ -23,7 +23,7 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.laws.exponential_mixture import Mixture, contour
-from exactq.laws.service.gamma import Hyperexponential
+from exactq.laws.service.abilities import Service
 from exactq.numerics.contour import Transform, pointwise
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import Series, exponential, products_cost
@@ -35,7 +35,13 @@ _LARGE_START = 8  # the contour costs more with each customer, and the saddle po
 
 
 class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
-    law: Hyperexponential
+    def __init__(self, rate: Real, law: Service, start: int) -> None:
+        super().__init__(rate, law, start)
+        assert law.gamma_mixture and law.gamma_mixture.shape == 1
+        self.form = law.gamma_mixture
+
+    def service_density_at_zero(self) -> Scalar:
+        return sum((scalar(share) * scalar(rate) for share, rate in self.form.branches), fmpq(0))
 
     def cdf(self, t: Real) -> Plan:
         if t == 0:
@@ -49,7 +55,7 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
 
     def pdf(self, t: Real) -> Plan:
         if t == 0:
-            return degenerate(lambda: self.law.initial_density() * (self.start == 1))
+            return degenerate(self.service_density_at_zero if self.start == 1 else fmpq(0))
         return self._methods(t, "pdf")
 
     def _methods(self, t: Real, wanted: str) -> Plan:
@@ -59,12 +65,12 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
         if self.rate == 0:
             plan.append(self._partial_fractions(t, density=density))
         if self.start >= _LARGE_START:
-            plan += Line(self.rate, self.law, self.start, t, density=density).plan(self.served)
+            plan += Line(self.rate, self.form, self.start, t, density=density).plan(self.served)
         return plan
 
     def _partial_fractions(self, t: Real, *, density: bool) -> Method:
         """With no arrivals the transform is h^start, whose residues are read off a series."""
-        phases, terms = self.law.phases, self.start
+        phases, terms = self.form.branches, self.start
 
         def residue(pole: Real) -> arb:
             def over(offset: Real) -> Series:  # 1/(offset + x), at s = x − pole
@@ -96,11 +102,11 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
         def key() -> Hashable:
             return wanted, self.rate, self.law.key(), self.start
 
-        return [contour(t, self.rate + self.law.fastest, describe, key)]
+        return [contour(t, self.rate + self.form.fastest, describe, key)]
 
     def _uniformization(self, t: Real, *, density: bool) -> Method:
         """A service is a geometric number of stages at the fastest rate; walk the stages left."""
-        total_rate = self.rate + self.law.fastest
+        total_rate = self.rate + self.form.fastest
 
         def steps(bits: int) -> int:
             x = rough(scalar(total_rate * t))
@@ -126,10 +132,10 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
 
     def _endings(self, count: int) -> Iterator[arb]:
         """The probability that the last stage is done at step 1, 2, …, `count`."""
-        fastest = self.law.fastest
+        fastest = self.form.fastest
         down = ball(fastest / (self.rate + fastest))
         service = arb_poly([])
-        for share, rate in self.law.phases:
+        for share, rate in self.form.branches:
             first, again = ball(share * rate / fastest), ball(1 - rate / fastest)
             service += arb_poly([0, *(first * again**m for m in range(count))])
         left = arb_poly([1])
@@ -151,7 +157,7 @@ class _Spectrum(Mixture):
         self, period: HyperexponentialBusyPeriod, wanted: str, goal: Goal, time: arb
     ) -> None:
         self._period, self._density = period, wanted == "pdf"
-        law, start = period.law, period.start
+        law, start = period.form, period.start
         fastest, slowest = ball(law.fastest), ball(law.slowest)
         spread = sum(abs(magnitude(x / slowest)) for x in (fastest, ball(period.rate), 1 / time))
         with working_precision(ctx.prec + 2 * spread):
@@ -159,18 +165,22 @@ class _Spectrum(Mixture):
         # Off the cut, |B|² ≤ fastest/λ, and each further customer is one more factor B. The bound
         # is then on the transform alone, whose inverse is at most √(2e/π) < 2 times as large.
         further = (fastest / ball(period.rate)).sqrt().max(arb(1)) ** (start - 1)
-        self.variation = 2 * further * (law.initial_density() if self._density else start)
+        self.variation = (
+            2 * further * (period.service_density_at_zero() if self._density else start)
+        )
         tail = (-self._decay * time).exp() / (1 + fastest * time) ** 2
         sizes = {"cdf": arb(1), "sf": tail, "pdf": tail * slowest}
         self.tolerance = goal.tolerance(sizes[wanted])
         self.side = 1 if self._density else -1
         self.guard_bits = 2 * spread + start.bit_length() + 16
-        self.node_operations = 300.0 * (len(law.phases) + 1) ** 2
+        self.node_operations = 300.0 * (len(law.branches) + 1) ** 2
 
     def _decay_bound(self, bits: int) -> arb:
         """−s(θ) at any θ right of the poles is a rate of decay; its greatest value is the best."""
-        rate, slowest = self._period.rate, self._period.law.slowest
-        phases = [(ball(rate * p), ball(b), ball(b - slowest)) for p, b in self._period.law.phases]
+        rate, slowest = self._period.rate, self._period.form.slowest
+        phases = [
+            (ball(rate * p), ball(b), ball(b - slowest)) for p, b in self._period.form.branches
+        ]
 
         def slope(u: arb) -> arb:
             return -sum((flow * b / (u + gap) ** 2 for flow, b, gap in phases), arb(0)).log()
@@ -191,7 +201,7 @@ class _Spectrum(Mixture):
     def transform(self, scale: arb) -> Transform:
         period, limit = self._period, self.limit()
         poles, service = acb_poly([1]), acb_poly([])  # h = service/poles
-        for p, b in period.law.phases:
+        for p, b in period.form.branches:
             factor = acb_poly([ball(b), 1])
             poles, service = poles * factor, service * factor + poles * ball(p * b)
         fixed = poles * acb_poly([-ball(period.rate), 1]) + service * ball(period.rate)
@@ -199,7 +209,7 @@ class _Spectrum(Mixture):
         def at(z: acb) -> acb:
             s = z / scale - self._decay
             theta = _upper_root(fixed - poles * s)
-            h = sum((ball(p * b) / (theta + ball(b)) for p, b in period.law.phases), acb(0))
+            h = sum((ball(p * b) / (theta + ball(b)) for p, b in period.form.branches), acb(0))
             total = h**period.start
             return (total if self._density else (total - limit) / s) / scale
 

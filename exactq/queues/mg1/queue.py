@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from flint import fmpq
-
 from exactq.core.exact import Real
 from exactq.laws.base import CountLaw, TimeLaw
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic
-from exactq.laws.service.gamma import Gamma, Hyperexponential
+from exactq.laws.service.deterministic import Deterministic
+from exactq.laws.service.gamma import exponential_law
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.side_by_side import WithChain
 from exactq.laws.stationary import StationaryLaw
@@ -31,20 +29,20 @@ class SingleServerQueue:
 
     def busy_period(self, start: int) -> TimeLaw:
         rate, law = self.arrival_rate, self.service
-        if isinstance(law, Deterministic):
-            if rate * law.time == 0:
-                return ServiceTime(Deterministic(start * law.time))
+        if law.fixed_time is not None:
+            if rate * law.fixed_time == 0:
+                return ServiceTime(Deterministic(start * law.fixed_time))
             return DeterministicBusyPeriod(rate, law, start)
         if rate == 0 and start == 1:
             return ServiceTime(law)
-        if isinstance(law, Hyperexponential):
-            return HyperexponentialBusyPeriod(rate, law, start)
-        if not isinstance(law, Gamma):
+        if law.gamma_mixture is None:
             return SingleServerBusyPeriod(rate, law, start)
+        if law.gamma_form is None:
+            return HyperexponentialBusyPeriod(rate, law, start)
         period = GammaBusyPeriod(rate, law, start)
-        return (
-            WithChain(MM1(rate, law.rate).busy_period(start), period) if law.shape == 1 else period
-        )
+        if law.exponential_rate is None:
+            return period
+        return WithChain(MM1(rate, law.exponential_rate).busy_period(start), period)
 
     def customers_served(self, start: int) -> CountLaw:
         return Served(Offspring(self.arrival_rate, self.service), start)
@@ -62,7 +60,7 @@ class FeedbackQueue(BirthDeathQueue):
     def __init__(self, arrival_rate: Real, service_rate: Real, feedback: Real) -> None:
         self._plain = MM1(arrival_rate, service_rate * (1 - feedback))
         super().__init__(self._plain.chain)
-        load, law = arrival_rate / service_rate, Gamma(fmpq(1), service_rate)
+        load, law = arrival_rate / service_rate, exponential_law(service_rate)
         self._offspring = (
             FeedbackOffspring(load, feedback) if feedback else Offspring(arrival_rate, law)
         )

@@ -7,16 +7,15 @@ line in θ nothing is left to solve, and the trapezoid rule needs few nodes howe
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from exactq.core.arithmetic import magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import Goal, Method, OutOfReach, Plan, Value, operations
-from exactq.laws.service.gamma import Gamma, Hyperexponential
+from exactq.laws.service.abilities import GammaMixture
 from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.roots import increasing_root
 from exactq.queues.branching.served import Served
@@ -42,14 +41,10 @@ class Line:
     """Time is scaled to make the slowest rate 1, and u = 1 + θ, so h = Σ p·(b/(u − 1 + b))^a."""
 
     def __init__(
-        self, rate: Real, law: Gamma | Hyperexponential, start: int, t: Real, *, density: bool
+        self, rate: Real, law: GammaMixture, start: int, t: Real, *, density: bool
     ) -> None:
-        phases: Sequence[tuple[Real, Real]]
-        if isinstance(law, Gamma):
-            self._shape, self._unit, phases = law.shape, law.rate, [(fmpq(1), law.rate)]
-        else:
-            self._shape, self._unit, phases = fmpq(1), law.slowest, law.phases
-        self._phases = [(p, b / self._unit, b / self._unit - 1) for p, b in phases]
+        self._shape, self._unit = law.shape, law.slowest
+        self._phases = [(p, b / self._unit, b / self._unit - 1) for p, b in law.branches]
         self._fastest = max(b for _, b, _ in self._phases)
         self._rate, self._time = rate / self._unit, t * self._unit
         self._start, self._density = start, density

@@ -27,7 +27,6 @@ from exactq.laws.base import (
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw, stable
 from exactq.numerics.series import Series
@@ -64,7 +63,7 @@ class PollaczekKhinchine(StationaryLaw):
     def admitted_sojourn(self) -> TimeDistribution:
         if not self.load:
             return ServiceTime(self.law)
-        if isinstance(self.law, Deterministic):
+        if self.law.fixed_time is not None:
             return _FixedServiceSojourn(self)
         return _Time(self, with_service=True)
 

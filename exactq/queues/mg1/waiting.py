@@ -6,7 +6,6 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from exactq.core import exact
 from exactq.core.arithmetic import magnitude, rough, working_precision
-from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import (
@@ -21,9 +20,7 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic
-from exactq.laws.service.gamma import Gamma, Hyperexponential
+from exactq.laws.service.abilities import PhaseType, Service
 from exactq.numerics.lambert_sums import residues
 
 
@@ -32,16 +29,16 @@ def tail(rate: Real, law: Service, t: Real, *, with_service: bool) -> Plan:
     load = law.load(rate)
     if t == 0 and not with_service:
         return degenerate(load)
-    if isinstance(law, Deterministic):
-        time = t / law.time - int(with_service)
+    if law.fixed_time is not None:
+        time = t / law.fixed_time - (1 if with_service else 0)
         if time <= 0:
             return degenerate(load if time == 0 else fmpq(1))
         return transformed(_erlang_formula(load, time), complement)
-    if isinstance(law, Hyperexponential) or (isinstance(law, Gamma) and law.whole_shape):
-        return _phase_type(rate, law, t, with_service) if t else degenerate(fmpq(1))
-    raise InputError(
-        f"the distribution of the {'sojourn' if with_service else 'wait'} is not available for "
-        f"{law.name} service, only for deterministic, exponential, erlang and hyperexponential"
+    if form := law.phase_type():
+        return _phase_type(rate, form, t, law.mean, with_service) if t else degenerate(fmpq(1))
+    raise law.lacks(
+        "a fixed time or a phase-type form (as exponential, erlang and hyperexponential have)",
+        f"the distribution of the {'sojourn' if with_service else 'wait'}",
     )
 
 
@@ -67,29 +64,28 @@ def _erlang_formula(load: Real, time: Real) -> Plan:
     return [steps, *transformed(residues(load, time, fmpq(0)), from_residues)]
 
 
-def _phase_type(rate: Real, law: Gamma | Hyperexponential, t: Real, with_service: bool) -> Plan:
+def _phase_type(rate: Real, form: PhaseType, t: Real, mean: Real, with_service: bool) -> Plan:
     """The wait is a geometric number of residual services, and so of phase type itself.
 
     So is the sojourn: a whole service, and then the same residual ones.
     """
-    chained = isinstance(law, Gamma)
-    size = (law.whole_shape or 0) if isinstance(law, Gamma) else len(law.phases)
+    size = form.size
 
     def run(goal: Goal) -> Value:
-        phases = [(fmpq(1), law.rate)] * size if isinstance(law, Gamma) else law.phases
+        phases = [form.phase(i) for i in range(size)]
         # The chance that a further residual service comes, and begins in each phase.
-        again = [ball(rate * p / pace) for p, pace in phases]
-        whole = [ball(p) * int(i == 0 or not chained) for i, (p, _) in enumerate(phases)]
+        again = [ball(rate * phase.time) for phase in phases]
         moves = arb_mat(size, size)
-        for i, (_, pace) in enumerate(phases):
-            onward, speed = chained and i < size - 1, ball(pace * t)
+        for i, phase in enumerate(phases):
+            speed, ending = ball(phase.rate * t), ball(1 - sum(phase.onward.values(), fmpq(0)))
             for j in range(size):
-                moves[i, j] = speed * ((int(j == i + 1) if onward else again[j]) - int(i == j))
-        first = arb_mat([whole if with_service else again])
+                moves[i, j] = speed * (ending * again[j] + ball(phase.onward.get(j, 0)))
+            moves[i, i] -= speed
+        first = arb_mat([[ball(phase.entry) for phase in phases] if with_service else again])
         return sum((first * moves.exp()).entries(), arb(0))
 
     def cost(goal: Goal) -> float:
-        squarings = 20 + max(magnitude(ball(t / law.mean)), 0)
+        squarings = 20 + max(magnitude(ball(t / mean)), 0)
         return operations(size**3 * squarings / 4, goal.bits)
 
     return [Method("matrix", run, cost)]

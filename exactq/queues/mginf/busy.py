@@ -14,7 +14,6 @@ from exactq.core.arithmetic import (
     magnitude,
     working_precision,
 )
-from exactq.core.errors import InputError
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import TimeLimitError
 from exactq.core.method import (
@@ -116,9 +115,9 @@ class InfiniteServerBusyPeriod(TimeLaw):
         return self._collocation(t, upper=True)
 
     def pdf(self, t: Real) -> Plan:
-        raise InputError(
-            f"the density of the M/G/inf busy period is not available for {self.law.name} "
-            "service, only for deterministic, exponential and ferreira; the cdf is"
+        raise self.law.lacks(
+            "a fixed time, an exponential form or Ferreira's",
+            "the density of the M/G/inf busy period",
         )
 
     def quantile(self, p: Real) -> Plan:

@@ -24,7 +24,7 @@ from exactq.core.method import (
     transformed,
 )
 from exactq.laws.quantile import continuous_quantile
-from exactq.laws.service.ferreira import Ferreira
+from exactq.laws.service.abilities import Service, Settling
 from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.lambert_sums import residues
 from exactq.queues.mginf.busy import InfiniteServerBusyPeriod
@@ -107,19 +107,21 @@ class DeterministicBusyPeriod(InfiniteServerBusyPeriod):
         return residues(self.load, time, 1 / self.load)
 
 
-class FerreiraBusyPeriod(InfiniteServerBusyPeriod):
-    """For the family (1.2): an atom at 0, and otherwise exponential."""
+class ExponentialBusyPeriod(InfiniteServerBusyPeriod):
+    """For a law that settles, as Ferreira's (1.2): an atom at 0, and otherwise exponential."""
 
-    law: Ferreira
+    def __init__(self, rate: Real, law: Service, settling: Settling) -> None:
+        super().__init__(rate, law)
+        self._decay, self._atom = settling
 
     def _share(self) -> arb:
         """P(B > 0)."""
-        if not self.law.has_atom:
+        if self._atom is None:
             return arb(1)
-        return -ball(-self.load).expm1() * ball(self.law.decay / self.rate)
+        return -ball(-self.load).expm1() * ball(self._decay / self.rate)
 
     def _rate(self) -> arb:
-        return ball(self.law.decay) * ball(-self.load).exp()
+        return ball(self._decay) * ball(-self.load).exp()
 
     def cdf(self, t: Real) -> Plan:
         def closed_form() -> Value:
@@ -137,14 +139,14 @@ class FerreiraBusyPeriod(InfiniteServerBusyPeriod):
         return self._share() * (-self._rate() * ball(t)).exp()
 
     def pdf(self, t: Real) -> Plan:
-        if t == 0 and self.law.has_atom:
+        if t == 0 and self._atom:
             raise UndefinedError("there is no density at 0, which is an atom")
         return formula(lambda: self._rate() * self._sf(t))
 
     def quantile(self, p: Real) -> Plan:
         if p == 0 or p == 1:
             return super().quantile(p)
-        if self.law.has_atom and self.law.atom() >= p:
+        if self._atom and self._atom() >= p:
             return degenerate(fmpq(0))
         return formula(lambda: (self._share().log() - ball(-p).log1p()) / self._rate())
 

@@ -11,20 +11,20 @@ from flint import arb, arb_poly, fmpq
 from exactq.core.arithmetic import exact_power_of_two, magnitude, plus_or_minus, power_of_two
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
-from exactq.laws.service.gamma import Gamma
+from exactq.laws.service.abilities import GammaForm
 from exactq.numerics.series import exponential
 
 _BITS_PER_TERM = 8  # λδ and bδ are at most 1/R, with R = 2^this
 
 
-def head_length(rate: Real, law: Gamma) -> fmpq:
+def head_length(rate: Real, law: GammaForm) -> fmpq:
     """δ."""
     return exact_power_of_two(-(magnitude(ball(rate + law.rate)) + _BITS_PER_TERM))
 
 
-def head_integrals(rate: Real, law: Gamma, length: fmpq, count: int, bits: int) -> list[arb]:
+def head_integrals(rate: Real, law: GammaForm, length: fmpq, count: int, bits: int) -> list[arb]:
     """∫ t^k/k!·(exp(λH) − 1 − λH) dt from 0 to δ = `length`, for k below `count`."""
-    terms, load = bits // _BITS_PER_TERM + 1, ball(law.load(rate))
+    terms, load = bits // _BITS_PER_TERM + 1, ball(rate * law.shape / law.rate)
     a, arrivals, stages = ball(law.shape), ball(rate * length), ball(law.rate * length)
     first = arrivals * stages**a / a.gamma()
     kappa = arb_poly(

@@ -24,9 +24,6 @@ from exactq.core.method import (
 )
 from exactq.laws.base import TimeLaw
 from exactq.laws.service.abilities import Service
-from exactq.laws.service.bounded import Deterministic
-from exactq.laws.service.ferreira import Ferreira
-from exactq.laws.service.gamma import Gamma
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.side_by_side import WithChain
 from exactq.numerics.special import binomial_term, poisson_tails, poisson_term
@@ -35,7 +32,7 @@ from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.mginf.busy import InfiniteServerBusyPeriod
 from exactq.queues.mginf.busy_closed_forms import (
     DeterministicBusyPeriod,
-    FerreiraBusyPeriod,
+    ExponentialBusyPeriod,
 )
 from exactq.queues.mginf.stationary import PoissonStationary
 
@@ -49,22 +46,24 @@ class InfiniteServerQueue:
     def busy_period(self, start: int) -> TimeLaw:
         """From `start` customers whose services all begin at time 0."""
         rate, law = self.arrival_rate, self.service
-        if isinstance(law, Deterministic):  # they all leave together, so one is as good as many
+        if law.fixed_time is not None:  # they all leave together, so one is as good as many
             return DeterministicBusyPeriod(rate, law) if self.load > 0 else ServiceTime(law)
-        if isinstance(law, Gamma) and law.shape == 1:
-            chain = mminf.InfiniteServerQueue(rate, law.rate).busy_period(start)
+        if law.exponential_rate is not None:
+            chain = mminf.InfiniteServerQueue(rate, law.exponential_rate).busy_period(start)
             if start > 1 or rate == 0:
                 return chain
             return WithChain(chain, InfiniteServerBusyPeriod(rate, law))
         if start > 1:
             raise InputError(
-                f"start must be 1 for M/G/inf with {law.name} service; a larger start needs "
-                "deterministic or exponential service"
+                f"start must be 1 for M/G/inf with {law.name} service, which lacks a fixed time "
+                "or an exponential form"
             )
         if rate == 0:
             return ServiceTime(law)
-        kind = FerreiraBusyPeriod if isinstance(law, Ferreira) else InfiniteServerBusyPeriod
-        return kind(rate, law)
+        settling = law.settling(rate)
+        if settling is None:
+            return InfiniteServerBusyPeriod(rate, law)
+        return ExponentialBusyPeriod(rate, law, settling)
 
     def exponential_approximation(self, t: Real) -> Plan:
         """Ferreira's heavy-traffic approximation to the busy period's cdf."""

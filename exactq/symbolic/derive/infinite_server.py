@@ -8,9 +8,10 @@ from math import factorial
 import sympy
 
 from exactq.core.errors import InputError
+from exactq.laws.service.family import Function, Piece
 from exactq.symbolic.derive import inert, moments
 from exactq.symbolic.derive.rational_functions import Field, Series, tidy
-from exactq.symbolic.derive.services import Function, Piece, integral, service_of
+from exactq.symbolic.derive.services import SympyAlgebra, service_of
 from exactq.symbolic.derive.size_limits import exp
 from exactq.symbolic.derive.work import Work
 from exactq.symbolic.sympy_text import Expression
@@ -21,11 +22,14 @@ class InfiniteServer:
         self.work, self.service = work, service_of(work, model)
         self.rate = work.arrival_rate(lambda: 1 / self.service.moment(1))
         self.load = tidy(self.rate * self.service.moment(1))
-        # t ↦ p(t)·exp(ρ) − 1, where p(t) is the probability that the system is empty.
-        self._surplus: list[Piece] = [
-            (low, high, partial(self._above_limit, excess))
-            for low, high, excess in self.service.excess
+
+    def _surplus(self, order: int, decay: Expression) -> Expression:
+        """∫ t^order·exp(−decay·t)·(p(t)·exp(ρ) − 1) dt, with p(t) the chance of being empty."""
+        pieces = [
+            Piece(low, high, partial(self._above_limit, excess))
+            for low, high, excess in self.service.excess()
         ]
+        return SympyAlgebra(self.work).damped_moment(pieces, order, decay)
 
     def _above_limit(self, excess: Function, t: Expression) -> Expression:
         return exp(self.rate * excess(t)) - 1
@@ -43,7 +47,7 @@ class InfiniteServer:
             return sympy.S.One
         if self.service.unknown:
             return takacs
-        rest = integral(work, self._surplus, 0, s)
+        rest = self._surplus(0, s)
         work.say(
             "Take the limit exp(-ρ) out of p(t), and put in the service law.",
             (work.fresh("P"), exp(-self.load) * (1 / s + rest)),
@@ -90,7 +94,7 @@ class InfiniteServer:
         """Ferreira's (1.6)."""
         if self.service.unknown:
             return self.service.unknown.integral(n)
-        return (-1) ** n * n * exp(-self.load) * integral(self.work, self._surplus, n - 1)
+        return (-1) ** n * n * exp(-self.load) * self._surplus(n - 1, 0)
 
     def _say_recursion(self) -> None:
         work, x, growth = self.work, self.work.fresh("T"), exp(self.load)

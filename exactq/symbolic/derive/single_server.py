@@ -9,7 +9,7 @@ import sympy
 from exactq.symbolic.derive import inert, moments
 from exactq.symbolic.derive.passage import generating_variable
 from exactq.symbolic.derive.rational_functions import Field, Series, fixed_point, tidy
-from exactq.symbolic.derive.services import Service, service_of
+from exactq.symbolic.derive.services import service_of
 from exactq.symbolic.derive.size_limits import applied, power, substituted
 from exactq.symbolic.derive.solutions import roots
 from exactq.symbolic.derive.stations import require_stability
@@ -23,7 +23,7 @@ _ANY_ORDER = "The derivative has a closed form for every order."
 class SingleServer:
     def __init__(self, work: Work, model: str) -> None:
         self.work = work
-        self.service: Service = service_of(work, model)
+        self.service = service_of(work, model)
         self.rate = work.arrival_rate(lambda: 1 / self.service.moment(1))
         self.load = tidy(self.rate * self.service.moment(1))
 
@@ -57,11 +57,12 @@ class SingleServer:
 
     def _kendall(self, s: Expression, z: Expression) -> None:
         b = self.work.fresh("B")
+        transform = self.service.formulas.transform or sympy.Function("H")
         self.work.say(
             f"Let {b} be the {'transform' if z == 1 else 'generating function'} from one customer. "
             "Each of the Poisson arrivals during the first service begins a busy period of its "
             f"own, which gives Kendall's equation. From several customers, take that power of {b}.",
-            (b, z * self.service.transform(s + self.rate - self.rate * b)),
+            (b, z * transform(s + self.rate - self.rate * b)),
         )
 
     def _solved(self, s: Expression, z: Expression, start: Expression) -> Expression:

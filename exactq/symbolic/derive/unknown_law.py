@@ -7,6 +7,7 @@ The aₙ are ratios of Hankel determinants.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import sympy
@@ -29,6 +30,29 @@ def _remainder(series: Series) -> Series:
     return Series(((series * 0 - series[0]) / series).coefficients[1:])
 
 
+def require_a_law(work: Work, moments: Sequence[Expression]) -> None:
+    """Assume that some law has these first moments, of which the first is above 0."""
+    field = Field(*moments)
+    rest = _remainder(Series([field.one, *map(field.of, moments)]))
+    while len(rest) > 1:
+        rest = _remainder(rest)
+        size = _signed_part(work, field.factored(rest[0]))
+        if len(rest) == 1:
+            work.require(0, size, InputError(_NO_LAW), "<=")
+        elif not work.domain.assume(Condition.of(0, "<", size)):
+            for each in rest.coefficients:
+                work.require(_signed_part(work, field.factored(each)), 0, InputError(_NO_LAW), "=")
+            return
+
+
+def _signed_part(work: Work, product: Expression) -> Expression:
+    """The product, with each factor whose sign is proved replaced by that sign."""
+    factors = sympy.Mul.make_args(product)
+    return sympy.Mul(
+        *(1 if work.is_less(0, x) else -1 if work.is_less(x, 0) else x for x in factors)
+    )
+
+
 class UnknownLaw:
     def __init__(self, work: Work) -> None:
         self._work = work
@@ -44,30 +68,8 @@ class UnknownLaw:
         self.order = max(self.order, order)
         if tied > len(self._tied):
             self._tied = moments[:tied]
-            self._require_a_law()
+            require_a_law(work, self._tied)
         return moments
-
-    def _require_a_law(self) -> None:
-        work, field = self._work, Field(*self._tied)
-        rest = _remainder(Series([field.one, *map(field.of, self._tied)]))
-        while len(rest) > 1:
-            rest = _remainder(rest)
-            size = self._signed_part(field.factored(rest[0]))
-            if len(rest) == 1:
-                work.require(0, size, InputError(_NO_LAW), "<=")
-            elif not work.domain.assume(Condition.of(0, "<", size)):
-                for each in rest.coefficients:
-                    work.require(
-                        self._signed_part(field.factored(each)), 0, InputError(_NO_LAW), "="
-                    )
-                return
-
-    def _signed_part(self, product: Expression) -> Expression:
-        """The product, with each factor whose sign is proved replaced by that sign."""
-        work, factors = self._work, sympy.Mul.make_args(product)
-        return sympy.Mul(
-            *(1 if work.is_less(0, x) else -1 if work.is_less(x, 0) else x for x in factors)
-        )
 
     def integral(self, n: int) -> Expression:
         symbol = self._work.fresh(f"C{n}", real=True)
