@@ -147,6 +147,10 @@ class Service(ABC):
         """E[(S − t)⁺] = ∫ₜ^∞ (1 − G), for a t that is past exactly `piece` breakpoints."""
         raise self.lacks(DISTRIBUTION)
 
+    def require_distribution(self) -> None:
+        if type(self).excess is Service.excess:
+            raise self.lacks(DISTRIBUTION)
+
     def excess_near(self, t: Real, terms: int) -> arb_series:
         """The Taylor series of the excess at t, from the right."""
         piece = sum(1 for point in self.breakpoints if point <= t)
@@ -178,6 +182,7 @@ class Service(ABC):
 
     def longest(self) -> Real | None:
         """The longest possible service, or None if there is none."""
+        self.require_distribution()
         return self.end
 
     # Forms for which some queue has a method of its own.

@@ -48,6 +48,8 @@ class InfiniteServerBusyPeriod(TimeLaw):
         self.moment_method = self._way.name
 
     def has_moment(self, order: int) -> bool:
+        if order > 1:
+            self.law.require_distribution()
         # exp(λH) − 1 lies between λH and exp(ρ)·λH, whose integrals are the law's moments.
         return self.law.has_moment(order)
 
