@@ -23,6 +23,8 @@ _FILES = (
     "power",
     "pareto",
     "ferreira",
+    "lognormal",
+    "known_moments",
 )
 LAWS: Mapping[str, Family] = {
     family.name: family
