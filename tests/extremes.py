@@ -59,6 +59,8 @@ def service(rng):
             f"gamma({y},{x}/unit)",
             f"hyperexponential({p},{x}/unit,1-{p},{y}/unit)",
             f"uniform({rng.choice(['0', p])}*{x}*unit,{x}*unit)",
+            f"lognormal(log({x}*unit),{y})",
+            f"moments({x}*unit,(1+{y})*({x}*unit)^2)",
             f"pareto({x}*unit,{rng.choice(['1+', '2+', '4+', ''])}{y})",
             f"ferreira({y},{rng.choice(['0', f'-{p}*lambda'])})",
             f"power({y})",

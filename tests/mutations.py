@@ -10,6 +10,8 @@ ROOT = Path(__file__).parent.parent
 BOUNDS = "tests/queues/birth_death/test_bounds.py"
 STATIONARY = "tests/queues/test_waiting_bounds.py"
 GENERAL = "tests/queues/test_bounds.py"
+LOGNORMAL = "tests/laws/service/test_lognormal.py"
+MOMENTS = "tests/laws/service/test_known_moments.py"
 EDGES = "tests/core/test_edges.py"
 STOPPING = "tests/core/test_stopping.py"
 ASSUMPTIONS = "tests/symbolic/test_assumptions.py"
@@ -125,6 +127,9 @@ MUTATIONS = [
         "super().tails(t + step)[0]",
         GENERAL,
     ),
+    ("laws/service/lognormal.py", " + plus_or_minus(error)", "", LOGNORMAL),
+    ("laws/service/lognormal.py", "geometric_tail(term * ratio, ratio)", "fmpq(0)", LOGNORMAL),
+    ("laws/service/known_moments.py", "if rest[0] <= 0:", "if False:", MOMENTS),
     ("laws/service/ferreira.py", " + between(fmpq(0), rest)", "", GENERAL),
     ("numerics/special.py", "geometric_tail(term / 2, fmpq(1, 2))", "fmpq(0)", GENERAL),
     ("laws/service/power.py", " + rest * final[k]", "", GENERAL),

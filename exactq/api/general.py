@@ -86,6 +86,20 @@ class Ferreira(NamedLaw):
         super().__init__("ferreira", (rho, beta))
 
 
+class Lognormal(NamedLaw):
+    """Its logarithm is normal, with the mean m and the standard deviation s."""
+
+    def __init__(self, m: Number, s: Number) -> None:
+        super().__init__("lognormal", (m, s))
+
+
+class Moments(NamedLaw):
+    """Any law with these first raw moments, for the quantities that need no more."""
+
+    def __init__(self, *moments: Number) -> None:
+        super().__init__("moments", moments)
+
+
 class _Stationary(Queue):
     def stationary(self) -> Stationary:
         return Stationary(self, "stationary")

@@ -6,8 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NoReturn
 
 from flint import arb, fmpq
 
@@ -36,22 +34,6 @@ _BY_BUSY_PERIODS = {
     "catalan.gf": ("z", "customers_served.pgf(z=4*x, start=k)/(2*x)^k"),
     "catalan.coefficient": ("n", "customers_served.pmf(n=x + k, start=k)*2^(2*x + k)"),
 }
-
-
-@dataclass(frozen=True)
-class _Moments:
-    """A `ServiceLaw` for the quantities that need only its first moments."""
-
-    values: list[str]
-    breakpoints: tuple[()] = ()
-
-    def moment(self, n: int) -> str:
-        return self.values[n - 1] if n <= len(self.values) else self.transform()
-
-    def transform(self, *_: object) -> NoReturn:
-        raise PrecisionError("only the first moments of the law are known")
-
-    excess = transform
 
 
 def check(work: Work, formula: Expression, model: str, quantity: str) -> None:
@@ -89,7 +71,7 @@ def _request(work: Work, point: Point) -> tuple[dict[str, object], dict[str, Exp
         return parameters | {"service": STAND_IN}, law.meanings()
     moments = law.moments_at(point)
     named = {f"m{n}": each for n, each in enumerate(moments, 1)}
-    return parameters | {"service": _Moments(list(map(to_text, moments)))}, named
+    return parameters | {"service": f"moments({', '.join(map(to_text, moments))})"}, named
 
 
 def _evaluated(

@@ -209,7 +209,7 @@ def test_a_near_spelling_and_never_a_different_thing(typed, meant):
         ("M/S/1", "L", {}, "'exactq list M/S/1' shows its quantities"),
         ("M/M/1", "offered_load", {}, "these do: M/M/c/c"),
         ("M/M/1", "lst", {}, "may be busy_period.lst or first_passage.lst; write it in full"),
-        ("M/G/1", "L", {"lambda": 1, "service": "weibull(1, 2)"}, "pareto, ferreira"),
+        ("M/G/1", "L", {"lambda": 1, "service": "weibull(1, 2)"}, "lognormal, moments"),
     ],
 )
 def test_an_unknown_name_gets_a_short_message(model, quantity, given, ending):

@@ -37,6 +37,7 @@ def _law(rng, kinds):
         "hyperexponential": f"hyperexponential({share},{slower}/({scale}),{1 - share},1/({scale}))",
         "uniform": f"uniform({rng.choice(['0', '1/2', '0.999'])}*{scale},{scale})",
         "power": f"power({shape})",
+        "lognormal": f"lognormal(log({scale})-1/2,{rng.choice(['1/1000', '1/2', '1', '2'])})",
         "pareto": f"pareto({scale},{index})",
     }
     kind = rng.choice(kinds or list(laws))

@@ -20,6 +20,10 @@ LAWS = {
     "uniform(1/4,1)": (lambda t: min(mpf(1), (1 - t) / 0.75), [0, 0.25, 1]),
     "power(sqrt(2))": (lambda t: 1 - t ** mpmath.sqrt(2), [0, 1]),
     "pareto(1/2,13/2)": (lambda t: (2 * max(t, 0.5)) ** mpf(-6.5), [0, 0.5, 2, mpmath.inf]),
+    "lognormal(-1,1/2)": (
+        cache(lambda t: mpmath.ncdf(-2 * (mpmath.log(t) + 1))),
+        [0, 0.01, 0.1, 0.4, 1, 4, 30, 1000],
+    ),
 }
 
 

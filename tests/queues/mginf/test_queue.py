@@ -20,6 +20,10 @@ EXCESS = {
     "uniform(1/4,1)": lambda t: 0.625 - t if t < 0.25 else (1 - t) ** 2 / 1.5,
     "power(sqrt(2))": lambda t: 1 - t - (1 - t ** (1 + mpmath.sqrt(2))) / (1 + mpmath.sqrt(2)),
     "pareto(1/2,13/2)": lambda t: mpf(13) / 22 - t if t < 0.5 else (2 * t) ** mpf(-5.5) / 11,
+    "lognormal(-1,1/2)": lambda t: (
+        mpmath.exp(-0.875) * mpmath.ncdf(-1.5 - 2 * mpmath.log(t))
+        - t * mpmath.ncdf(-2 - 2 * mpmath.log(t))
+    ),
 }
 
 

@@ -26,6 +26,7 @@ LAWS = [
     "uniform(1/(4*mu), 1/mu)",
     "power(2)",
     "pareto(1/(2*mu), 9/2)",
+    "lognormal(-log(2*mu), 1/2)",
 ]
 
 
@@ -171,7 +172,7 @@ def test_lagrange_series_lie_in_their_enclosures(law, quantity):
     assert_enclosed("M/G/1", quantity, given, point=point, terms=40, digits=20)
 
 
-@pytest.mark.parametrize("law", [*LAWS[:3], *LAWS[4:], "ferreira(1/mu, 1/8*lambda)"])
+@pytest.mark.parametrize("law", [*LAWS[:3], *LAWS[4:8], "ferreira(1/mu, 1/8*lambda)"])
 def test_infinitely_many_servers(law):
     for name in ["lst", "mean", "variance", "beta1"]:
         assert_enclosed("M/G/inf", f"busy_period.{name}", {"service": law}, digits=12)
