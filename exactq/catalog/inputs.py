@@ -3,30 +3,49 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from flint import fmpq
 
 from exactq.catalog.definitions import Model
-from exactq.catalog.names import ALIASES, find_model, with_canonical_names
+from exactq.catalog.named_parameters import (
+    CAPACITY,
+    FROM_STATE,
+    LAMBDA,
+    MU,
+    OFFERED_LOAD,
+    RHO,
+    SERVERS,
+    SERVICE,
+    STATE,
+    TIME,
+)
+from exactq.catalog.names import (
+    ALIASES,
+    DECLARED,
+    LOADS,
+    OF_QUEUES,
+    array_names,
+    find_model,
+    with_canonical_names,
+)
 from exactq.catalog.quantities import one_server
-from exactq.catalog.time_powers import TIME_POWERS, time_power
-from exactq.core.errors import InputError, UndeterminedError, nearest, quoted, unknown_name
+from exactq.catalog.time_powers import time_power
+from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.exact import Real
 from exactq.core.formula import Formula, Name, parse
-from exactq.core.parameters import REQUIRED, Parameter, in_range
+from exactq.core.parameters import REQUIRED, Parameter, Shape, in_range
 from exactq.core.reading import Scope, may_have_names, read_number, value_of
-from exactq.laws.service.by_name import read_service
 
-LOADS = ("rho", "a")
-_RATES = ("lambda", "mu")
-_BY_STATE = ("birth", "death", "join")
+_LAMBDA, _MU = _RATES = LAMBDA.name, MU.name  # a load ties these two together
+_BY_STATE = ({Shape.FORMULA}, "the state in a rate is called n")
+# The arguments that look like variables within parameters of these shapes, and why they are not.
 _LOOKS_VARIABLE = {
-    "t": ((*_RATES, *LOADS, *_BY_STATE, "theta", "service", "P"), "rates do not vary in time"),
-    "i": (_BY_STATE, "the state in a rate is called n"),
-    "j": (_BY_STATE, "the state in a rate is called n"),
+    TIME.name: (set(Shape) - {Shape.COUNT, Shape.COUNT_IF_ANY}, "rates do not vary in time"),
+    FROM_STATE.name: _BY_STATE,
+    STATE.name: _BY_STATE,
 }
 
 
@@ -36,11 +55,11 @@ def implied_names(model: Model) -> tuple[str, ...]:
     own = {parameter.name for parameter in model.parameters}
     symbols = model.name.partition("+")[0].split("/")
     holds = {
-        "rho": model.saturating_rate is not None,
-        "a": "lambda" in own and bool(own & {"mu", "service"}),
-        "mu": "service" in own,
-        "c": symbols[2:3] == ["1"],
-        "K": symbols[2:4] == ["c", "c"],
+        RHO.name: model.saturating_rate is not None,
+        OFFERED_LOAD.name: _LAMBDA in own and bool(own & {_MU, SERVICE.name}),
+        _MU: SERVICE.name in own,
+        SERVERS.name: symbols[2:3] == ["1"],
+        CAPACITY.name: symbols[2:4] == ["c", "c"],
     }
     return tuple(name for name in holds if holds[name] and name not in own)
 
@@ -50,6 +69,11 @@ def _by_name(model: Model) -> Mapping[str, Parameter]:
     return {parameter.name: parameter for parameter in model.parameters}
 
 
+def gives_both_rates(names: Collection[str]) -> bool:
+    """Whether these names leave no rate to follow from a load."""
+    return _LAMBDA in names and (_MU in names or SERVICE.name in names)
+
+
 class Inputs:
     """The user's parameters for one model. Each is read when it is first needed."""
 
@@ -57,16 +81,17 @@ class Inputs:
         self.model, written_in = find_model(model)
         if not isinstance(parameters, (dict, Mapping)):
             raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
-        self.given = given = with_canonical_names(parameters)
+        self.given = given = with_canonical_names(parameters, array_names(self.model))
         for name, text in written_in.items():
             if name in given and Scope(given, ALIASES).value(name) != read_number(text):
                 raise InputError(f"{model} sets {name} = {text}, not {quoted(given[name])}")
             given[name] = text
         self.scope = Scope(given, ALIASES)
         self._own = _by_name(self.model)
-        self.values: dict[str, Any] = {}  # of the parameters that were read, defaults included
+        self.taken: dict[str, Parameter] = {}  # the parameters that were read
+        self.values: dict[str, Any] = {}  # theirs, defaults included
         self.lacks_unit = False  # whether mu was left out, and so is taken as 1
-        self._powers: dict[str, fmpq | None] = {"lambda": fmpq(-1), "mu": fmpq(-1)}
+        self._powers: dict[str, fmpq | None] = dict.fromkeys(_RATES, fmpq(-1))
 
     def read(self, parameters: Sequence[Parameter], owner: str) -> list[Any]:
         """The values, in order. `owner` is what needs them, for a message."""
@@ -83,7 +108,7 @@ class Inputs:
         for parameter in parameters:
             has_value = parameter.name in given or parameter.default is REQUIRED
             value = parameter.read(self.scope) if has_value else parameter.default
-            values[parameter.name] = value
+            self.taken[parameter.name], values[parameter.name] = parameter, value
             read.append(value)
         return read
 
@@ -128,15 +153,6 @@ class Inputs:
             self._powers[name] = time_power(formula, self.time_power) if formula else fmpq(0)
         return self._powers[name]
 
-    def check_unit(self, name: str, value: object, power: fmpq | None, owner: str) -> None:
-        """Where mu is left out, a time or a rate has a meaning only as 0 or a formula in mu."""
-        if power is not None and isinstance(value, fmpq) and not value:
-            return
-        if name not in TIME_POWERS or power != TIME_POWERS[name]:
-            kinds: dict[int | None, str] = {1: "is a time", -1: "is a rate"}
-            why = kinds.get(TIME_POWERS.get(name), "depends on the unit of time")
-            raise needs_mu(owner, f"{name} {why}")
-
     def check_fixed(self, names: Sequence[str], varied: str, owner: str) -> None:
         """Refuse a parameter that is written in terms of one that `owner` varies, as K=c+5 is."""
         for name in names:
@@ -149,10 +165,10 @@ class Inputs:
     def warn_of_frozen_rates(self) -> None:
         """A rate written in t, or in the i or j of a state, looks as if it varied, and does not."""
         texts = "".join([text for text in self.given.values() if type(text) is str])
-        for argument, (names, remark) in _LOOKS_VARIABLE.items():
+        for argument, (shapes, remark) in _LOOKS_VARIABLE.items():
             if argument in texts and argument in self.values:
-                for name in names:
-                    if name in self.given and self.scope.rests_on(name, argument):
+                for name in filter(OF_QUEUES.__contains__, self.given):
+                    if DECLARED[name].shape in shapes and self.scope.rests_on(name, argument):
                         message = f"{name} uses {argument} as a constant, since {remark}"
                         warnings.warn(message, stacklevel=2)
 
@@ -166,8 +182,8 @@ class Inputs:
 
     def unwanted(self, name: str, owner: str) -> InputError:
         """The error for a name that nothing needed."""
-        if name in LOADS and name in implied_names(self.model) and "lambda" in self.values:
-            other = "lambda" if "lambda" in self.given else "rho"
+        if name in LOADS and name in implied_names(self.model) and _LAMBDA in self.values:
+            other = _LAMBDA if _LAMBDA in self.given else RHO.name
             return InputError(
                 f"{name} disagrees with {other}, and no formula uses it; give one of them"
             )
@@ -180,19 +196,23 @@ class Inputs:
     def _load(self) -> str | None:
         """The load that stands for a missing rate: rho if it can, and otherwise a."""
         loads = [name for name in LOADS if name in self.given and name in implied_names(self.model)]
-        return loads[-1 if self._lacks_servers() else 0] if loads else None
+        if OFFERED_LOAD.name in loads and self._lacks_servers():
+            return OFFERED_LOAD.name
+        return next(iter(loads), None)
 
     def _lacks_servers(self) -> bool:
         """Whether the model has a number of servers that is not given, as when it is sought."""
-        servers = self._own.get("c")
-        return servers is not None and servers.default is REQUIRED and "c" not in self.given
+        servers = self._own.get(SERVERS.name)
+        return (
+            servers is not None and servers.default is REQUIRED and SERVERS.name not in self.given
+        )
 
     def _full_rate(self, load: str, scope: Scope, owner: str) -> Real:
         """The arrival rate at which this load is 1."""
-        if "service" in self._own and "service" not in self.given:
-            raise self._missing(self._own["service"], list(self._own), owner)
-        if load == "a":
-            return one_server(scope) if "mu" in self._own else _mean_rate(scope)
+        if SERVICE.name in self._own and SERVICE.name not in self.given:
+            raise self._missing(self._own[SERVICE.name], list(self._own), owner)
+        if load == OFFERED_LOAD.name:
+            return one_server(scope) if _MU in self._own else _mean_rate(scope)
         if self._lacks_servers():
             raise InputError(f"rho is the load on each of c servers, so {owner} needs lambda or a")
         assert self.model.saturating_rate is not None
@@ -201,57 +221,59 @@ class Inputs:
     def _define_rates(self, load: str, owner: str) -> None:
         """Give lambda and mu the values that follow from the load."""
         scope, own = self.scope, self._own
-        if "mu" in own and not scope.knows("mu"):
-            if "lambda" not in self.given:
+        if _MU in own and not scope.knows(_MU):
+            if _LAMBDA not in self.given:
                 self.lacks_unit = True
-                scope.define("mu", fmpq(1))
+                scope.define(_MU, fmpq(1))
             elif not self._define_mu(load, owner):
-                raise self._missing(own["mu"], list(own), owner)
-        if not scope.knows("lambda"):
+                raise self._missing(own[_MU], list(own), owner)
+        if not scope.knows(_LAMBDA):
             # An `a` on which the service depends is the user's own, as in uniform(a, b).
-            if load == "a" and self._service_uses_a(owner):
-                raise self._missing(own["lambda"], list(own), owner)
+            if load == OFFERED_LOAD.name and self._service_uses_a(owner):
+                raise self._missing(own[_LAMBDA], list(own), owner)
             size = in_range(load, scope.value(load), at_least=0)
-            scope.define("lambda", size * self._full_rate(load, scope, owner))
+            scope.define(_LAMBDA, size * self._full_rate(load, scope, owner))
 
     def _service_uses_a(self, owner: str) -> bool:
-        probe = Scope({"mu": 1, **self.given} if self.lacks_unit else self.given, ALIASES)
-        self._full_rate("a", probe, owner)
-        return "a" in probe.used
+        probe = Scope({_MU: 1, **self.given} if self.lacks_unit else self.given, ALIASES)
+        self._full_rate(OFFERED_LOAD.name, probe, owner)
+        return OFFERED_LOAD.name in probe.used
 
     def _define_mu(self, load: str, owner: str) -> bool:
         """Whether lambda and the load determine mu."""
         scope = self.scope
         # With rho=lambda/mu, or lambda=rho*mu, every mu would fit.
-        stated = ("lambda", load, "c") if load == "rho" else ("lambda", load)
-        if any(scope.rests_on(name, "mu") for name in stated) or scope.rests_on("lambda", load):
+        stated = (_LAMBDA, load, SERVERS.name) if load == RHO.name else (_LAMBDA, load)
+        if any(scope.rests_on(name, _MU) for name in stated) or scope.rests_on(_LAMBDA, load):
             return False
-        arrival_rate, size = scope.value("lambda"), scope.value(load)
+        arrival_rate, size = scope.value(_LAMBDA), scope.value(load)
         if arrival_rate <= 0 or size <= 0:
             return False
-        scope.define("mu", fmpq(1))  # the arrival rate at a given load is proportional to mu
-        scope.define("mu", arrival_rate / (size * self._full_rate(load, scope, owner)))
+        scope.define(_MU, fmpq(1))  # the arrival rate at a given load is proportional to mu
+        scope.define(_MU, arrival_rate / (size * self._full_rate(load, scope, owner)))
         return True
 
     def _implied(self, name: str, owner: str) -> Real:
-        if name == "c":
+        if name == SERVERS.name:
             return fmpq(1)
-        if name == "K":
-            return self.number("c", owner)
-        needs = {"rho": ("lambda", "c"), "a": ("lambda",), "mu": ()}[name]
-        self.read([p for p in self.model.parameters if p.name in (*needs, "mu", "service")], owner)
-        if name == "mu":
+        if name == CAPACITY.name:
+            return self.number(SERVERS.name, owner)
+        needs = {RHO.name: (_LAMBDA, SERVERS.name), OFFERED_LOAD.name: (_LAMBDA,), _MU: ()}[name]
+        self.read(
+            [p for p in self.model.parameters if p.name in (*needs, _MU, SERVICE.name)], owner
+        )
+        if name == _MU:
             return _mean_rate(self.scope)
-        return self.scope.value("lambda") / self._full_rate(name, self.scope, owner)
+        return self.scope.value(_LAMBDA) / self._full_rate(name, self.scope, owner)
 
     def _agrees(self, load: str) -> bool:
-        if load not in implied_names(self.model) or "lambda" not in self.values:
+        if load not in implied_names(self.model) or _LAMBDA not in self.values:
             return False
         try:
             rate = self.scope.value(load) * self._full_rate(load, self.scope, "")
         except InputError:
             return False
-        return bool(rate == self.values["lambda"])
+        return bool(rate == self.values[_LAMBDA])
 
     def _missing(self, parameter: Parameter, wanted: Sequence[str], owner: str) -> InputError:
         """The error for a missing parameter, which a misspelt one often explains."""
@@ -261,16 +283,13 @@ class Inputs:
         return InputError(f"{owner} needs {parameter.name}, {parameter.summary}")
 
 
-def needs_mu(owner: str, reason: str) -> InputError:
-    return UndeterminedError(f"{owner} needs mu, the service rate of one server, since {reason}")
-
-
 def _mean_rate(scope: Scope) -> Real:
-    mean = read_service(scope).finite_mean("a load")
+    mean = SERVICE.read(scope).finite_mean("a load")
     if mean == 0:
         raise InputError("a load needs a mean service time above 0")
     return 1 / mean
 
 
 def _spellings(names: list[str]) -> list[str]:
-    return [alias for alias, name in ALIASES.items() if name in names and alias != "lam"] + names
+    """The names and their aliases, apart from mere abbreviations."""
+    return [x for x, name in ALIASES.items() if name in names and not name.startswith(x)] + names

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
+from numbers import Rational
+
+from flint import fmpq
 
 from exactq.catalog import general, markovian
 from exactq.catalog.definitions import Model, Quantity
+from exactq.catalog.named_parameters import LAMBDA, OFFERED_LOAD, RHO
 from exactq.core.combining import COMBINED
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.formula import spelled_out
-from exactq.core.parameters import REQUIRED
+from exactq.core.parameters import REQUIRED, Parameter, Role, Shape
+from exactq.core.reading import array_text, is_many
 
 MODELS: Mapping[str, Model] = {model.name: model for model in markovian.MODELS + general.MODELS}
 METHODS: Mapping[str, str] = {
@@ -23,13 +28,19 @@ METHODS: Mapping[str, str] = {
     **general.METHODS,
 }
 QUANTITY_NAMES = tuple({q.name: None for model in MODELS.values() for q in model.quantities})
-ALIASES: Mapping[str, str] = {
-    "lam": "lambda",
-    "arrival_rate": "lambda",
-    "service_rate": "mu",
-    "servers": "c",
-    "capacity": "K",
-}
+
+_OF_MODELS = [RHO, OFFERED_LOAD, *(each for model in MODELS.values() for each in model.parameters)]
+_ARGUMENTS = [each for model in MODELS.values() for q in model.quantities for each in q.arguments]
+# Each name that some model or quantity takes, as it is first declared.
+DECLARED: dict[str, Parameter] = {}
+for _parameter in _OF_MODELS + _ARGUMENTS:
+    DECLARED.setdefault(_parameter.name, _parameter)
+OF_QUEUES = frozenset(each.name for each in _OF_MODELS)
+RATES = tuple(name for name, each in DECLARED.items() if each.role is Role.RATE)
+LOADS = tuple(name for name, each in DECLARED.items() if each.role is Role.LOAD)
+ARRIVALS = (LAMBDA.name, *LOADS)  # any one of them says how much work arrives
+ALIASES = {alias: name for name, each in DECLARED.items() for alias in each.aliases}
+
 TEXTBOOK: Mapping[str, str] = {
     "L": "stationary.mean",
     "Lq": "stationary.queue_mean",
@@ -178,7 +189,28 @@ def canonical(name: str) -> str:
     return ALIASES.get(name, name)
 
 
-def with_canonical_names(parameters: Mapping[str, object]) -> dict[str, object]:
+def time_power_of(name: str) -> int | None:
+    return DECLARED[name].time_power if name in DECLARED else None
+
+
+def names_used(formulas: Iterable[object]) -> set[str]:
+    """Every word in the formulas, in each spelling under which it may be read."""
+    texts = [str(each) for each in formulas if not isinstance(each, Rational | fmpq)]
+    words = re.findall(r"[^\W\d]\w*", " ".join(texts))
+    return {*map(canonical, words), *map(str.lower, words)}
+
+
+@lru_cache(maxsize=256)
+def array_names(model: Model) -> frozenset[str]:
+    """The vectors and matrices. A list is the value of one of these, and a sweep of any other."""
+    taken = [*model.parameters, *(each for q in model.quantities for each in q.arguments)]
+    return frozenset(each.name for each in taken if each.shape in (Shape.VECTOR, Shape.MATRIX))
+
+
+def with_canonical_names(
+    parameters: Mapping[str, object], arrays: Collection[str] = ()
+) -> dict[str, object]:
+    """The parameters under their usual names, with a list for one of the `arrays` as its text."""
     named: dict[str, object] = {}
     for name, value in parameters.items():
         if not isinstance(name, str):
@@ -186,5 +218,8 @@ def with_canonical_names(parameters: Mapping[str, object]) -> dict[str, object]:
         usual = canonical(name)
         if usual in named:
             raise InputError(f"{usual} is given twice, once as {name}")
-        named[usual] = value
+        try:
+            named[usual] = array_text(value) if usual in arrays and is_many(value) else value
+        except InputError as error:
+            raise InputError(f"{usual}: {error}") from None
     return named

@@ -10,15 +10,22 @@ from flint import fmpq
 
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.expressions import Expression, Term, read_expression
-from exactq.catalog.inputs import Inputs, implied_names, needs_mu
-from exactq.catalog.named_parameters import ORDER
-from exactq.catalog.names import ALIASES, check_method, find_model, no_such_quantity
+from exactq.catalog.inputs import Inputs, implied_names
+from exactq.catalog.named_parameters import MU, ORDER
+from exactq.catalog.names import (
+    ALIASES,
+    DECLARED,
+    LOADS,
+    check_method,
+    find_model,
+    no_such_quantity,
+)
 from exactq.catalog.time_powers import time_power
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import isolated
 from exactq.core.combining import combined
 from exactq.core.enclosure import Enclosure
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError, UndeterminedError, quoted
 from exactq.core.exact import Real
 from exactq.core.extended_reals import extended_value
 from exactq.core.formula import Name, names_in
@@ -26,6 +33,8 @@ from exactq.core.method import Plan, SharedWork, Value
 from exactq.core.parameters import Parameter, real
 from exactq.core.precision import enclose
 from exactq.core.reading import CONSTANTS
+
+_KINDS: Mapping[int | None, str] = {1: "is a time", -1: "is a rate"}  # by the power of time
 
 
 class Question(NamedTuple):
@@ -193,15 +202,24 @@ def _check_free_of_unit(asked: Expression, inputs: Inputs, values: Sequence[list
         power = asked.terms[name].quantity.time_power
         return fmpq(arguments[name][ORDER.name] if power is None else power)
 
+    def needs_mu(reason: str) -> InputError:
+        return UndeterminedError(f"{owner} needs {MU.name}, {MU.summary}, since {reason}")
+
+    def check(parameter: Parameter, value: object, power: fmpq | None) -> None:
+        """A time or a rate then has a meaning only as 0, or as a formula in mu."""
+        is_zero = isinstance(value, fmpq) and not value
+        if power is None or not (is_zero or power == parameter.time_power):
+            why = _KINDS.get(parameter.time_power, "depends on the unit of time")
+            raise needs_mu(f"{parameter.name} {why}")
+
     if time_power(asked.formula, of_name) != 0:
-        raise needs_mu(owner, "it depends on the unit of time")
-    for name in inputs.given:
-        if name in inputs.values or (name in ("rho", "a") and name in inputs.scope.used):
-            inputs.check_unit(name, inputs.values.get(name), inputs.time_power(name), owner)
+        raise needs_mu("it depends on the unit of time")
+    taken = {name: DECLARED[name] for name in LOADS if name in inputs.scope.used} | inputs.taken
+    for name in filter(taken.__contains__, inputs.given):
+        check(taken[name], inputs.values.get(name), inputs.time_power(name))
     for key, term in asked.terms.items():
         for argument, formula in term.written:
-            power = time_power(formula, inputs.time_power)
-            inputs.check_unit(argument.name, arguments[key][argument.name], power, owner)
+            check(argument, arguments[key][argument.name], time_power(formula, inputs.time_power))
 
 
 def _plans(

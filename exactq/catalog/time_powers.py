@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from flint import fmpq
 
@@ -22,16 +22,6 @@ from exactq.core.formula import (
 )
 from exactq.core.reading import value_of
 
-_PURE_NUMBERS = (
-    *("rho", "a", "c", "K", "N", "k", "P", "join", "start", "i", "j", "n", "p", "z", "tolerance"),
-    *("among", "phase", "blocking", "delay", "abandonment", "service_level"),
-)
-# A parameter that is missing here is never taken to be free of the unit of time.
-TIME_POWERS: Mapping[str, int] = {
-    **dict.fromkeys(_PURE_NUMBERS, 0),
-    **dict.fromkeys(("t", "wait_mean"), 1),
-    **dict.fromkeys(("lambda", "mu", "theta", "s"), -1),
-}
 _KEEP_THE_UNIT = ("abs", "min", "max")
 
 

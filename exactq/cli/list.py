@@ -12,17 +12,21 @@ from typing import Any
 
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.inputs import implied_names
-from exactq.catalog.names import ALIASES, METHODS, MODEL_ALIASES, MODELS, TEXTBOOK, find_model
+from exactq.catalog.names import (
+    ALIASES,
+    DECLARED,
+    LOADS,
+    METHODS,
+    MODEL_ALIASES,
+    MODELS,
+    TEXTBOOK,
+    find_model,
+)
 from exactq.cli import common
-from exactq.core.parameters import REQUIRED, Parameter
+from exactq.core.parameters import REQUIRED, Parameter, Shape
 from exactq.core.version import VERSION
 from exactq.laws.service.by_name import LAWS
 
-_LOADS = {
-    "rho": "may stand for lambda: the load on each server, or lambda/mu with infinitely many",
-    "a": "may stand for lambda: the offered load, lambda/mu. With rho or a, mu may be left out "
-    "if the quantity does not depend on the unit of time",
-}
 _SHORT_FORMS = (
     "A quantity may be named without its group where only one fits, as in blocking.\n"
     "A group alone, as in stationary, gives each member that needs no argument of its own.\n"
@@ -77,11 +81,11 @@ def _meanings(parameters: Iterable[Parameter]) -> dict[str, str]:
 
 def _parameters(models: Sequence[Model]) -> dict[str, str]:
     meanings = _meanings(parameter for model in models for parameter in model.parameters)
-    if "service" in meanings:
+    for name in (name for name in meanings if DECLARED[name].shape is Shape.LAW):
         laws = (f"{law}({', '.join(names or ['…'])})" for law, (names, _) in LAWS.items())
-        meanings["service"] += f". The laws are {', '.join(laws)}"
+        meanings[name] += f". The laws are {', '.join(laws)}"
     implied = {name for model in models for name in implied_names(model)}
-    return meanings | {name: meaning for name, meaning in _LOADS.items() if name in implied}
+    return meanings | {name: DECLARED[name].summary for name in LOADS if name in implied}
 
 
 def _model_aliases(model: Model) -> list[str]:

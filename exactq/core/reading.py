@@ -10,6 +10,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -82,10 +83,8 @@ def function_called(call: Call) -> Callable[..., Real]:
         raise unknown_name("function", call.function, FUNCTIONS)
     function, count = FUNCTIONS[call.function.lower()]
     if len(call.arguments) < 2 if count is None else len(call.arguments) != count:
-        raise InputError(
-            f"{call.function} takes {count or 'two or more'} argument{'s' * (count != 1)}, "
-            f"not {len(call.arguments)}"
-        )
+        wanted = "1 argument" if count == 1 else f"{count or 'two or more'} arguments"
+        raise InputError(f"{call.function} takes {wanted}, not {len(call.arguments)}")
     return function
 
 
@@ -183,6 +182,25 @@ def _binary(parts: tuple[int, int, int, int]) -> Formula:
 def may_have_names(given: object) -> bool:
     """Whether the user gave text, or a sympy expression with symbols."""
     return isinstance(given, str) or bool(getattr(given, "free_symbols", None))
+
+
+def is_plain_number(given: object) -> bool:
+    """Whether the user gave a number, whose value no name can change."""
+    return _plain_number(given) is not None or isinstance(given, numbers.Real)
+
+
+def is_many(given: object) -> bool:
+    """Whether the user gave a list, a range or an array."""
+    return isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) > 0
+
+
+def array_text(given: Any, depth: int = 2) -> str:
+    """A vector or a matrix of Python or NumPy, as the text that has its exact entries."""
+    if is_many(given) and depth:
+        rows = given.__array__() if hasattr(given, "__array__") else given  # of numpy.matrix too
+        return f"[{', '.join(array_text(each, depth - 1) for each in rows)}]"
+    as_formula(given)  # an entry such as "1, 2" must not become two
+    return str(given if may_have_names(given) or type(given) is float else read_number(given))
 
 
 def is_infinity(given: object) -> bool:

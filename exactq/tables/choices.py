@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
-from exactq.catalog.names import find_model
+from exactq.catalog.named_parameters import CAPACITY, LAMBDA, MU, OFFERED_LOAD, RHO
+from exactq.catalog.names import ARRIVALS, DECLARED, LOADS, find_model
 from exactq.core.errors import quoted
 from exactq.tables.layout.entries import Entries, Entry
 from exactq.tables.layout.header import ACROSS
@@ -30,7 +31,8 @@ from exactq.tables.trials import (
 
 _MOST_GUESSES = 60
 _MOST_SERIES = 200  # whose first cells show what the table lacks
-_PROBABILITIES = ("blocking", "delay", "abandonment", "service_level", "rho")
+_CELLS_FOR_A_GUESS = 9
+_AS_OFFERED_LOAD = Change(RHO.name, OFFERED_LOAD.name)
 
 
 class Choices:
@@ -73,8 +75,8 @@ class Choices:
         groups = (sure or list(self.series.values()))[:_MOST_SERIES]
         lacking = {name: each[0] for each in groups for name in missing(each[0].given)}
         options = [list(self._guesses(name, entry)) for name, entry in lacking.items()]
-        if {"lambda", "mu"} <= lacking.keys():  # a load may stand for both
-            options[list(lacking).index("mu")].insert(0, Change("mu", "mu"))
+        if {LAMBDA.name, MU.name} <= lacking.keys():  # a load may stand for both
+            options[list(lacking).index(MU.name)].insert(0, Change(MU.name, MU.name))
         options = [each for each in options if each] + list(self._ambiguous_parameters(groups))
         if not options:
             return
@@ -83,7 +85,9 @@ class Choices:
             for changes in islice(product(*options), _MOST_GUESSES)
             if len({change.source for change in changes}) == len(changes)
         ]
-        cells = sample_of([entry for each in groups for entry in sample_of(each)], 9)
+        cells = sample_of(
+            [entry for each in groups for entry in sample_of(each)], _CELLS_FOR_A_GUESS
+        )
         scores = [self._score(cells, changes) for changes in candidates]
         usual = [changes for changes in candidates if all(map(_is_usual, changes))]
         if any(scores):
@@ -111,33 +115,36 @@ class Choices:
             if each not in taken
             and each not in self.reader.given
             and amount(str(entry.given[each]))
-            and ((len(each) == 1 and each != "a") or not is_known(each))
+            and ((len(each) == 1 and each not in LOADS) or not is_known(each))
         ]
         unknown = sorted(set(spare) & {*self.table.names()}, key=spare.index)
-        targets = ("a", "rho", "lambda") if name == "lambda" else (name,)
+        targets = ARRIVALS[::-1] if name == LAMBDA.name else (name,)
         usual = [(x, target) for target in targets for x in STAND_INS.get(target, ()) if x in spare]
         for source, target in dict.fromkeys([*usual, *product(unknown, targets)]):
             yield Change(source, target)
-            if target == "K":
+            if target == CAPACITY.name:
                 yield with_servers(source, entry)
-            if target in _PROBABILITIES and source == ACROSS:
+            if source == ACROSS and target in DECLARED and DECLARED[target].is_share:
                 yield Change(source, target, "1/100*{}")
 
     def _ambiguous_parameters(self, groups: Sequence[Sequence[Entry]]) -> Iterator[list[Change]]:
         headings = [*self.table.headings, *self.table.labels]
         given = groups[0][0].given if groups else {}
         model = str(given.get("model"))
-        if any(h.name == "K" and h.excludes_servers for h in headings) and is_model(model):
-            yield [with_servers("K", groups[0][0]), Change("K", "K")]
+        if not is_model(model):
+            return
+        capacity, rho = CAPACITY.name, RHO.name
+        if any(h.name == capacity and h.excludes_servers for h in headings):
+            yield [with_servers(capacity, groups[0][0]), Change(capacity, capacity)]
         # In tables of losses, ρ is as often the offered load as the load on each server.
-        is_the_load = "rho" in self.table.names() and not {"lambda", "a"} & given.keys()
-        is_clear = any(h.name == "rho" and (h.declared or h.quantity != "rho") for h in headings)
-        if is_the_load and not is_clear and "rho" not in self.reader.given and is_model(model):
+        is_the_load = rho in self.table.names() and given.keys() & ARRIVALS <= {rho}
+        is_clear = any(h.name == rho and (h.declared or h.quantity != rho) for h in headings)
+        if is_the_load and not is_clear and rho not in self.reader.given:
             family = find_model(model)[0]
             if family.saturating_rate is None:
-                yield [Change("rho", "a")]
+                yield [_AS_OFFERED_LOAD]
             elif family.name == "M/M/c/c":
-                yield [Change("rho", "rho"), Change("rho", "a")]
+                yield [Change(rho, rho), _AS_OFFERED_LOAD]
 
     def _choose_quantities(self) -> None:
         taken = {h.quantity for h in self.series if not h.others and not h.doubt}
@@ -172,7 +179,7 @@ class Choices:
         if not fits:
             best, is_close = self._fittest(readings, cells, replace(self.trials, tolerance=ROUGHLY))
         best = best if is_close else fallback
-        fits = fits or (is_close and best == "a")  # beside λ and μ, that letter is clear enough
+        fits = fits or (is_close and best == OFFERED_LOAD.name)  # beside λ and μ, a is clear enough
         for heading in headings:
             self.quantities[heading] = best
             if heading.doubt and not fits and (askable or heading.doubt is Doubt.MUCH):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from exactq.catalog.names import RATES
 from exactq.tables.choices import Choices
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.header import ACROSS
@@ -68,7 +69,9 @@ def _of_values(heading: Heading, choices: Choices, usage: Usage) -> tuple[str, s
         return IGNORE, "its heading is not clear, and its numbers fit no reading of it"
     quantities = list(usage.quantities.get(heading, ()))
     quantity = quantities[0] if len(quantities) == 1 else heading.quantity or "value"
-    words = [quantity, *_assignments(heading, choices), *["(%)"] * heading.percent]
+    words = [quantity, *_assignments(heading, choices)]
+    if heading.percent:
+        words.append("(%)")
     return " ".join(words), choices.remarks.get(heading) or choices.remarks.get(ACROSS)
 
 
@@ -91,8 +94,10 @@ def _of_a_name(heading: Heading, choices: Choices, usage: Usage) -> tuple[str, s
     name = change.target if change else usage.spelling.get(heading.name, heading.name)
     if change and " + " in change.formula:
         name += f" - {change.formula.rpartition(' ')[2]}"
-    unit = f"({unit_name(heading.unit)})" if heading.unit else "(%)" * heading.percent
-    if heading.unit and name in ("lambda", "mu", "theta") and not heading.inverse:
-        unit = f"(per {unit[1:]}"
-    read_as = f"{'1/' * heading.inverse}{name} {unit}".strip()
-    return read_as, choices.remarks.get(heading.name)
+    read_as = f"1/{name}" if heading.inverse else name
+    if heading.unit:
+        per = "per " if name in RATES and not heading.inverse else ""
+        read_as += f" ({per}{unit_name(heading.unit)})"
+    elif heading.percent:
+        read_as += " (%)"
+    return read_as.strip(), choices.remarks.get(heading.name)

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactq.catalog.evaluation import MIN_CURVE_POINTS
-from exactq.catalog.names import MODELS
+from exactq.catalog.names import MODELS, names_used
 from exactq.catalog.question import Question, ask
 from exactq.core.arithmetic import isolated
 from exactq.core.formula import short_decimal
 from exactq.core.method import SharedWork
 from exactq.core.reading import Scope
 from exactq.tables.layout.questions import Request
-from exactq.tables.request_formulas import names_used
 
 MOST_OPEN_CURVES = 64  # whose cells may be interleaved
 

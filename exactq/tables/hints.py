@@ -14,8 +14,16 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from exactq.catalog.names import find_model
-from exactq.catalog.time_powers import TIME_POWERS
+from exactq.catalog.named_parameters import (
+    BLOCKING,
+    CAPACITY,
+    LAMBDA,
+    MU,
+    OFFERED_LOAD,
+    RHO,
+    SERVICE_LEVEL,
+)
+from exactq.catalog.names import LOADS, RATES, find_model, time_power_of
 from exactq.core.errors import ExactqError, InputError
 from exactq.core.reading import read_number
 from exactq.tables.judging import might_be_rounded
@@ -41,6 +49,7 @@ from exactq.tables.trials import (
 
 _SECONDS_FOR_A_TRIAL = 1.0
 _FACTORS = [Fraction(n) ** power for n in (60, 3600, 1000, 24) for power in (1, -1)]
+_UNITS_OF_RATES = [Fraction(seconds) for seconds in (3600, 60, 1, 86400)]  # the likeliest first
 _TWINS = (
     ("sojourn", "wait", "the wait before service, not the sojourn"),
     ("wait", "sojourn", "the sojourn, which includes the service, not the wait"),
@@ -167,12 +176,13 @@ class _Causes:
             yield self._of_values(f"{self.quantity}/stationary.delay", cause)
 
     def _loads(self) -> Iterator[_Cause]:
-        if "rho" in self.cell.given and "lambda" not in self.cell.given:
+        loads = _loads_in_force(self.cell)
+        if RHO.name in loads:
             cause = "rho is the offered load, lambda/mu, and not the load on each server"
-            yield self._of_a_parameter(Change("rho", "a"), cause)
-        elif "a" in self.cell.given and "lambda" not in self.cell.given:
+            yield self._of_a_parameter(Change(RHO.name, OFFERED_LOAD.name), cause)
+        elif OFFERED_LOAD.name in loads:
             cause = "a is the load on each server, and not the offered load"
-            yield self._of_a_parameter(Change("a", "rho"), cause)
+            yield self._of_a_parameter(Change(OFFERED_LOAD.name, RHO.name), cause)
 
     def _scales(self) -> Iterator[_Cause]:
         power = 0
@@ -182,7 +192,9 @@ class _Causes:
         for factor in _FACTORS if power else ():
             yield self._of_values(self.quantity, "another unit of time", factor**power)
         if power == 1:
-            yield self._of_values(f"mu*{self.quantity}", "the mean service time as their unit")
+            yield self._of_values(
+                f"{MU.name}*{self.quantity}", "the mean service time as their unit"
+            )
         if not power:
             yield self._of_values(self.quantity, "a percentage", Fraction(100))
             yield self._of_values(self.quantity, "a fraction, not a percentage", Fraction(1, 100))
@@ -194,30 +206,30 @@ class _Causes:
         unit = self.cell.series.unit or (printed and printed.unit)
         written = re.search(r"\(t=([^()]*)\)", self.cell.series.quantity)
         unit = unit or (written and (time := amount(written[1])) and time.unit)
-        rates = [x for x in ("lambda", "mu", "theta") if x in self.cell.given]
+        rates = [x for x in RATES if x in self.cell.given]
         name = next((x for x in reversed(rates) if is_number(str(self.given.get(x)))), None)
         if not unit or name is None or any(h.unit for h in self.table.headings if h.name in rates):
             return
         base = unit * self.cell.scale
-        for other in (Fraction(3600), Fraction(60), Fraction(1), Fraction(86400)):
+        for other in _UNITS_OF_RATES:
             changes = [Change(rate, rate, f"{base / other}*{{}}") for rate in rates]
             setting = shlex.quote(f"{name}={self.given[name]}/{unit_name(other)}")
             hint = f"the numbers fit if the rates are per {unit_name(other)}; give {setting}"
             yield _Cause(partial(changed, changes=changes), hint)
 
     def _parameters(self) -> Iterator[_Cause]:
-        names = {parameter.name for parameter in wanted(self.cell.given)} | {"rho"}
+        names = {parameter.name for parameter in wanted(self.cell.given)} | {RHO.name}
         names &= self.cell.given.keys()
-        for name in sorted(names & {"lambda", "mu", "theta"}):
+        for name in sorted(names.intersection(RATES)):
             yield self._of_a_parameter(Change(name, name, "1/{}"), f"{name} is a mean time")
-        for name in sorted(name for name in names if TIME_POWERS.get(name)):
+        for name in sorted(filter(time_power_of, names)):
             for factor in _FACTORS:
                 change = Change(name, name, f"{factor}*{{}}")
                 yield self._of_a_parameter(change, f"{name} is in another unit of time")
-        if "K" in names:
+        if CAPACITY.name in names:
             cause = "K counts only the places for waiting"
-            yield self._of_a_parameter(with_servers("K", self.cell), cause)
-        for name in sorted(names & {"rho", "blocking", "service_level"}):
+            yield self._of_a_parameter(with_servers(CAPACITY.name, self.cell), cause)
+        for name in sorted(names & {RHO.name, BLOCKING.name, SERVICE_LEVEL.name}):
             yield self._of_a_parameter(Change(name, name, "{}/100"), f"{name} is a percentage")
             yield self._of_a_parameter(Change(name, name, "100*{}"), f"{name} is no percentage")
 
@@ -249,7 +261,7 @@ class _Causes:
             if source in self.table.names() and source not in self.given:
                 option = f"rename {source} in the table's headings"
             else:
-                option = f"give {setting}" + f" in place of {source}" * (source != target)
+                option = f"give {setting}" + ("" if source == target else f" in place of {source}")
         elif formula == "{}":
             option = f"add {column_option(self.table, heading, target)}"
         else:
@@ -257,6 +269,10 @@ class _Causes:
             setting = shlex.quote(f"{target}={formula.format(printed)}")
             option = f"add {column_option(self.table, heading, 'x')} and give {setting}"
         return _Cause(change.__call__, f"the numbers fit if {cause}; {option}")
+
+
+def _loads_in_force(cell: Entry) -> set[str]:
+    return set() if LAMBDA.name in cell.given else cell.given.keys() & LOADS
 
 
 def _looks_rounded(request: Request, name: str) -> bool:
@@ -270,11 +286,10 @@ def _looks_rounded(request: Request, name: str) -> bool:
 def _rounding(cells: Sequence[Entry], trials: Trials) -> str | None:
     requests = [request_for(cell) for cell in cells]
     taken = {parameter.name for parameter in wanted(cells[0].given)}
-    loads = set() if "lambda" in cells[0].given else {"rho", "a"}
     names = [
         name
         for name in cells[0].given
-        if name in taken | loads
+        if name in taken | _loads_in_force(cells[0])
         and 2 * sum(_looks_rounded(request, name) for request in requests) >= len(requests)
     ]
     is_whole = all(cell.printed and cell.printed.place >= 0 for cell in cells)
@@ -290,6 +305,6 @@ def _rounding(cells: Sequence[Entry], trials: Trials) -> str | None:
     if not score(cells, fit):
         return None
     options = " ".join(f"--rounded {name}" for name in names)
-    exact = "; better still, give lambda" * ("rho" in names)
+    exact = "; better still, give lambda" if RHO.name in names else ""
     looks = "looks" if len(names) == 1 else "look"
     return f"{' and '.join(names)} {looks} rounded; add {options}{exact}"

@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Callable, Iterable
-from numbers import Rational
+from collections.abc import Callable
 from typing import Any
 
 from flint import fmpq
 
 from exactq.catalog.expressions import Expression, Term
 from exactq.catalog.inputs import Inputs
-from exactq.catalog.names import canonical
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
 from exactq.core.formula import Add, Formula, Multiply, Name, Negate, names_in
 from exactq.core.reading import value_of
-
-
-def names_used(formulas: Iterable[object]) -> set[str]:
-    """Every word in the formulas, in each spelling under which it may be read."""
-    texts = [str(each) for each in formulas if not isinstance(each, Rational | fmpq)]
-    words = re.findall(r"[^\W\d]\w*", " ".join(texts))
-    return {*map(canonical, words), *map(str.lower, words)}
 
 
 def argument_values(term: Term, inputs: Inputs) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from exactq.catalog.names import find_model
+from exactq.catalog.named_parameters import CAPACITY, SERVERS
+from exactq.catalog.names import LOADS, find_model
 from exactq.core.errors import InputError
 from exactq.tables.judging import Span, Task, judge_all
 from exactq.tables.layout.entries import Entry
@@ -44,10 +45,10 @@ class Change(NamedTuple):
             return entry
         given = dict(entry.given)
         # A letter stays, since a formula may use it too; a load would overrule its replacement.
-        value = given.pop(self.source) if self.source in ("rho", "a") else given[self.source]
+        value = given.pop(self.source) if self.source in LOADS else given[self.source]
         given[self.target] = value if self.formula == "{}" else self.formula.format(f"({value})")
         own = tuple((self.target if x == self.source else x, text) for x, text in entry.own)
-        return entry._replace(given=given, own=own if self.source[0] == "_" else entry.own)
+        return entry._replace(given=given, own=own if self.source.startswith("_") else entry.own)
 
 
 def changed(entry: Entry, changes: Sequence[Change]) -> Entry:
@@ -59,8 +60,9 @@ def changed(entry: Entry, changes: Sequence[Change]) -> Entry:
 def with_servers(source: str, entry: Entry) -> Change:
     """The places for waiting that `source` counts, as K, which counts the servers too."""
     family, written_in = find_model(str(entry.given.get("model")))
-    has_several = any(parameter.name == "c" for parameter in family.parameters)
-    return Change(source, "K", "{} + " + (written_in.get("c", "c") if has_several else "1"))
+    has_several = any(parameter.name == SERVERS.name for parameter in family.parameters)
+    servers = written_in.get(SERVERS.name, SERVERS.name) if has_several else "1"
+    return Change(source, CAPACITY.name, "{} + " + servers)
 
 
 def request_for(entry: Entry) -> Request:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from exactq.catalog.definitions import Model
 from exactq.catalog.expressions import Term
 from exactq.catalog.inputs import Inputs
+from exactq.catalog.named_parameters import ORDER
 from exactq.catalog.question import expression_of
 from exactq.tables.layout.questions import Request
 from exactq.tables.request_formulas import argument_values, coefficients
@@ -28,7 +29,7 @@ def _diverges(term: Term, inputs: Inputs) -> bool:
     group, _, statistic = term.quantity.name.partition(".")
     if group != "stationary" or statistic not in _diverging(inputs.model):
         return False
-    return not statistic.endswith("moment") or argument_values(term, inputs)["n"] > 0
+    return not statistic.endswith("moment") or argument_values(term, inputs)[ORDER.name] > 0
 
 
 def _diverging(model: Model) -> tuple[str, ...]:

@@ -10,7 +10,6 @@ import sympy
 import exactq
 from exactq.catalog.names import MODEL_ALIASES, MODELS, find_model
 from exactq.catalog.question import parameters_of
-from exactq.catalog.time_powers import TIME_POWERS
 from exactq.core.enclosure import overlap
 from exactq.core.misspellings import nearest
 from exactq.core.parameters import REQUIRED
@@ -156,11 +155,12 @@ _SOME_VALUES = named(
 def test_every_quantity_scales_with_time_as_the_catalogue_says(model):
     for quantity in MODELS[model].quantities:
         taken = parameters_of(model, quantity.name)
-        assert {each.name for each in taken} <= TIME_POWERS.keys()
+        powers = {each.name: each.time_power for each in taken}
+        assert None not in powers.values()
         if quantity.time_power is None or quantity.without:
             continue
         given = {each.name: _SOME_VALUES[each.name] for each in taken if each.default is REQUIRED}
-        slower = {name: f"({given[name]})*3^({TIME_POWERS[name]})" for name in given}
+        slower = {name: f"({given[name]})*3^({powers[name]})" for name in given}
         scaled = exactq.evaluate(
             model, f"3^({quantity.time_power})*{quantity.name}", given, digits=8
         )

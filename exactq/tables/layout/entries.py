@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from exactq.catalog.names import QUANTITY_NAMES, find_model
+from exactq.catalog.names import LOADS, QUANTITY_NAMES, find_model
 from exactq.core.errors import InputError, quoted
 from exactq.core.limits import MAX_DIGITS, MAX_EXPONENT
 from exactq.core.parameters import whole
@@ -215,7 +215,7 @@ class Entries:
         if group == "transient" and text.partition("(")[0].partition(".")[2] in _OF_THE_NUMBER:
             loose = any(h.loose and text in h.readings() for h in self.table.headings)
             text = text.replace("stationary.", "transient.") if loose else text
-        if text.isidentifier() and text not in ("rho", "a") and group.isidentifier():
+        if text.isidentifier() and text not in LOADS and group.isidentifier():
             is_a_group = bool(dot) or group in ("busy_period", "transient", "first_passage")
             text = f"{group}.{text}" if is_a_group and _has_member(group, text) else text
         return self.scales.quantity(text, self.notation) if "(t=" in text else text
@@ -266,7 +266,10 @@ def _notations(
     width = len(table.headings)
     texts: list[set[str]] = [set() for _ in range(width)]
     for row in (line.row for line in table.lines if not line.row.problem):
-        typed = row.texts() if row.is_plain() else [f.text * (f.stored is None) for f in row.fields]
+        if row.is_plain():
+            typed = row.texts()
+        else:
+            typed = [field.text if field.stored is None else "" for field in row.fields]
         # Runs of four digits or more all show the same of the notation.
         for index, text in enumerate(_LONG_RUN.sub("0000", "\0".join(typed)).split("\0")[:width]):
             texts[index].add(text)

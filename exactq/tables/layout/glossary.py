@@ -7,11 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from exactq.catalog.definitions import Model
+from exactq.catalog.named_parameters import OFFERED_LOAD
 from exactq.catalog.names import MODELS, TEXTBOOK, find_model
 from exactq.core.errors import InputError
 from exactq.tables.layout.headings import Heading, is_formula, read_heading
 from exactq.tables.layout.meanings import Doubt
 from exactq.tables.layout.parameter_names import (
+    LONGEST_NAME,
     NAME,
     folded,
     is_known,
@@ -51,7 +53,9 @@ class Glossary:
         self.model: Model | None = None
         self.written_in: Mapping[str, str] = {}
         with suppress(InputError):
-            self.model, self.written_in = find_model(str(self.names.get("model", ""))[:100])
+            self.model, self.written_in = find_model(
+                str(self.names.get("model", ""))[:LONGEST_NAME]
+            )
         self.helpers = self.helpers_of(reading.columns.values())
         self._declared = {_key(heading): heading for heading in reading.columns}
         self._read: dict[str, Heading] = {}
@@ -103,7 +107,9 @@ class Glossary:
         is_asked = self.quantity in heading.readings() or any(
             reading.endswith(f".{self.quantity}") for reading in heading.readings()
         )
-        is_asked = is_asked and (heading.doubt is not Doubt.MUCH or heading.name == "a")
+        is_asked = is_asked and (
+            heading.doubt is not Doubt.MUCH or heading.name == OFFERED_LOAD.name
+        )
         if is_asked and heading.loose and heading.word not in self.helpers and not heading.source:
             return heading.as_values()._replace(quantity=self.quantity, others=(), doubt=Doubt.NONE)
         return heading
@@ -136,13 +142,13 @@ def _meant(meaning: str, printed: Heading) -> Heading:
     is_a_heading = is_a_heading and (bool(meant.name) or meant.quantity != formula)
     if is_formula(formula) and not is_a_heading:
         # The formula may convert the unit or the percentage itself.
-        others = (f"({formula})/100",) * printed.percent
+        others = (f"({formula})/100",) if printed.percent else ()
         converts = any(letter.isdigit() for letter in formula.partition("(")[0])
         unit = None if converts else printed.unit
         return Heading(
             meaning, "", "", formula, assigned, True, printed.percent, None, others, unit
         )
-    if meant.doubt is Doubt.MUCH and NAME.fullmatch(meaning) and meant.name != "a":
+    if meant.doubt is Doubt.MUCH and NAME.fullmatch(meaning) and meant.name != OFFERED_LOAD.name:
         meant = meant.as_name(meant.word)
     return meant._replace(
         others=() if meant.holds_values else meant.others,

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
+from exactq.catalog.named_parameters import LAMBDA, OFFERED_LOAD, RHO
 from exactq.catalog.names import QUANTITY_NAMES, TEXTBOOK
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.core.formula import Call, Name, names_in, parse_with_quantities
@@ -42,6 +44,7 @@ _MODEL = re.compile(
     r"(?<![^\W_])(?:(?:[MDG]I?|E_?\w)[/|](?:[MDG]I?|[EH]_?\w)(?:[/|](?:[^\W_]+|∞))+"
     r"(?:\+\w+)?|(?i:m([md])([0-9]+))(?![^\W_]))"
 )
+_sense = attrgetter("name", "across", "quantity", "assigned", "holds_values")
 _WITHIN = re.compile(r"(?:within|in|at|@|≤|<=?)? ?([0-9][0-9.]* ?[a-z]+)\b")
 _CASE = re.compile(r"^(?:case|scenario|example|experiment|run|option|for|when)\b ?\w{0,2}$", re.I)
 _EMPTY_BRACKETS = re.compile(r"[(\[][ _,.-]*[)\]]|_(?= |$)")
@@ -76,7 +79,7 @@ class Heading(NamedTuple):
 
     def gives_a_number(self) -> bool:
         """Whether it clearly heads the values of a parameter."""
-        is_clear = not self.doubt or self.text == "a"
+        is_clear = not self.doubt or self.text == OFFERED_LOAD.name
         return is_known(self.name) and self.name not in TEXT_COLUMNS and is_clear
 
     def readings(self) -> tuple[str, ...]:
@@ -199,7 +202,7 @@ def _as_people_write(text: str, percent: bool) -> Heading | None:
     if source in NOT_JUDGED:
         return heading._replace(name=usual_name(text), holds_values=False, problem=None)
     own = _in_own_words(text)
-    is_new = heading[1:6] != own[1:6] or heading.doubt or heading.problem != own.problem
+    is_new = _sense(heading) != _sense(own) or heading.doubt or heading.problem != own.problem
     return heading if is_new or source or unit or inner_percents or heading.others else None
 
 
@@ -249,12 +252,12 @@ def _meaning(rest: str, heading: Heading) -> Meaning | None:
     if re.search(r"(?:ρ|rho|\ba) ?= ?(?:λ|lambda) ?/ ?(?:μ|mu)\b", rest):
         return meaning_of("λ/μ")
     if meaning := meaning_of(rest):
-        if heading.unit and meaning.parameter == "rho":
+        if heading.unit and meaning.parameter == RHO.name:
             return None  # a workload in hours
-        is_a_load = meaning.parameter == "a" and "erl" in heading.text.lower()
+        is_a_load = meaning.parameter == OFFERED_LOAD.name and "erl" in heading.text.lower()
         return meaning._replace(doubt=Doubt.NONE) if is_a_load else meaning
     if heading.unit and re.search("/|per ", heading.text) and rest.lower() in WORDS["things"]:
-        return Meaning("lambda", doubt=Doubt.SOME)
+        return Meaning(LAMBDA.name, doubt=Doubt.SOME)
     if is_formula(rest) and not isinstance(formula := parse_with_quantities(rest), Call):
         names = set(names_in(formula))
         if names & TEXTBOOK.keys() and all(map(is_known, names - TEXTBOOK.keys())):

@@ -9,6 +9,7 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from exactq.catalog.named_parameters import CAPACITY, SERVERS
 from exactq.tables.layout.units import amount
 from exactq.tables.layout.vocabulary import VOCABULARY, WORDS, words_of
 
@@ -64,7 +65,11 @@ def meaning_of(text: str) -> Meaning | None:
     found = _described(text)
     if found and text.lower() in WORDS["vague"]:
         return found.doubted(Doubt.MUCH)
-    if not (found and set(words_of(text)) & set(WORDS["extreme"])) or found.parameter == "K":
+    if (
+        not found
+        or set(words_of(text)).isdisjoint(WORDS["extreme"])
+        or found.parameter == CAPACITY.name
+    ):
         return found
     # A maximum is neither a mean nor the parameter's value.
     return None if found.parameter else found.doubted(Doubt.MUCH)
@@ -180,8 +185,8 @@ def _event(text: str) -> Meaning | None:
 
 
 def _of_a_count(group: str, relation: str, bound: str) -> str:
-    bound = "c" if bound in ("s", "m", "S", "C") else bound
-    at = "" if bound in ("n", "j", "k", "x", "i") else f"(j={bound})"
+    bound = SERVERS.name if bound in WORDS["servers_in_events"] else bound
+    at = "" if bound in WORDS["states_in_events"] else f"(j={bound})"
     pmf, cdf, sf = (f"{group}.{statistic}{at}" for statistic in ("pmf", "cdf", "sf"))
     return {"=": pmf, "<=": cdf, ">": sf, ">=": f"{sf} + {pmf}", "<": f"{cdf} - {pmf}"}[relation]
 
@@ -197,7 +202,8 @@ def _of_a_time(law: str, relation: str, bound: str) -> list[str]:
     prefix = "busy_period." if law == "busy_period" else f"stationary.{law}_"
     if relation.startswith(">"):
         return [f"{prefix}sf{at}"]
-    return [f"{prefix}cdf{at}", *[f"stationary.service_level{at}"] * (law == "wait")]
+    others = [f"stationary.service_level{at}"] if law == "wait" else []
+    return [f"{prefix}cdf{at}", *others]
 
 
 def _worded(text: str) -> Meaning | None:

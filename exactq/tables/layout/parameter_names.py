@@ -7,25 +7,21 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import TypeAlias
 
-from exactq.catalog.names import ALIASES, MODELS, QUANTITY_NAMES, canonical, find_model
+from exactq.catalog.names import ALIASES, DECLARED, LOADS, QUANTITY_NAMES, canonical, find_model
 from exactq.core.errors import InputError
 from exactq.core.formula import spelled_out
 
 Assignments: TypeAlias = tuple[tuple[str, str], ...]
 
-_TAKEN = [
-    parameter
-    for model in MODELS.values()
-    for parameter in model.parameters + sum((q.arguments for q in model.quantities), ())
-]
-PARAMETERS = frozenset(parameter.name for parameter in _TAKEN)
-NUMERIC = frozenset({"rho", "a", *(parameter.name for parameter in _TAKEN if parameter.numeric)})
+PARAMETERS = frozenset(DECLARED).difference(LOADS)
 TEXT_COLUMNS = ("model", "quantity", "parameters")
 # What `exactq eval` writes beside each value.
 RECORDED = ("lower", "upper", "exact", "method", "note", "status", "reason", "version")
 
 _PUNCTUATION = str.maketrans("", "", " _.-:")
 LONGEST = 2_000
+LONGEST_NAME = 100  # of a model or a quantity
+_LONGEST_PARAMETER = 40
 NAME = re.compile(r"[^\W\d]\w*")
 _ASSIGNED = re.compile(r"(?<![\w.])([^\W\d]\w*) ?= ?|[()]")
 _MENTION = re.compile(r"(?<![\w.])([^\W\d]\w*) ?= ?([-+]?\.?[0-9](?:[\w.,/^+-]*[\w%])?)")
@@ -38,9 +34,9 @@ def folded(text: str) -> str:
 
 
 _NAMES = {
-    **{folded(name): name for name in PARAMETERS if len(name) > 1},
+    **{folded(name): name for name in DECLARED if len(name) > 1},
     **{folded(alias): name for alias, name in ALIASES.items()},
-    **{name: name for name in (*TEXT_COLUMNS, "rho", "alpha", "beta", "digits", "decimals")},
+    **{name: name for name in (*TEXT_COLUMNS, "alpha", "beta", "digits", "decimals")},
 }
 _QUANTITIES = {folded(name): name for name in QUANTITY_NAMES}
 _GROUPS = {folded(group): group for group, _ in (name.split(".") for name in QUANTITY_NAMES)}
@@ -51,19 +47,20 @@ _LETTERS = {name.casefold() for name in PARAMETERS if len(name) == 1}
 @lru_cache(maxsize=1024)
 def usual_name(text: str) -> str:
     """`lambda` for `Λ` or `Arrival rate`, any other name as it is, and nothing for other text."""
-    return _NAMES.get(folded(text[:40])) or (canonical(text) if NAME.fullmatch(text) else "")
+    known = _NAMES.get(folded(text[:_LONGEST_PARAMETER]))
+    return known or (canonical(text) if NAME.fullmatch(text) else "")
 
 
 @lru_cache(maxsize=1024)
 def is_known(name: str) -> bool:
     """Whether some model or table gives the name a meaning."""
-    return _NAMES.get(folded(name)) == name or name.casefold() in _LETTERS or name == "a"
+    return _NAMES.get(folded(name)) == name or name.casefold() in _LETTERS or name in LOADS
 
 
 @lru_cache(maxsize=1024)
 def is_model(text: str) -> bool:
     try:
-        find_model(text[:100])
+        find_model(text[:LONGEST_NAME])
     except InputError:
         return False
     return True
@@ -80,7 +77,7 @@ def is_group(quantity: str) -> bool:
 @lru_cache(maxsize=1024)
 def usual_quantity(text: str) -> str:
     """The quantity, its group or its statistic that the text names, or else nothing."""
-    key = folded(text[:100])
+    key = folded(text[:LONGEST_NAME])
     return _QUANTITIES.get(key) or _STATISTICS.get(key) or _GROUPS.get(key, "")
 
 

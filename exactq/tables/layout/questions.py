@@ -12,15 +12,15 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactq.catalog.definitions import Model
-from exactq.catalog.names import find_model
+from exactq.catalog.named_parameters import LAMBDA, MU
+from exactq.catalog.names import ARRIVALS, LOADS, find_model, time_power_of
 from exactq.catalog.question import expression_of, parameters_of
-from exactq.catalog.time_powers import TIME_POWERS, time_power
+from exactq.catalog.time_powers import time_power
 from exactq.core.errors import InputError, quoted
 from exactq.core.parameters import REQUIRED, Parameter
 from exactq.tables.layout.parameter_names import is_known, usual_name, usual_quantity
 from exactq.tables.layout.units import times
 
-LOADS = ("lambda", "rho", "a")  # any one of them says how much work arrives
 _NAME_IN_A_FORMULA = re.compile(r"(?<![\w.])[^\W\d]\w*+(?! ?\()")
 
 
@@ -54,7 +54,7 @@ def power_of_time(model: str, quantity: str) -> int:
 
     def of_name(name: str) -> fmpq | None:
         term = asked.terms.get(name)
-        power = term.quantity.time_power if term else TIME_POWERS.get(name)
+        power = term.quantity.time_power if term else time_power_of(name)
         return None if power is None else fmpq(power)
 
     power = time_power(asked.formula, of_name)
@@ -83,18 +83,19 @@ def missing(given: Mapping[str, object]) -> list[str]:
     """The parameters that the cell's question needs, and that nothing gives."""
     taken = {parameter.name: parameter for parameter in wanted(given)}
     has = {*given, *(name.swapcase() for name in given if name not in taken)}
-    has.update(("lambda", "mu") if "rho" in given or "a" in given else ())
+    has.update((LAMBDA.name, MU.name) if given.keys() & LOADS else ())
     return [name for name, each in taken.items() if each.default is REQUIRED and name not in has]
 
 
 def repeatable(given: Mapping[str, object], blank: Iterable[str]) -> list[str]:
     """The names whose empty field means the value above: nothing else gives them one."""
     settled = {*given, *(each.name for each in wanted(given) if each.default is not REQUIRED)}
-    settled.update(LOADS if settled.intersection(LOADS) else ())
+    settled.update(ARRIVALS if settled.intersection(ARRIVALS) else ())
     if "model" in given and wanted(given):
         settled.update(find_model(str(given["model"]))[1])
     is_needed = bool(missing(given)) or not wanted(given)
-    return [x for x in blank if x not in settled and (is_needed or x == "mu" or not is_known(x))]
+    unsettled = (name for name in blank if name not in settled)
+    return [name for name in unsettled if is_needed or name == MU.name or not is_known(name)]
 
 
 @lru_cache(maxsize=256)
@@ -115,8 +116,9 @@ def _resolved(
             spelling[other_case] = name
         elif parameter.default is not REQUIRED:
             _refuse_misspelling(name, names)
-            defaulted += [name] * (name in blank)
-        elif {name, other_case} & set(blank) and not (name in LOADS and {*LOADS} & {*names}):
+            if name in blank:
+                defaulted.append(name)
+        elif {name, other_case} & set(blank) and not (name in ARRIVALS and {*ARRIVALS} & {*names}):
             raise InputError(f"{name} is empty in this row")
     return asked, spelling, tuple(defaulted)
 

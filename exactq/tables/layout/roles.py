@@ -6,8 +6,11 @@ import re
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from exactq.catalog.names import MODELS, QUANTITY_NAMES
+from exactq.catalog.inputs import gives_both_rates
+from exactq.catalog.named_parameters import BLOCKING, LAMBDA, MU, OFFERED_LOAD, SERVERS
+from exactq.catalog.names import ARRIVALS, DECLARED, LOADS, MODELS, QUANTITY_NAMES
 from exactq.core.errors import InputError, nearest, quoted
+from exactq.core.parameters import Role, Shape
 from exactq.tables.layout.glossary import Glossary, arguments_of
 from exactq.tables.layout.headings import NOT_JUDGED, Heading
 from exactq.tables.layout.meanings import Doubt
@@ -20,10 +23,13 @@ from exactq.tables.layout.parameter_names import (
     names_used,
     usual_name,
 )
-from exactq.tables.layout.vocabulary import STAND_INS
+from exactq.tables.layout.vocabulary import STAND_INS, WORDS
 
-_LOADS = ("rho", "a")
-_COUNTS = {"c", "K", "N", "k", "j", "n"}
+_COUNTS = {  # that a table is likely to list
+    name
+    for name, each in DECLARED.items()
+    if each.shape is Shape.COUNT and each.role is not Role.INITIAL_STATE
+}
 _FRACTION = re.compile(r"[0-9]*[.,][0-9]*[1-9][0-9]*")
 _LETTERS = {letter for letters in STAND_INS.values() for letter in letters}
 
@@ -122,9 +128,9 @@ class _Roles:
         """Fractions under `c` are no servers, if the model or another column may give those."""
         unclear = (i for i, h in enumerate(self.headings) if h.doubt or not h.is_understood())
         has_another = any(all(map(str.isdigit, self.numbers[index] or "?")) for index in unclear)
-        if not (has_another or "c" in self.glossary.written_in):
+        if not (has_another or SERVERS.name in self.glossary.written_in):
             return
-        for index in self.giving("c") if "c" not in self.helpers else ():
+        for index in self.giving(SERVERS.name) if SERVERS.name not in self.helpers else ():
             heading, numbers = self.headings[index], self.numbers[index]
             if numbers and not heading.declared and all(map(_FRACTION.fullmatch, numbers)):
                 self.headings[index] = heading.as_name("")
@@ -136,7 +142,7 @@ class _Roles:
             if (
                 not is_open
                 or heading.holds_values
-                or heading.name in (*_LOADS, "lambda", "mu", "c")
+                or heading.name in (*ARRIVALS, MU.name, SERVERS.name)
             ):
                 continue
             name = heading.name
@@ -146,7 +152,7 @@ class _Roles:
             may_be_lacking = is_whole and (
                 is_wanted or not all(map(self.has, self.wanted & _COUNTS))
             )
-            if may_be_lacking or (is_wanted and not is_taken and name not in ("C", "N")):
+            if may_be_lacking or (is_wanted and not is_taken and name not in WORDS["vague_counts"]):
                 self.headings[index] = heading.as_name(name)
             else:
                 self.headings[index] = heading.as_values()
@@ -185,7 +191,7 @@ class _Roles:
     def judge_what_follows(self) -> None:
         """A parameter that the others settle, as λ and μ settle ρ, is a value to be checked."""
         is_own = any(not self.headings[index].loose for index in self.values())
-        for name in {heading.name for heading in self.headings} & {*PARAMETERS, *_LOADS}:
+        for name in {heading.name for heading in self.headings} & DECLARED.keys():
             columns = self.giving(name)
             first = min(columns, key=lambda i: _remoteness(self.headings[i]), default=None)
             for index in columns:
@@ -194,27 +200,27 @@ class _Roles:
                 is_given = name in self.glossary.names or name in self.assigned
                 # Beside exactq's own words, `time` is more likely a label than a second t.
                 is_a_word = is_own and heading.word != name and not heading.declared
-                has_a_load = name == "lambda" and any(x in self.glossary.names for x in _LOADS)
+                has_a_load = name == LAMBDA.name and any(x in self.glossary.names for x in LOADS)
                 if (
                     (is_second and heading.loose)
                     or (is_given and (heading.doubt or heading.inverse))
                     or (is_a_word and (is_given or has_a_load))
                 ):
                     self._demote(index)
-        has_rates = self.has("lambda") and (self.has("mu") or self.has("service"))
-        loads = [i for name in _LOADS for i in self.giving(name) if name not in self.helpers]
+        has_rates = gives_both_rates(set(filter(self.has, DECLARED)))
+        loads = [i for name in LOADS for i in self.giving(name) if name not in self.helpers]
         loads = [index for index in loads if self.headings[index].quantity]
         if has_rates and not self._are_alternatives(loads):
             for index in loads:
                 if self.headings[index].name not in self.glossary.reading.given:
                     self._demote(index)
-        elif self.has("rho") and self.has("a") and "a" not in self.helpers and loads:
+        elif all(map(self.has, LOADS)) and OFFERED_LOAD.name not in self.helpers and loads:
             self._demote(max(loads, key=self._digits))
         self._choose_between_load_and_loss()
 
     def _are_alternatives(self, loads: Sequence[int]) -> bool:
         """Whether each row gives either lambda or a load."""
-        rates = self.giving("lambda")
+        rates = self.giving(LAMBDA.name)
         most = max(map(len, self.numbers), default=0)
         return (
             bool(rates and loads)
@@ -223,12 +229,12 @@ class _Roles:
 
     def _choose_between_load_and_loss(self) -> None:
         """Either follows from the other, and the one with more digits was computed."""
-        values, loads = self.values(), self.giving("a")
+        values, loads = self.values(), self.giving(OFFERED_LOAD.name)
         if len(values) == len(loads) == 1 and self.headings[loads[0]].quantity:
             loss, load = self.headings[values[0]], self.headings[loads[0]]
             is_loss = loss.quantity == "stationary.blocking" and loss.loose and not loss.assigned
             if is_loss and self._digits(loads[0]) > self._digits(values[0]) + 1:
-                self.headings[values[0]] = loss.as_name("blocking")
+                self.headings[values[0]] = loss.as_name(BLOCKING.name)
                 load = load._replace(
                     quantity="stationary.offered_load", others=(), doubt=Doubt.NONE
                 )
@@ -236,7 +242,7 @@ class _Roles:
 
     def _demote(self, index: int) -> None:
         heading = self.headings[index]
-        is_checkable = heading.quantity and heading.name != "c"
+        is_checkable = heading.quantity and heading.name != SERVERS.name
         is_checkable = is_checkable and not (heading.doubt and heading.inverse)
         self.headings[index] = heading.as_values() if is_checkable else heading.as_name("")
 
@@ -300,5 +306,5 @@ class _Roles:
 def _remoteness(heading: Heading) -> tuple[Doubt, bool, bool, bool]:
     """The least is the heading that gives a parameter most directly."""
     lacks_its_symbol = heading.name not in names_used([heading.text.replace("_", " ")])
-    doubt = heading.doubt if lacks_its_symbol or heading.name == "a" else Doubt.NONE
+    doubt = heading.doubt if lacks_its_symbol or heading.name == OFFERED_LOAD.name else Doubt.NONE
     return doubt, heading.inverse, heading.word != heading.name, lacks_its_symbol

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from exactq.catalog.time_powers import TIME_POWERS
+from exactq.catalog.named_parameters import TIME
+from exactq.catalog.names import time_power_of
 from exactq.core.errors import InputError
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.header import BLANK
@@ -22,6 +23,7 @@ _FOOTNOTE_LETTERS = frozenset("abcdef")
 _DECIMAL_COMMA = re.compile(r"(?<![^\W\d])(?<!\)),(?=[0-9])")
 _WRITTEN_TIME = re.compile(r"(?<=\(t=)[^()]*(?=\))")
 _SAMPLE = 200
+_RATE, _MEAN_TIME, _VALUE, _TIME = range(4)  # whose unit is the table's, in order of precedence
 ONE = Fraction(1)
 
 
@@ -49,12 +51,14 @@ class Scales:
         found += [(heading, "") for heading in headings]
         for heading, text in found:
             unit = (self.amount(text) or Amount("")).unit or heading.unit
-            power = TIME_POWERS.get(heading.name)
-            if unit and (power or heading.holds_values):
-                yield (2 if not power else 3 if power > 0 else int(heading.inverse)), unit
+            power = time_power_of(heading.name) or 0
+            if unit and power < 0:
+                yield _MEAN_TIME if heading.inverse else _RATE, unit
+            elif unit and (power or heading.holds_values):
+                yield _TIME if power else _VALUE, unit
         for text in _WRITTEN_TIME.findall(" ".join(heading.quantity for heading in headings)):
             if unit := (amount(text) or Amount("")).unit:
-                yield 3, unit
+                yield _TIME, unit
 
     def amount(self, text: str) -> Amount | None:
         """In a table that has a helper h, `10/h` is a formula."""
@@ -75,14 +79,14 @@ class Scales:
         unit = (found and found.unit) or heading.unit
         if not (unit or heading.inverse):
             return value
-        factor = self.of_values(unit) ** -TIME_POWERS.get(name, 0)
+        factor = self.of_values(unit) ** -(time_power_of(name) or 0)
         if heading.inverse:
             return f"{factor}/({value})"
         return value if factor == 1 else f"{factor}*({value})"
 
     def quantity(self, text: str, notation: Notation) -> str:
         """The quantity, with a time in its brackets converted."""
-        return _WRITTEN_TIME.sub(lambda time: self.parameter("t", time[0], notation), text)
+        return _WRITTEN_TIME.sub(lambda time: self.parameter(TIME.name, time[0], notation), text)
 
 
 @lru_cache(maxsize=512)

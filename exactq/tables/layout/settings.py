@@ -6,16 +6,17 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from exactq.catalog.time_powers import TIME_POWERS
+from exactq.catalog.named_parameters import OFFERED_LOAD
+from exactq.catalog.names import ARRIVALS, DECLARED, time_power_of
 from exactq.core.errors import InputError
 from exactq.core.formula import names_in, parse
+from exactq.core.parameters import Shape
 from exactq.core.reading import CONSTANTS
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.glossary import Glossary
 from exactq.tables.layout.headings import Heading, read_heading
 from exactq.tables.layout.labels import labels_in
 from exactq.tables.layout.parameter_names import (
-    NUMERIC,
     Assignments,
     is_known,
     is_model,
@@ -29,6 +30,7 @@ from exactq.tables.layout.units import amount, unit_name
 from exactq.tables.printed import Notation, is_number, read_printed
 from exactq.tables.sheet import Field, Row
 
+_LONGEST_TITLE = 1_000
 _PART = re.compile(r"^(?:\(?\w{1,3}\)|(?:case|panel)(?: \w{1,3}[.:)]|:)?) ", re.IGNORECASE)
 _SCALE = re.compile(r"[×x] ?10\^|10\^\S+ ?×")
 
@@ -59,17 +61,20 @@ class Settings:
         own: dict[str, str] = {}
         for row, assigned in self.pending:
             for name, value in assigned:
-                if self.among_prose and name in NUMERIC and not _has_a_value(value, known):
+                is_a_number = name in DECLARED and DECLARED[name].numeric
+                if self.among_prose and is_a_number and not _has_a_value(value, known):
                     continue
                 if own.get(name, value) != value and is_known(name) and not self.among_prose:
                     raise InputError(f"line {row.line}: {name} is set twice")
                 own[name] = value
         kept = {} if "model" in own else self.inherited
         # A table's own load replaces an earlier one of another kind. Its `a` may be a helper.
-        is_plain = "a" in given or any(h.name == "a" and h.word != "a" for h in headings)
-        loads = {"lambda", "rho", *["a"] * is_plain} & {*own, *columns, *given}
+        a = OFFERED_LOAD.name
+        is_plain = a in given or any(h.name == a and h.word != a for h in headings)
+        replaced = set(ARRIVALS) - {a}
+        loads = {*own, *columns, *given}.intersection(ARRIVALS if is_plain else replaced)
         if loads - (used := names_used([*kept.values(), *own.values()])):
-            replaced = {"lambda", "rho"} - used
+            replaced -= used
             kept = {name: value for name, value in kept.items() if name not in replaced}
         self.inherited, self.pending = {**kept, **own}, []
         return self.inherited
@@ -114,7 +119,8 @@ def pair_in(row: Row) -> Assignments | None:
         return None
     heading = read_heading(value)
     is_a_heading = heading.assigned or heading.percent or (heading.loose and value.endswith(")"))
-    return () if is_a_heading and name not in ("model", "service") else ((name, value),)
+    is_a_law = name in DECLARED and DECLARED[name].shape is Shape.LAW
+    return () if is_a_heading and not (name == "model" or is_a_law) else ((name, value),)
 
 
 def described_in(row: Row, glossary: Glossary) -> Assignments:
@@ -135,10 +141,9 @@ def setting_of(label: Heading, field: Field) -> tuple[str, str] | None:
     found = amount(field.stored or field.text)
     if found is None or not is_known(label.name) or label.doubt or label.excludes_servers:
         return None
-    number, unit = (
-        found.number + "%" * (label.percent and "%" not in found.number),
-        found.unit or label.unit,
-    )
+    number, unit = found.number, found.unit or label.unit
+    if label.percent and "%" not in number:
+        number += "%"
     if label.inverse:
         try:
             number = str(1 / Fraction(read_printed(number, Notation()).formula()))
@@ -146,7 +151,7 @@ def setting_of(label: Heading, field: Field) -> tuple[str, str] | None:
             return None
     if not (unit and is_number(number)):
         return label.name, number
-    per = " per" * (TIME_POWERS.get(label.name) == -1)
+    per = " per" if time_power_of(label.name) == -1 else ""
     return label.name, f"{number}{per} {unit_name(unit)}"
 
 
@@ -156,7 +161,7 @@ def title_notes(title: Row, table: Table, given: Mapping[str, object]) -> Iterat
     if 2 * numbers > len(title.filled()) and not title.comment:
         yield f"line {title.line} has numbers and no header, and was not checked"
     taken = f"line {title.line} was taken for a {'comment' if title.comment else 'title'}"
-    if _SCALE.search(title.words()[:1000]) and "=" not in title.words():
+    if _SCALE.search(title.words()[:_LONGEST_TITLE]) and "=" not in title.words():
         yield f"{taken}, and scales no column"
     fixed = {**table.settings, **given}
     for name, value in mentioned(title.words()):

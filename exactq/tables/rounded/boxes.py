@@ -15,8 +15,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from exactq.catalog.named_parameters import LAMBDA
-from exactq.catalog.names import ALIASES, canonical
+from exactq.catalog.names import ALIASES, DECLARED, LOADS, canonical, names_used
 from exactq.catalog.question import parameters_of
 from exactq.core.arithmetic import between, working_precision
 from exactq.core.errors import InputError
@@ -24,7 +23,6 @@ from exactq.core.exact import Real, _atom, height
 from exactq.core.parameters import Parameter
 from exactq.core.reading import Scope
 from exactq.tables.layout.questions import Request
-from exactq.tables.request_formulas import names_used
 from exactq.tables.tasks import Span
 
 Box: TypeAlias = tuple[Span, ...]
@@ -104,8 +102,8 @@ def _pieces(request: Request, span: Span) -> list[Span]:
 def _parameter(request: Request, name: str) -> Parameter | None:
     """The parameter that the catalogue reads under this name, if it is one number."""
     model, quantity, given = request.model, request.quantity, request.parameters
-    if name in ("rho", "a") and name not in names_used([quantity, *given.values()]):
-        return LAMBDA  # a load has the range of an arrival rate
+    if name in LOADS and name not in names_used([quantity, *given.values()]):
+        return DECLARED[name]
     taken = parameters_of(model, quantity, given)
     return next((each for each in taken if each.name == name and each.numeric), None)
 

@@ -9,6 +9,7 @@ from flint import arb
 
 from exactq.catalog.expressions import Expression, Term
 from exactq.catalog.inputs import Inputs
+from exactq.catalog.names import names_used
 from exactq.catalog.question import ask, expression_of, quantities_in
 from exactq.core import limits
 from exactq.core.accuracy import Accuracy
@@ -19,7 +20,7 @@ from exactq.core.extended_reals import extended_value
 from exactq.core.method import Goal, Method, Noted, OutOfReach, Plan, Value, as_ball
 from exactq.core.precision import GUARD_BITS
 from exactq.tables.layout.questions import Request
-from exactq.tables.request_formulas import argument_values, names_used
+from exactq.tables.request_formulas import argument_values
 from exactq.tables.rounded.boxes import Box, over_box
 
 # What exactq, floats and FLINT raise where a ball says too little. It proves nothing.

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactq.catalog import named_parameters as declared
 from exactq.catalog.expressions import Term
-from exactq.catalog.names import canonical, find_model
+from exactq.catalog.inputs import gives_both_rates
+from exactq.catalog.names import ARRIVALS, LOADS, canonical, find_model, names_used
 from exactq.catalog.question import expression_of
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, sign
 from exactq.core.formula import Number
 from exactq.tables.layout.questions import Request
-from exactq.tables.request_formulas import coefficients, names_used
+from exactq.tables.request_formulas import coefficients
 
 
 class _Theorem(NamedTuple):
@@ -30,8 +32,12 @@ def _named(prefixes: str, statistics: str) -> list[str]:
     return [prefix + name for prefix in prefixes.split() for name in statistics.split()]
 
 
-_LOAD = {"lambda": 1, "mu": -1}
-_TARGETS = {"service_level": 1, "blocking": -1, "delay": -1, "abandonment": -1, "wait_mean": -1}
+_LOAD = {declared.LAMBDA.name: 1, declared.MU.name: -1}
+_CONGESTION = {**_LOAD, declared.THETA.name: -1}
+_STRICTNESS = {
+    each.name: -1
+    for each in (declared.BLOCKING, declared.DELAY, declared.ABANDONMENT, declared.WAIT_MEAN)
+}
 _LOSSLESS = ("M/M/1", "M/M/c", "M/D/1", "M/Ek/1", "M/G/1", "Ek/M/1")
 _WITH_LOSS = ("M/M/1/K", "M/M/c/c", "M/M/c/K")
 _WITH_SOURCES = ("M/M/c/K/N", "M/M/c/c/N")
@@ -45,15 +51,15 @@ _THEOREMS = (
     # Any law
     _Theorem(
         None,
-        {"t": 1},
+        {declared.TIME.name: 1},
         [*_named(_DURATIONS, "cdf"), "stationary.service_level"],
         _named(_DURATIONS, "sf"),
     ),
-    _Theorem(None, {"p": 1}, _named(_DURATIONS, "quantile")),
+    _Theorem(None, {declared.LEVEL.name: 1}, _named(_DURATIONS, "quantile")),
     # Coupled chains
     _Theorem(
         _CHAINS,
-        {**_LOAD, "theta": -1},
+        _CONGESTION,
         _named("stationary.", "mean moment sf queue_mean busy_servers utilization")
         + _named("transient.", "mean sf")
         + _named("busy_period.", "mean moment sf quantile"),
@@ -61,8 +67,8 @@ _THEOREMS = (
         + _named("busy_period.", "lst finite_probability"),
     ),
     # Poisson arrivals
-    _Theorem((*_WITH_LOSS, "M/M/c/K+M"), {**_LOAD, "theta": -1}, ["stationary.blocking"]),
-    _Theorem(("M/M/c+M",), {**_LOAD, "theta": -1}, ["stationary.delay"]),
+    _Theorem((*_WITH_LOSS, "M/M/c/K+M"), _CONGESTION, ["stationary.blocking"]),
+    _Theorem(("M/M/c+M",), _CONGESTION, ["stationary.delay"]),
     # Waits
     _Theorem(
         _LOSSLESS + _WITH_LOSS,
@@ -75,9 +81,9 @@ _THEOREMS = (
     _Theorem(("M/M/1",), _LOAD, _named(f"stationary. {_TIMES}", "variance")),
     # Staffing
     _Theorem(("M/M/c", "M/M/c/c", "M/M/c/K"), _LOAD, ["stationary.least_servers"]),
-    _Theorem(None, _TARGETS, ["stationary.least_servers"]),
+    _Theorem(None, {**_STRICTNESS, declared.SERVICE_LEVEL.name: 1}, ["stationary.least_servers"]),
     # P0
-    _Theorem(_LOSSLESS + _CHAINS, {**_LOAD, "theta": -1}, [], [_EMPTY]),
+    _Theorem(_LOSSLESS + _CHAINS, _CONGESTION, [], [_EMPTY]),
 )
 
 
@@ -110,7 +116,7 @@ def without_idle_loads(request: Request) -> Request:
     given = request.parameters
     if not _has_both_rates(request):
         return request
-    idle = {"rho", "a"} - _words(request)
+    idle = set(LOADS) - _words(request)
     return request._replace(parameters={n: value for n, value in given.items() if n not in idle})
 
 
@@ -136,19 +142,17 @@ def _roles(request: Request, names: Iterable[str]) -> dict[str, str]:
         role = canonical(name)
         if role in words:
             continue
-        if role in ("rho", "a") and "lambda" not in map(canonical, request.parameters):
+        if role in LOADS and declared.LAMBDA.name not in map(canonical, request.parameters):
             # A formula may use the lambda that follows from the load.
-            if words.isdisjoint(("lambda", "rho", "a")):
-                roles[name] = "lambda"
-        elif role not in _LOAD or (_has_both_rates(request) and words.isdisjoint(("rho", "a"))):
+            if words.isdisjoint(ARRIVALS):
+                roles[name] = declared.LAMBDA.name
+        elif role not in _LOAD or (_has_both_rates(request) and words.isdisjoint(LOADS)):
             roles[name] = role
     return roles
 
 
 def _has_both_rates(request: Request) -> bool:
-    """Whether neither rate follows from the other, by way of a load."""
-    given = set(map(canonical, request.parameters))
-    return "lambda" in given and not given.isdisjoint(("mu", "service"))
+    return gives_both_rates(set(map(canonical, request.parameters)))
 
 
 def _words(request: Request) -> set[str]:
