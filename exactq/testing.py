@@ -6,21 +6,21 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from exactq.catalog.evaluation import MIN_CURVE_POINTS
-from exactq.catalog.question import ask
+from exactq.catalog.curves import MIN_CURVE_POINTS, OpenCurve
+from exactq.catalog.names import is_array
 from exactq.core import limits
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import magnitude, working_precision
 from exactq.core.enclosure import Enclosure, compare, decimal_bounds, is_infinite
 from exactq.core.errors import InputError, PrecisionError, UndefinedError
-from exactq.core.method import SharedWork
 from exactq.core.parameters import in_range, seconds
-from exactq.core.reading import read_number
+from exactq.core.reading import is_many, read_number
 from exactq.core.stopping import Stoppable
 
 __all__ = ["assert_close"]
@@ -29,6 +29,10 @@ _DEFAULT_RTOL = "1e-12"
 _SHOWN_DIGITS = 17  # enough to tell any two doubles apart
 _SHOWN_FAILURES = 5
 _REFINEMENTS = (1, 2, 4, 16)  # times the first number of digits
+_SPARE_DIGITS = 2
+_SHARE_OF_ATOL = fmpq(1, 1024)  # an enclosure so narrow seldom straddles the tolerance's edge
+
+_Column = tuple[tuple[int, ...], list[Any]]  # a shape, and the elements in order
 
 
 @limits.contained
@@ -58,13 +62,17 @@ def assert_close(
     __tracebackhide__ = True  # pytest then points at the caller
     tolerance = _Tolerance.of(rtol, atol, ulps)
     shape, values = _flattened(actual)
-    points = list(_points(parameters, shape))
-    varying = [name for name, value in parameters.items() if _flattened(value)[0]]
-    shared = SharedWork(varying) if len(values) >= MIN_CURVE_POINTS else None
+    columns = _columns(model, parameters, shape)
+    points = list(_points(columns, shape))
+    curve = OpenCurve([name for name, (own, _) in columns.items() if own])
+    shared = curve.shared if len(values) >= MIN_CURVE_POINTS else None
 
     def judge(place: int) -> list[str]:
+        _, point = points[place]
+        question = cache(lambda: curve.ask(model, quantity, point))
+
         def enclose(accuracy: Accuracy) -> Enclosure:
-            return ask(model, quantity, points[place][1]).answer(accuracy, method, shared)
+            return question().answer(accuracy, method, shared)
 
         return _failure(_Actual.of(values[place]), enclose, tolerance)
 
@@ -82,7 +90,7 @@ def assert_close(
     if failures:
         count = f" at {len(failures):,} of {len(values):,} points" if shape else ""
         title = f"{quantity} of {model} is not within {tolerance.text}{count}"
-        more = ["  ..."] * (len(failures) > _SHOWN_FAILURES)
+        more = ["  ..."] if len(failures) > _SHOWN_FAILURES else []
         raise AssertionError("\n".join([title, *failures[:_SHOWN_FAILURES], *more]))
     if undecided is not None:
         raise undecided
@@ -158,8 +166,9 @@ class _Tolerance:
             bits.append(magnitude(actual.value) - magnitude(self.atol))
         if self.ulps is not None and actual.bits is not None:
             bits.append(actual.bits - magnitude(self.ulps))
-        needed = min((each for each in bits if each < 3 * limits.MAX_DIGITS), default=53)
-        return min(max(needed, 0) * 31 // 100 + 2, limits.MAX_DIGITS)
+        in_reach = [each for each in bits if each < 3 * limits.MAX_DIGITS]
+        needed = max(min(in_reach, default=sys.float_info.mant_dig), 0)
+        return min(needed * 31 // 100 + _SPARE_DIGITS, limits.MAX_DIGITS)  # a bit is 0.30103 digits
 
     def holds(self, actual: _Actual, true: Enclosure) -> bool | None:
         """Proved true, proved false, or None if the enclosure is too wide to tell."""
@@ -185,10 +194,10 @@ class _Tolerance:
 
 
 def _between(true: Enclosure, low: fmpq, high: fmpq) -> bool | None:
-    sides = compare(true, low), compare(true, high)
-    if sides[0] == -1 or sides[1] == 1:
+    to_low, to_high = compare(true, low), compare(true, high)
+    if to_low == -1 or to_high == 1:
         return False
-    return None if None in sides else True
+    return None if None in (to_low, to_high) else True
 
 
 def _rational(name: str, given: object) -> fmpq:
@@ -210,7 +219,7 @@ def _failure(
             verdict = tolerance.holds(actual, true)
             if verdict is None and shortfall is not None and tolerance.atol:
                 # A value whose own digits are out of reach may be known to an absolute width.
-                true, _ = _best(enclose, Accuracy(eps=tolerance.atol / 1024))
+                true, _ = _best(enclose, Accuracy(eps=tolerance.atol * _SHARE_OF_ATOL))
                 verdict = tolerance.holds(actual, true)
             if verdict is not None:
                 break
@@ -242,11 +251,11 @@ def _best(
 
 def _distance(actual: _Actual, true: Enclosure) -> list[str]:
     """The error in each measure, to the two digits or so that the enclosure shows."""
-    ends = decimal_bounds(true)
-    if isinstance(actual.value, float) or any("inf" in end for end in ends):
+    lower, upper = decimal_bounds(true)
+    if isinstance(actual.value, float) or "inf" in lower + upper:
         return []
-    with working_precision(4 * len(ends[0]) + 64):
-        value = arb(ends[0]).union(arb(ends[1]))
+    with working_precision(4 * len(lower) + 64):
+        value = arb(lower).union(arb(upper))
         error = abs(actual.value - value)
         measures = {"absolute": error, "relative": error / abs(value)}
         if actual.bits is not None:
@@ -256,7 +265,7 @@ def _distance(actual: _Actual, true: Enclosure) -> list[str]:
     return [f"off by   about {', '.join(sizes)}"] if sizes else []
 
 
-def _flattened(given: Any) -> tuple[tuple[int, ...], list[Any]]:
+def _flattened(given: Any) -> _Column:
     """The shape and the elements of an array or of nested lists; a number has the shape ()."""
     if hasattr(given, "__array__"):
         import numpy
@@ -272,18 +281,27 @@ def _flattened(given: Any) -> tuple[tuple[int, ...], list[Any]]:
     return (len(parts), *shapes.pop()), [each for _, elements in parts for each in elements]
 
 
-def _points(
-    parameters: Mapping[str, object], shape: tuple[int, ...]
-) -> Iterator[tuple[str, dict[str, object]]]:
-    """Each element's index, for a message, and its parameters."""
+def _columns(
+    model: str, parameters: Mapping[str, object], shape: tuple[int, ...]
+) -> dict[str, _Column]:
     if not isinstance(parameters, Mapping):
         raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
     if 0 in shape:
         raise InputError("actual is empty, so there is nothing to compare")
-    columns = {name: _flattened(given) for name, given in parameters.items()}
+    columns = {
+        name: ((), [given]) if is_many(given) and is_array(model, name) else _flattened(given)
+        for name, given in parameters.items()
+    }
     for name, (own, _) in columns.items():
         if own not in ((), shape):
             raise InputError(f"{name} has the shape {own}, but actual has the shape {shape}")
+    return columns
+
+
+def _points(
+    columns: Mapping[str, _Column], shape: tuple[int, ...]
+) -> Iterator[tuple[str, dict[str, object]]]:
+    """Each element's index, for a message, and its parameters."""
     for place, index in enumerate(product(*map(range, shape))):
         point = {name: each[place if own else 0] for name, (own, each) in columns.items()}
         yield f"{list(index)} " if shape else "", point

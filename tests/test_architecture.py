@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import exactq
+from exactq.catalog.names import ALIASES, DECLARED
 from tests.mutations import MUTATIONS
 
 SOURCE = Path(exactq.__file__).parent
@@ -23,6 +24,7 @@ LAYERS = [
     "papers",
     "cli",
 ]
+ALSO_QUANTITIES = {"blocking", "delay", "abandonment"}  # as in stationary.delay
 TREES = {
     path.relative_to(SOURCE): ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py")
 }
@@ -59,3 +61,15 @@ def test_nothing_runs_text_or_estimates():
 def test_every_mutation_still_has_its_term():
     for file, old, _, _ in MUTATIONS:
         assert old in (SOURCE / file).read_text("utf-8"), f"{file} no longer has {old!r}"
+
+
+def test_no_layer_above_the_catalogue_spells_a_parameter():
+    """One letter alone may be anything, such as a tag of HTML, but not several in one list."""
+    for path, tree in TREES.items():
+        is_above = path.parts[0] in ("output", "grids", "tables", "cli", "testing.py")
+        for node in ast.walk(tree) if is_above else ():
+            parts = [node, *getattr(node, "elts", ()), *getattr(node, "keys", ())]
+            texts = {part.value for part in parts if isinstance(part, ast.Constant)}
+            names = texts & {*DECLARED, *ALIASES} - ALSO_QUANTITIES
+            is_a_list = len(names) > 1
+            assert not is_a_list and all(len(name) == 1 for name in names), f"{path}: {names}"

@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exactq.catalog.curves import MIN_CURVE_POINTS, OpenCurve
+from exactq.catalog.names import is_array
 from exactq.catalog.question import ask
 from exactq.core import limits
 from exactq.core.accuracy import Accuracy
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError
-from exactq.core.method import SharedWork
 from exactq.core.parameters import seconds
+from exactq.core.reading import is_many
 from exactq.core.stopping import within
 
-MIN_CURVE_POINTS = 32  # fewer points do not repay the work that a curve shares
 _SINGLE = {str, int, float, Fraction}
 
 
@@ -35,7 +36,8 @@ def evaluate(
     instead for an enclosure no wider than `eps`. `time_limit` is in seconds.
 
     One parameter may be a list, a range or a NumPy array. The result is then a list of
-    enclosures, or an array of them with the same shape.
+    enclosures, or an array of them with the same shape. For a parameter that is a vector or a
+    matrix, a list or an array is that one value.
     """
     accuracy = Accuracy.of(digits, eps)
     if time_limit is None:
@@ -49,7 +51,8 @@ def _evaluate(
     model: str, quantity: str, parameters: Mapping[str, object], accuracy: Accuracy, method: str
 ) -> Any:
     items = parameters.items() if isinstance(parameters, (dict, Mapping)) else ()
-    varying = [name for name, value in items if type(value) not in _SINGLE and _is_many(value)]
+    varying = [name for name, value in items if type(value) not in _SINGLE and is_many(value)]
+    varying = [name for name in varying if not is_array(model, name)]
     if not varying:
         return ask(model, quantity, parameters).answer(accuracy, method)
     if len(varying) > 1:
@@ -69,10 +72,6 @@ def _evaluate(
     return results
 
 
-def _is_many(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
-
-
 def _curve(
     model: str,
     quantity: str,
@@ -84,8 +83,9 @@ def _curve(
 ) -> list[Enclosure]:
     if points[limits.MAX_CURVE_POINTS : limits.MAX_CURVE_POINTS + 1]:
         raise InputError(f"{name} has more points than the limit of {limits.MAX_CURVE_POINTS:,}")
-    shared = SharedWork([name]) if len(points) >= MIN_CURVE_POINTS else None
+    curve = OpenCurve([name])
+    shared = curve.shared if len(points) >= MIN_CURVE_POINTS else None
     return [
-        ask(model, quantity, {**parameters, name: point}).answer(accuracy, method, shared)
+        curve.ask(model, quantity, {**parameters, name: point}).answer(accuracy, method, shared)
         for point in points
     ]

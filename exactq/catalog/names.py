@@ -207,6 +207,12 @@ def array_names(model: Model) -> frozenset[str]:
     return frozenset(each.name for each in taken if each.shape in (Shape.VECTOR, Shape.MATRIX))
 
 
+def is_array(model: object, name: object) -> bool:
+    """Whether the name is one of the model's `array_names`, both being as the user wrote them."""
+    are_names = isinstance(model, str) and isinstance(name, str)
+    return are_names and canonical(name) in array_names(find_model(model)[0])
+
+
 def with_canonical_names(
     parameters: Mapping[str, object], arrays: Collection[str] = ()
 ) -> dict[str, object]:

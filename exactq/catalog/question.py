@@ -32,7 +32,7 @@ from exactq.core.formula import Name, names_in
 from exactq.core.method import Plan, SharedWork, Value
 from exactq.core.parameters import Parameter, real
 from exactq.core.precision import enclose
-from exactq.core.reading import CONSTANTS
+from exactq.core.reading import CONSTANTS, Scope
 
 _KINDS: Mapping[int | None, str] = {1: "is a time", -1: "is a rate"}  # by the power of time
 
@@ -44,6 +44,17 @@ class Question(NamedTuple):
     unused: tuple[str, ...]  # names that were given, and that nothing needed
     plan: Plan
     lacks_unit: bool = False  # mu was left out, which these very arguments allow
+    queue: object = None  # if a quantity is of one
+
+    @isolated
+    def at(self, numbers: Mapping[str, object]) -> Question:
+        """The question of one quantity, of the same queue, with these numbers as arguments."""
+        assert self.quantity.single is not None
+        quantity, scope = self.quantity.single.quantity, Scope(numbers, {})
+        moved = {each.name: each.read(scope) for each in quantity.arguments if each.name in numbers}
+        values = {**self.values, **moved}
+        plan = quantity.plan(self.queue, *[values[each.name] for each in quantity.arguments])
+        return self._replace(values=values, plan=plan)
 
     def methods(self) -> list[str]:
         """The names of the methods that apply."""
@@ -96,9 +107,9 @@ def ask(
         raise inputs.unwanted(unused[0], f"{asked.name} of {family.name}")
     if inputs.scope.has_formulas:
         inputs.warn_of_frozen_rates()
-    plans = _plans(family, asked.terms.values(), values)
+    queue, plans = _plans(family, asked.terms.values(), values)
     plan = plans[0] if asked.single else _plan_of_formula(asked, plans, numbers)
-    return Question(family, asked, inputs.values, unused, plan, inputs.lacks_unit)
+    return Question(family, asked, inputs.values, unused, plan, inputs.lacks_unit, queue)
 
 
 @isolated
@@ -224,8 +235,8 @@ def _check_free_of_unit(asked: Expression, inputs: Inputs, values: Sequence[list
 
 def _plans(
     model: Model, terms: Iterable[Term], values: Sequence[tuple[list[Any], list[Any]]]
-) -> list[Plan]:
-    """Each quantity's plan. They share one queue, and so whatever it has worked out."""
+) -> tuple[object, list[Plan]]:
+    """The queue, and each quantity's plan. They share it, and so whatever it has worked out."""
     plans, queue = [], None
     for (quantity, _), (own, arguments) in zip(terms, values, strict=True):
         if quantity.standalone:
@@ -235,7 +246,7 @@ def _plans(
         else:
             queue = model.build(*own) if queue is None else queue
             plans.append(quantity.plan(queue, *arguments))
-    return plans
+    return queue, plans
 
 
 class _Builder(NamedTuple):

@@ -8,24 +8,27 @@ from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
+from exactq.catalog.curves import OpenCurve
 from exactq.catalog.question import ask, parameters_of
 from exactq.core.enclosure import overlap
 from exactq.core.errors import InputError, PrecisionError, UndefinedError, UndeterminedError
 from exactq.core.limits import TimeLimitError
-from exactq.core.method import SharedWork
 from exactq.core.stopping import Stoppable
 from exactq.grids.request import (
     CERTIFIED,
     CONFLICTING,
     UNDECIDED,
     UNDEFINED,
+    Planned,
     Point,
     Request,
     Result,
 )
 
-SharedAt = Callable[[str, Mapping[str, str]], SharedWork | None]
-"""From a quantity and its parameters to the work that their curve shares."""
+CurveAt = Callable[[str, Mapping[str, str]], OpenCurve]
+"""From a quantity and its parameters to their curve."""
+
+_MOST_PLANNED = 64  # each holds its queue
 
 
 class _Step(NamedTuple):
@@ -33,14 +36,14 @@ class _Step(NamedTuple):
 
     quantity: str
     parameters: Mapping[str, str]
-    method: str | None = None  # None only reads the question
+    method: str | None = None  # None only plans the question, and keeps it for its answer
     strict: bool = False
 
 
 class Answerer:
-    def __init__(self, request: Request, shared: SharedAt | None = None) -> None:
+    def __init__(self, request: Request, curves: CurveAt | None = None) -> None:
         self._request = request
-        self._run = Stoppable(partial(_take, request, shared), request.time_limit)
+        self._run = Stoppable(partial(_take, request, curves, Planned()), request.time_limit)
 
     def close(self) -> None:
         self._run.close()
@@ -115,17 +118,29 @@ class Answerer:
                 self._run(_Step(self._request.quantities[0], kept, strict=True))
 
 
-def _take(request: Request, shared: SharedAt | None, step: _Step) -> Result:
-    question = ask(request.model, step.quantity, step.parameters, strict=step.strict)
+def _take(request: Request, curves: CurveAt | None, latest: Planned, step: _Step) -> Result:
+    curve = (
+        None if curves is None or step.method is None else curves(step.quantity, step.parameters)
+    )
+    key = (step.quantity, *step.parameters, *step.parameters.values())
+    # It is taken out, so that no plan is used again after work on it was abandoned.
+    question = None if step.strict else latest.pop(key, None) or request.planned.pop(key, None)
+    latest.clear()
+    if question is None:
+        asking = ask if curve is None else curve.ask
+        question = asking(request.model, step.quantity, step.parameters, strict=step.strict)
     quantity = question.quantity.name
     if step.method is None:
+        if len(request.planned) < _MOST_PLANNED:
+            request.planned[key] = question
         return Result(quantity, UNDECIDED, unused=question.unused)
     methods = question.methods() if request.cross_check else ()
-    kept = None if shared is None else shared(quantity, step.parameters)
     try:
-        enclosure = question.answer(request.accuracy, step.method, kept)
+        enclosure = question.answer(request.accuracy, step.method, curve.shared if curve else None)
     except (UndefinedError, PrecisionError) as error:
         return _failure(quantity, error, question.unused)._replace(methods=methods)
+    if methods:
+        latest[key] = question
     return Result(quantity, CERTIFIED, enclosure, None, question.unused, (), methods)
 
 

@@ -26,6 +26,7 @@ MAX_GRID_VALUES = 10_000_000
 
 _LONGEST_NUMBER = 40  # characters; past it, a range's value is written as a formula
 _LONGEST_PADDING = 15  # zeros; past it, a whole number is written with an exponent
+_ESTIMATE_BITS = 256  # for the length of a geometric range
 _PUNCTUATION = re.compile(r"[][(),:]")
 _SIMPLE = re.compile(r"[\w.]+")
 
@@ -60,8 +61,10 @@ class _Range:
         if index == 0:
             return self.first.text
         if self.geometric:
-            return f"{self.first}*" * (self.first.text != "1") + f"{self.step}^{index}"
-        return f"{self.first}+" * (self.first.text != "0") + f"{index}*{self.step}"
+            power = f"{self.step}^{index}"
+            return power if self.first.text == "1" else f"{self.first}*{power}"
+        steps = f"{index}*{self.step}"
+        return steps if self.first.text == "0" else f"{self.first}+{steps}"
 
 
 class Axis:
@@ -103,11 +106,8 @@ def is_single(given: object) -> bool:
 def range_without_step(text: str) -> tuple[str, str] | None:
     """The two ends, if the text is just `FIRST:LAST`."""
     ends = split_outside_brackets(text, ":")
-    return (
-        (ends[0], ends[1])
-        if len(ends) == 2 and len(split_outside_brackets(text, ",")) == 1
-        else None
-    )
+    is_one_item = len(split_outside_brackets(text, ",")) == 1
+    return (ends[0], ends[1]) if len(ends) == 2 and is_one_item else None
 
 
 def read_axis(
@@ -199,7 +199,7 @@ def _range(text: str, read: Reader) -> _Range:
         raise InputError(f"write the range {quoted(text)} as FIRST:LAST, with :STEP or :xRATIO")
     step_text = pieces[2] if pieces[2:] else "1"
     geometric = step_text.startswith(("x", "X", "×", "*"))
-    texts = (*pieces[:2], step_text[geometric:].strip())
+    texts = (*pieces[:2], step_text[1:].strip() if geometric else step_text)
     first, last, step = (_End(read(each), each) for each in texts)
     count = _geometric_steps if geometric else _arithmetic_steps
     steps = count(first.value, last.value, step.value, f"the range {quoted(text)}")
@@ -227,7 +227,7 @@ def _geometric_steps(first: Real, last: Real, ratio: Real, called: str) -> int:
     span, direction = last / first, 1 if ratio > 1 else -1
     if (span - 1) * direction < 0:
         raise InputError(f"{called} is empty; it needs a ratio on the other side of 1")
-    with working_precision(256):
+    with working_precision(_ESTIMATE_BITS):
         estimate = ball(span).log() / ball(ratio - 1).log1p()
         if not estimate.mid() < MAX_GRID_VALUES:
             raise _too_long(called)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
 
+from exactq.catalog.curves import OpenCurve
 from exactq.core.errors import InputError
-from exactq.core.method import SharedWork
 from exactq.core.version import VERSION
 from exactq.grids.answering import Answerer
 from exactq.grids.points import Curves
@@ -100,5 +100,5 @@ def _answerer(job: Job) -> Answerer:
         return Answerer(job.request)
     varying, at_once = job.curves.varying, job.curves.at_once * len(job.request.quantities)
     fixed = [job.request.varying[place] for place in job.curves.fixed]
-    of_curve = lru_cache(at_once)(lambda *curve: SharedWork(varying))
+    of_curve = lru_cache(at_once)(lambda *curve: OpenCurve(varying))
     return Answerer(job.request, lambda name, given: of_curve(name, *[given[x] for x in fixed]))

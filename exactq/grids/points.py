@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from exactq.catalog.curves import MIN_CURVE_POINTS, MOST_OPEN_CURVES, queue_names
 from exactq.catalog.definitions import Model
-from exactq.catalog.evaluation import MIN_CURVE_POINTS
 from exactq.catalog.names import (
     ALIASES,
+    array_names,
     canonical,
     check_method,
     find_model,
@@ -36,7 +36,8 @@ _OPTIONS = ("digits", "eps", "method", "format", "output", "jobs")
 _RESERVED = ("model", "quantity", "parameters", "status", "reason", *RESULT_COLUMNS)
 
 _TRIED_VALUES = 20  # of each axis, so that most bad input is refused before any work
-_MOST_OPEN_CURVES = 64
+_KEPT_VALUES = 1024  # of each axis, so that a slow one is not written out again for each point
+_SHARE_FOR_READING = 1 / 4  # of a time limit, so that most of it is left for the work
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,14 @@ class Grid:
         stride, wheels = len(self), []
         for axis in self.axes.values():
             stride //= len(axis)
-            wheels.append((lru_cache(1024)(axis.__getitem__), stride, len(axis)))
+            wheels.append((lru_cache(_KEPT_VALUES)(axis.__getitem__), stride, len(axis)))
         for index in range(start, len(self)):
             yield tuple([text(index // stride % length) for text, stride, length in wheels])
 
     def curves(self) -> Curves | None:
         """How work is shared. It follows from the grid alone, as the last bits of a bound do."""
-        of_the_queue = self._queue_names()
+        model, _ = find_model(self.request.model)
+        of_the_queue = queue_names(model, self.request.parameters)
         names, lengths = list(self.axes), [len(axis) for axis in self.axes.values()]
         fixed = tuple(place for place, name in enumerate(names) if name in of_the_queue)
         along = [place for place in range(len(names)) if place not in fixed]
@@ -75,18 +77,7 @@ class Grid:
             return None
         at_once = math.prod(lengths[place] for place in fixed if place > along[0])
         varying = tuple(names[place] for place in along if lengths[place] > 1)
-        return Curves(fixed, varying, at_once) if at_once <= _MOST_OPEN_CURVES else None
-
-    def _queue_names(self) -> set[str]:
-        """The model's parameters, and the names that their formulas mention."""
-        model, _ = find_model(self.request.model)
-        names = ["rho", *(parameter.name for parameter in model.parameters)]
-        if any(rate in names and rate not in self.request.parameters for rate in ("lambda", "mu")):
-            names += [] if "rho" in self.request.parameters else ["a"]
-        for name in names:  # which grows
-            words = re.findall(r"[^\W\d]\w*", self.request.parameters.get(name, ""))
-            names += {canonical(word) for word in words} - {"n", *names}
-        return set(names)
+        return Curves(fixed, varying, at_once) if at_once <= MOST_OPEN_CURVES else None
 
 
 def read_grid(
@@ -141,9 +132,9 @@ def _named(model: Model, text: str, given: Collection[str]) -> list[str]:
 
 
 def _reader(request: Request) -> Answerer:
-    """A first look at the input must leave most of a time limit for the work."""
-    limit = request.time_limit
-    return Answerer(request if limit is None else replace(request, time_limit=limit / 4))
+    if request.time_limit is not None:
+        request = replace(request, time_limit=request.time_limit * _SHARE_FOR_READING)
+    return Answerer(request)
 
 
 def _determined(reader: Answerer, members: list[str]) -> list[str]:
@@ -159,7 +150,7 @@ def _read_axes(
     """Each name's values, and the names that the ends of ranges use, as in `j=0:K`."""
     if not isinstance(parameters, Mapping):
         raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
-    given = with_canonical_names(parameters)
+    given = with_canonical_names(parameters, array_names(model))
     for name in given:
         if name in _OPTIONS:
             raise InputError(f"{name} is an option, --{name}, and not a parameter")
@@ -174,7 +165,7 @@ def _read_axes(
                 raise InputError(f"a range cannot depend on {name}, which has several values")
         return value_of(parse(text), scope.value)
 
-    vectors = {parameter.name for parameter in model.parameters if not parameter.numeric}
+    vectors = array_names(model) | {each.name for each in model.parameters if not each.numeric}
     axes = {name: read_axis(name, given[name], read, vectors=name in vectors) for name in given}
     return axes, frozenset(scope.used)
 

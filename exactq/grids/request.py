@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
+from exactq.catalog.question import Question
 from exactq.core.accuracy import Accuracy
 from exactq.core.enclosure import Enclosure
 
@@ -29,6 +30,13 @@ class Result(NamedTuple):
     methods: Sequence[str] = ()  # those that apply, where they are to be cross-checked
 
 
+class Planned(dict[tuple[str, ...], Question]):
+    """Questions that wait for their answers. They cannot be pickled, so a worker gets none."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Planned, ()
+
+
 @dataclass(frozen=True)
 class Request:
     model: str
@@ -40,6 +48,7 @@ class Request:
     method: str
     cross_check: bool
     time_limit: float | None
+    planned: Planned = field(default_factory=Planned, compare=False, repr=False)
 
     def at(self, point: Point) -> dict[str, str]:
         """Every parameter, in the order given."""
@@ -50,4 +59,4 @@ class Request:
     def where(self, point: Point) -> str:
         """The point, for a message."""
         pairs = zip(self.varying, point, strict=True)
-        return "at " * bool(point) + " ".join(f"{name}={text}" for name, text in pairs)
+        return "at " + " ".join(f"{name}={text}" for name, text in pairs) if point else ""

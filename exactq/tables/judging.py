@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
+from exactq.catalog.curves import MOST_OPEN_CURVES, OpenCurve
 from exactq.core.errors import InputError, PrecisionError
 from exactq.core.stopping import Stoppable
 from exactq.core.version import VERSION
@@ -18,7 +19,7 @@ from exactq.grids.batches import BATCH_SECONDS, kept_for, require_version
 from exactq.grids.cluster import dask_workers
 from exactq.grids.scheduling import replies
 from exactq.grids.workers import choose_workers
-from exactq.tables.curves import MOST_OPEN_CURVES, Curve, OpenCurve, curves
+from exactq.tables.curves import Curve, curves
 from exactq.tables.rounded import judge_rounded, might_be_rounded
 from exactq.tables.tasks import Outcome, Span, Task, judge_exactly
 from exactq.tables.verdicts import Judgement, Tolerance
@@ -88,7 +89,7 @@ class _Job:
         return _Reply(outcomes, len(outcomes), time.monotonic() - began)
 
     def _new_judge(self) -> Stoppable[_Cell, Outcome]:
-        opened = lru_cache(MOST_OPEN_CURVES)(OpenCurve)
+        opened = lru_cache(MOST_OPEN_CURVES)(Curve.open)
         return Stoppable(partial(self._judge, opened), self.time_limit)
 
     def _judge(self, opened: Callable[[Curve], OpenCurve], cell: _Cell) -> Outcome:

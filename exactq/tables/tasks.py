@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+from exactq.catalog.curves import OpenCurve
 from exactq.catalog.question import ask
 from exactq.core.errors import InputError, PrecisionError, UndefinedError, UnstableError
-from exactq.tables.curves import OpenCurve
 from exactq.tables.layout.questions import Request
 from exactq.tables.printed import Printed
 from exactq.tables.unstable import grows_without_bound
@@ -37,16 +37,12 @@ def judge_exactly(
     printed: Printed, request: Request, tolerance: Tolerance, curve: OpenCurve | None = None
 ) -> Outcome:
     """The outcome with each parameter taken at its word."""
+    asking, shared = (ask, None) if curve is None else (curve.ask, curve.shared)
     try:
         try:
-            question = (
-                ask(request.model, request.quantity, request.parameters, strict=False)
-                if curve is None
-                else curve.ask(request)
-            )
+            question = asking(request.model, request.quantity, request.parameters, strict=False)
         except UndefinedError as error:
             return Outcome(judge_without_value(printed, request, error))
-        shared = None if curve is None else curve.shared
         return Outcome(judge(printed, question, tolerance, shared), question.unused)
     except PrecisionError as error:
         return Outcome(Judgement("undecided", reason=str(error)))

@@ -6,7 +6,8 @@ import mpmath
 import pytest
 
 from exactq import InputError
-from exactq.tables.curves import MOST_OPEN_CURVES, curves
+from exactq.catalog.curves import MOST_OPEN_CURVES
+from exactq.tables.curves import curves
 from exactq.tables.judging import judge_all
 from exactq.tables.verdicts import Tolerance
 from tests.tables.cells import judgement_of, task_of

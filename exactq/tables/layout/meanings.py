@@ -9,7 +9,7 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactq.catalog.named_parameters import CAPACITY, SERVERS
+from exactq.catalog.named_parameters import CAPACITY, RHO, SERVERS, TIME
 from exactq.tables.layout.units import amount
 from exactq.tables.layout.vocabulary import VOCABULARY, WORDS, words_of
 
@@ -146,12 +146,12 @@ def _state(number: str | None, group: str) -> Meaning:
 def _called(text: str) -> Meaning | None:
     """A symbol with its arguments, such as B(c, a)."""
     call = _CALL.fullmatch(text)
-    if not call or call[1].endswith(" ") or re.search(r"[^\W\d]{3}", call[2].replace("rho", "")):
+    if not call or call[1].endswith(" ") or re.search(r"[^\W\d]{3}", call[2].replace(RHO.name, "")):
         return None
     found = _symbol(call[1])
     if found is None or found.parameter:
         return None
-    if call[2] == "t":
+    if call[2] == TIME.name:
         is_the_number = found.quantities[0] == "stationary.mean"
         return found._replace(quantities=("transient.mean",)) if is_the_number else None
     has_two = bool(re.search("[,;]", call[2]))
