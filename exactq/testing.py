@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -63,13 +63,14 @@ def assert_close(
     tolerance = _Tolerance.of(rtol, atol, ulps)
     shape, values = _flattened(actual)
     columns = _columns(model, parameters, shape)
-    points = list(_points(columns, shape))
     curve = OpenCurve([name for name, (own, _) in columns.items() if own])
     shared = curve.shared if len(values) >= MIN_CURVE_POINTS else None
 
+    def point(place: int) -> dict[str, object]:
+        return {name: each[place if own else 0] for name, (own, each) in columns.items()}
+
     def judge(place: int) -> list[str]:
-        _, point = points[place]
-        question = cache(lambda: curve.ask(model, quantity, point))
+        question = cache(lambda: curve.ask(model, quantity, point(place)))
 
         def enclose(accuracy: Accuracy) -> Enclosure:
             return question().answer(accuracy, method, shared)
@@ -79,12 +80,13 @@ def assert_close(
     failures, undecided = [], None
     limit = None if time_limit is None else seconds(time_limit)
     with limits.time_limit(limit), Stoppable(judge, limit) as judged:
-        for place, (index, point) in enumerate(points):
+        for place, index in enumerate(product(*map(range, shape))):
             try:
                 limits.checkpoint()
                 if lines := judged(place):
-                    where = " ".join(f"{name}={given}" for name, given in point.items())
-                    failures.append("\n    ".join([f"  {index}at {where}", *lines]))
+                    where = " ".join(f"{name}={given}" for name, given in point(place).items())
+                    where = f"{list(index)} at {where}" if shape else f"at {where}"
+                    failures.append("\n    ".join([f"  {where}", *lines]))
             except PrecisionError as error:
                 undecided = undecided or error
     if failures:
@@ -296,12 +298,3 @@ def _columns(
         if own not in ((), shape):
             raise InputError(f"{name} has the shape {own}, but actual has the shape {shape}")
     return columns
-
-
-def _points(
-    columns: Mapping[str, _Column], shape: tuple[int, ...]
-) -> Iterator[tuple[str, dict[str, object]]]:
-    """Each element's index, for a message, and its parameters."""
-    for place, index in enumerate(product(*map(range, shape))):
-        point = {name: each[place if own else 0] for name, (own, each) in columns.items()}
-        yield f"{list(index)} " if shape else "", point

@@ -9,10 +9,10 @@ from typing import Any
 from exactq.catalog.curves import MIN_CURVE_POINTS, OpenCurve
 from exactq.catalog.names import is_array
 from exactq.catalog.question import ask
-from exactq.core import limits
 from exactq.core.accuracy import Accuracy
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError
+from exactq.core.limits import MAX_CURVE_POINTS
 from exactq.core.parameters import seconds
 from exactq.core.reading import is_many
 from exactq.core.stopping import within
@@ -61,31 +61,21 @@ def _evaluate(
         )
     name = varying[0]
     given: Any = parameters[name]
+    curve = OpenCurve([name])
+
+    def along(points: Sequence[object]) -> list[Enclosure]:
+        if points[MAX_CURVE_POINTS : MAX_CURVE_POINTS + 1]:  # a huge range has no len()
+            raise InputError(f"{name} has more points than the limit of {MAX_CURVE_POINTS:,}")
+        shared = curve.shared if len(points) >= MIN_CURVE_POINTS else None
+        questions = (curve.ask(model, quantity, {**parameters, name: x}) for x in points)
+        return [question.answer(accuracy, method, shared) for question in questions]
+
     if isinstance(given, list | tuple | range):
-        return _curve(model, quantity, parameters, name, given, accuracy, method)
+        return along(given)
 
     import numpy
 
     points = numpy.asarray(given)
     results = numpy.empty(points.shape, dtype=object)
-    results.flat[:] = _curve(model, quantity, parameters, name, list(points.flat), accuracy, method)
+    results.flat[:] = along(list(points.flat))
     return results
-
-
-def _curve(
-    model: str,
-    quantity: str,
-    parameters: Mapping[str, object],
-    name: str,
-    points: Sequence[object],
-    accuracy: Accuracy,
-    method: str,
-) -> list[Enclosure]:
-    if points[limits.MAX_CURVE_POINTS : limits.MAX_CURVE_POINTS + 1]:
-        raise InputError(f"{name} has more points than the limit of {limits.MAX_CURVE_POINTS:,}")
-    curve = OpenCurve([name])
-    shared = curve.shared if len(points) >= MIN_CURVE_POINTS else None
-    return [
-        curve.ask(model, quantity, {**parameters, name: point}).answer(accuracy, method, shared)
-        for point in points
-    ]

@@ -53,20 +53,15 @@ _LOOKS_VARIABLE = {
 def implied_names(model: Model) -> tuple[str, ...]:
     """The names that have a value in this model, though they are not among its parameters."""
     own = {parameter.name for parameter in model.parameters}
-    symbols = model.name.partition("+")[0].split("/")
+    places = model.name.partition("+")[0].split("/")[2:]  # Kendall's servers and capacity
     holds = {
         RHO.name: model.saturating_rate is not None,
         OFFERED_LOAD.name: _LAMBDA in own and bool(own & {_MU, SERVICE.name}),
         _MU: SERVICE.name in own,
-        SERVERS.name: symbols[2:3] == ["1"],
-        CAPACITY.name: symbols[2:4] == ["c", "c"],
+        SERVERS.name: places[:1] == ["1"],
+        CAPACITY.name: places[:2] == ["c", "c"],
     }
     return tuple(name for name in holds if holds[name] and name not in own)
-
-
-@lru_cache(maxsize=256)
-def _by_name(model: Model) -> Mapping[str, Parameter]:
-    return {parameter.name: parameter for parameter in model.parameters}
 
 
 def gives_both_rates(names: Collection[str]) -> bool:
@@ -79,15 +74,13 @@ class Inputs:
 
     def __init__(self, model: str, parameters: Mapping[str, object]) -> None:
         self.model, written_in = find_model(model)
-        if not isinstance(parameters, (dict, Mapping)):
-            raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
         self.given = given = with_canonical_names(parameters, array_names(self.model))
         for name, text in written_in.items():
             if name in given and Scope(given, ALIASES).value(name) != read_number(text):
                 raise InputError(f"{model} sets {name} = {text}, not {quoted(given[name])}")
             given[name] = text
         self.scope = Scope(given, ALIASES)
-        self._own = _by_name(self.model)
+        self._own = {parameter.name: parameter for parameter in self.model.parameters}
         self.taken: dict[str, Parameter] = {}  # the parameters that were read
         self.values: dict[str, Any] = {}  # theirs, defaults included
         self.lacks_unit = False  # whether mu was left out, and so is taken as 1

@@ -217,6 +217,8 @@ def with_canonical_names(
     parameters: Mapping[str, object], arrays: Collection[str] = ()
 ) -> dict[str, object]:
     """The parameters under their usual names, with a list for one of the `arrays` as its text."""
+    if not isinstance(parameters, (dict, Mapping)):
+        raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
     named: dict[str, object] = {}
     for name, value in parameters.items():
         if not isinstance(name, str):

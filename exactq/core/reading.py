@@ -10,6 +10,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -198,8 +199,9 @@ def array_text(given: Any, depth: int = 2) -> str:
     """A vector or a matrix of Python or NumPy, as the text that has its exact entries."""
     if is_many(given) and depth:
         rows = given.__array__() if hasattr(given, "__array__") else given  # of numpy.matrix too
-        return f"[{', '.join(array_text(each, depth - 1) for each in rows)}]"
-    as_formula(given)  # an entry such as "1, 2" must not become two
+        entries = [array_text(each, depth - 1) for each in islice(rows, MAX_FORMULA_LENGTH)]
+        given = f"[{', '.join(entries)}]"
+    as_formula(given)  # which refuses an entry such as "1, 2", and a list that was cut short
     return str(given if may_have_names(given) or type(given) is float else read_number(given))
 
 

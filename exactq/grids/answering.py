@@ -119,9 +119,7 @@ class Answerer:
 
 
 def _take(request: Request, curves: CurveAt | None, latest: Planned, step: _Step) -> Result:
-    curve = (
-        None if curves is None or step.method is None else curves(step.quantity, step.parameters)
-    )
+    curve = curves(step.quantity, step.parameters) if curves and step.method else None
     key = (step.quantity, *step.parameters, *step.parameters.values())
     # It is taken out, so that no plan is used again after work on it was abandoned.
     question = None if step.strict else latest.pop(key, None) or request.planned.pop(key, None)

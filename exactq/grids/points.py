@@ -95,13 +95,13 @@ def read_grid(
         raise InputError(f"the model must be given by its name, not as {quoted(model)}")
     family, written_in = find_model(model)
     listed = quantities if isinstance(quantities, list | tuple) else [quantities]
-    given = with_canonical_names(parameters) if isinstance(parameters, Mapping) else {}
+    given = with_canonical_names(parameters, array_names(family))
     meanings = [_named(family, str(text), given) for text in listed]
     names = tuple({name: None for meaning in meanings for name in meaning})
     if not names:
         raise InputError(f"give a quantity; 'exactq list {family.name}' shows them")
     check_method(method)
-    axes, range_ends = _read_axes(family, parameters, written_in)
+    axes, range_ends = _read_axes(family, given, written_in)
     varying = {name: axis for name, axis in axes.items() if len(axis) > 1}
     count = len(names) * math.prod(map(len, varying.values()))
     if count > MAX_GRID_VALUES:
@@ -145,12 +145,9 @@ def _determined(reader: Answerer, members: list[str]) -> list[str]:
 
 
 def _read_axes(
-    model: Model, parameters: Mapping[str, object], written_in: Mapping[str, str]
+    model: Model, given: Mapping[str, object], written_in: Mapping[str, str]
 ) -> tuple[dict[str, Axis], frozenset[str]]:
     """Each name's values, and the names that the ends of ranges use, as in `j=0:K`."""
-    if not isinstance(parameters, Mapping):
-        raise InputError(f"the parameters must be a dict, not {type(parameters).__name__}")
-    given = with_canonical_names(parameters, array_names(model))
     for name in given:
         if name in _OPTIONS:
             raise InputError(f"{name} is an option, --{name}, and not a parameter")

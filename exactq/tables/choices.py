@@ -118,7 +118,7 @@ class Choices:
             and ((len(each) == 1 and each not in LOADS) or not is_known(each))
         ]
         unknown = sorted(set(spare) & {*self.table.names()}, key=spare.index)
-        targets = ARRIVALS[::-1] if name == LAMBDA.name else (name,)
+        targets = (*reversed(LOADS), name) if name == LAMBDA.name else (name,)
         usual = [(x, target) for target in targets for x in STAND_INS.get(target, ()) if x in spare]
         for source, target in dict.fromkeys([*usual, *product(unknown, targets)]):
             yield Change(source, target)

@@ -47,7 +47,8 @@ def refuse_unknown_columns(reading: Reading, tables: Sequence[Table]) -> None:
     for key in reading.columns:
         if key not in used:
             texts = list({heading.text: None for heading in headings if heading.text})
-            shown = ", ".join(map(quoted, texts[:_MOST_SHOWN])) + ", …" * bool(texts[_MOST_SHOWN:])
+            shown = ", ".join(map(quoted, texts[:_MOST_SHOWN]))
+            shown += ", …" if len(texts) > _MOST_SHOWN else ""
             raise InputError(f"there is no column {quoted(key)}; the headings are {shown}")
 
 

@@ -40,7 +40,7 @@ class Printed(NamedTuple):
 
     def formula(self) -> str:
         """The same number, as the formula parser spells it."""
-        sign = "-" * (self.units < 0)
+        sign = "-" if self.units < 0 else ""
         if self.form in (Form.INFINITY, Form.UNDEFINED):
             return sign + ("inf" if self.units else "undefined")
         if self.form is Form.FRACTION:

@@ -99,7 +99,7 @@ class Row(NamedTuple):
         """What rows share if they differ only in their digits, as most rows of a table do."""
         if type(fields := self.fields) is PackedFields:
             return _DIGITS.sub("0", fields.text)
-        return _DIGITS.sub("0", "\n".join(" " * field.merged + field.text for field in fields))
+        return _DIGITS.sub("0", "\n".join(f" {f.text}" if f.merged else f.text for f in fields))
 
     def filled(self) -> list[Field]:
         return [field for field in self.fields if field.text and not field.merged]

@@ -88,6 +88,7 @@ def test_a_grid_from_python_stores_a_list_as_its_text(tmp_path):
         ({"weights": ["1, 2"]}, "weights: "),
         ({"weights": [1, None]}, "weights: expected a number or a formula, not NoneType"),
         ({"weights": [1, float("nan")]}, "weights: nan is not a finite number"),
+        ({"weights": range(10**30)}, "weights: .* past the limit"),
         ({"weights": []}, "weights: "),
         ({"moves": [1, 2]}, "moves: expected a matrix"),
         ({"moves": [[1, 2], [3]]}, "moves: row 1 is not as long as row 0"),

@@ -15,6 +15,8 @@ from exactq.tables.layout.settings import Settings
 from exactq.tables.layout.tables import MOST_TITLE_ROWS, Finder
 from exactq.tables.sheet import PAIRS, Document, Row, Sheet
 
+_MOST_FIELDS = 100  # of a row that are read for a first look
+_MOST_SHEETS, _MOST_FAULTS, _MOST_SUGGESTIONS = 20, 3, 6  # in a message
 _NO_PROSE = ("csv", "json", "rows", "xlsx", "ods")
 
 
@@ -45,7 +47,8 @@ class Part(NamedTuple):
         if self.table:
             headings = self.table.labels or self.table.headings
         else:
-            headings = [read_heading(f.text) for row in _top(self.sheet) for f in row.fields[:100]]
+            fields = (field for row in _top(self.sheet) for field in row.fields[:_MOST_FIELDS])
+            headings = [read_heading(field.text) for field in fields]
         is_named = any(h.holds_values and not h.doubt and not h.inverse for h in headings)
         return bool(self.error) and is_named and any(map(has_amount, _top(self.sheet)))
 
@@ -106,7 +109,7 @@ def _chosen(parts: list[Part], wanted: int | str) -> list[Part]:
         return chosen
     names = list({part.sheet.name: None for part in parts if part.sheet.name})
     count = max((part.number for part in parts), default=0)
-    has = f"the sheets {', '.join(map(quoted, names[:20]))}" if names else f"{count:,}"
+    has = f"the sheets {', '.join(map(quoted, names[:_MOST_SHEETS]))}" if names else f"{count:,}"
     raise InputError(f"there is no table {quoted(wanted)}; the file has {has}")
 
 
@@ -136,8 +139,9 @@ def nothing_judged(parts: list[Part]) -> InputError:
     faults = [
         f"{part.place()}, {part.error}" for part in sorted(parts, key=Part.is_lost, reverse=True)
     ]
-    more = f"; and {len(faults) - 3:,} more" * (len(faults) > 3)
-    return InputError(f"no table can be judged: {'; '.join(faults[:3])}{more}")
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS:,} more"]
+    return InputError(f"no table can be judged: {'; '.join(faults)}")
 
 
 def no_values(parts: list[Part], suggested: list[str]) -> InputError:
@@ -150,22 +154,22 @@ def no_values(parts: list[Part], suggested: list[str]) -> InputError:
     part = next((part for part in numeric if part.table), numeric[0])
     rows = _top(part.sheet) or [row for row in part.sheet.rows if not row.comment]
     header = next((row for row in rows if _is_understood(row) and row.line >= part.line), rows[0])
-    misspelt = [f.text for f in header.filled()[:100] if nearest(f.text, ["value"])]
+    misspelt = [f.text for f in header.filled()[:_MOST_FIELDS] if nearest(f.text, ["value"])]
     advice = "say what a column holds with --column HEADING MEANING"
     headings = [*part.table.headings, *part.table.labels] if part.table else []
     if suggested:
-        advice = "; ".join(suggested[:6])
+        advice = "; ".join(suggested[:_MOST_SUGGESTIONS])
     elif misspelt and folded(misspelt[0]) != "value":
         advice = f"did you mean 'value' for {quoted(misspelt[0])}?"
     elif any(heading.source == "measured" for heading in headings):
         advice = f"simulated and measured values are not judged; {advice}"
     elif has_amount(header) and _is_understood(header):
         advice = f"give the quantity, or {advice}"
-    others = f" (nor has any other of the {len(parts)} tables one)" * (len(parts) > 1)
-    place = f"{part.sheet.place}, " * bool(part.sheet.place)
+    others = f" (nor has any other of the {len(parts)} tables one)" if len(parts) > 1 else ""
+    place = f"{part.sheet.place}, " if part.sheet.place else ""
     fault = f"no column of values in {quoted(header.text())}{others}"
     return InputError(f"{place}line {header.line}: {fault}; {advice}")
 
 
 def _is_understood(row: Row) -> bool:
-    return any(read_heading(field.text).is_understood() for field in row.fields[:100])
+    return any(read_heading(field.text).is_understood() for field in row.fields[:_MOST_FIELDS])

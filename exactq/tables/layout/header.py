@@ -107,7 +107,7 @@ def _may_name(heading: Heading) -> bool:
 
 
 def _assignment(name: str, value: str, label: Heading) -> Heading:
-    value += "%" * (label.percent and not value.endswith("%"))
+    value += "%" if label.percent and not value.endswith("%") else ""
     value += f" {unit_name(label.unit)}" if label.unit and is_number(value) else ""
     return Heading(f"{name}={value}", assigned=((name, value),), holds_values=True)
 
@@ -161,7 +161,8 @@ def _combined(column: Sequence[Heading]) -> Heading:
     if is_parameter or not meant or (not lowest.is_understood() and is_known(core[0].name)):
         named = lowest if is_parameter else next((p for p in core if is_known(p.name)), lowest)
         percent = any(part.percent for part in parts)
-        shown = named.text + " (%)" * (percent and not named.percent) if named.name else text
+        marked = f"{named.text} (%)" if percent and not named.percent else named.text
+        shown = marked if named.name else text
         # A label such as `Simulation` often spreads over the parameters that it was run with.
         kept = [p for p in parts if not (is_parameter and p.source)] if named.doubt == 0 else parts
         return qualified(named._replace(text=shown), kept)
@@ -196,7 +197,8 @@ def _of_values(meant: Sequence[Heading], lowest: Heading, text: str) -> Heading:
     is_unnamed = ACROSS in dict(assigned)
     if not problem and not doubt and not is_unnamed and not any(part.loose for part in meant):
         # Spelt as one level, so that a converted copy reads back.
-        words = [quantity or "value" * (not assigned), *map("=".join, assigned), "(%)" * percent]
+        subject = quantity if quantity or assigned else "value"
+        words = [subject, *map("=".join, assigned), "(%)" if percent else ""]
         text = " ".join(filter(None, words))
     return main._replace(
         text=text,

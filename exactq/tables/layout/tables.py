@@ -63,7 +63,7 @@ class Finder(RowKinds):
             elif row.comment:
                 titles.append((row, len(self.found)))
             elif (levels := start(index)) or not self.found:
-                titles += [(row, 0)] * (not levels)
+                titles += [] if levels else [(row, 0)]
                 index += max(levels - 1, 0)
             else:
                 self._add(row)
