@@ -10,22 +10,31 @@ from flint import fmpq
 
 from exactq.catalog.definitions import Model, Quantity
 from exactq.catalog.expressions import Expression, Term, read_expression
-from exactq.catalog.inputs import Inputs, implied_names, needs_mu
-from exactq.catalog.named_parameters import ORDER
-from exactq.catalog.names import ALIASES, check_method, find_model, no_such_quantity
+from exactq.catalog.inputs import Inputs, implied_names
+from exactq.catalog.named_parameters import MU, ORDER
+from exactq.catalog.names import (
+    ALIASES,
+    DECLARED,
+    LOADS,
+    check_method,
+    find_model,
+    no_such_quantity,
+)
 from exactq.catalog.time_powers import time_power
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import isolated
 from exactq.core.combining import combined
 from exactq.core.enclosure import Enclosure
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError, UndeterminedError, quoted
 from exactq.core.exact import Real
 from exactq.core.extended_reals import extended_value
 from exactq.core.formula import Name, names_in
 from exactq.core.method import Plan, SharedWork, Value
 from exactq.core.parameters import Parameter, real
 from exactq.core.precision import enclose
-from exactq.core.reading import CONSTANTS
+from exactq.core.reading import CONSTANTS, Scope
+
+_KINDS: Mapping[int | None, str] = {1: "is a time", -1: "is a rate"}  # by the power of time
 
 
 class Question(NamedTuple):
@@ -35,6 +44,17 @@ class Question(NamedTuple):
     unused: tuple[str, ...]  # names that were given, and that nothing needed
     plan: Plan
     lacks_unit: bool = False  # mu was left out, which these very arguments allow
+    queue: object = None  # if a quantity is of one
+
+    @isolated
+    def at(self, numbers: Mapping[str, object]) -> Question:
+        """The question of one quantity, of the same queue, with these numbers as arguments."""
+        assert self.quantity.single is not None
+        quantity, scope = self.quantity.single.quantity, Scope(numbers, {})
+        moved = {each.name: each.read(scope) for each in quantity.arguments if each.name in numbers}
+        values = {**self.values, **moved}
+        plan = quantity.plan(self.queue, *[values[each.name] for each in quantity.arguments])
+        return self._replace(values=values, plan=plan)
 
     def methods(self) -> list[str]:
         """The names of the methods that apply."""
@@ -87,9 +107,9 @@ def ask(
         raise inputs.unwanted(unused[0], f"{asked.name} of {family.name}")
     if inputs.scope.has_formulas:
         inputs.warn_of_frozen_rates()
-    plans = _plans(family, asked.terms.values(), values)
+    queue, plans = _plans(family, asked.terms.values(), values)
     plan = plans[0] if asked.single else _plan_of_formula(asked, plans, numbers)
-    return Question(family, asked, inputs.values, unused, plan, inputs.lacks_unit)
+    return Question(family, asked, inputs.values, unused, plan, inputs.lacks_unit, queue)
 
 
 @isolated
@@ -193,21 +213,30 @@ def _check_free_of_unit(asked: Expression, inputs: Inputs, values: Sequence[list
         power = asked.terms[name].quantity.time_power
         return fmpq(arguments[name][ORDER.name] if power is None else power)
 
+    def needs_mu(reason: str) -> InputError:
+        return UndeterminedError(f"{owner} needs {MU.name}, {MU.summary}, since {reason}")
+
+    def check(parameter: Parameter, value: object, power: fmpq | None) -> None:
+        """A time or a rate then has a meaning only as 0, or as a formula in mu."""
+        is_zero = isinstance(value, fmpq) and not value
+        if power is None or not (is_zero or power == parameter.time_power):
+            why = _KINDS.get(parameter.time_power, "depends on the unit of time")
+            raise needs_mu(f"{parameter.name} {why}")
+
     if time_power(asked.formula, of_name) != 0:
-        raise needs_mu(owner, "it depends on the unit of time")
-    for name in inputs.given:
-        if name in inputs.values or (name in ("rho", "a") and name in inputs.scope.used):
-            inputs.check_unit(name, inputs.values.get(name), inputs.time_power(name), owner)
+        raise needs_mu("it depends on the unit of time")
+    taken = {name: DECLARED[name] for name in LOADS if name in inputs.scope.used} | inputs.taken
+    for name in filter(taken.__contains__, inputs.given):
+        check(taken[name], inputs.values.get(name), inputs.time_power(name))
     for key, term in asked.terms.items():
         for argument, formula in term.written:
-            power = time_power(formula, inputs.time_power)
-            inputs.check_unit(argument.name, arguments[key][argument.name], power, owner)
+            check(argument, arguments[key][argument.name], time_power(formula, inputs.time_power))
 
 
 def _plans(
     model: Model, terms: Iterable[Term], values: Sequence[tuple[list[Any], list[Any]]]
-) -> list[Plan]:
-    """Each quantity's plan. They share one queue, and so whatever it has worked out."""
+) -> tuple[object, list[Plan]]:
+    """The queue, and each quantity's plan. They share it, and so whatever it has worked out."""
     plans, queue = [], None
     for (quantity, _), (own, arguments) in zip(terms, values, strict=True):
         if quantity.standalone:
@@ -217,7 +246,7 @@ def _plans(
         else:
             queue = model.build(*own) if queue is None else queue
             plans.append(quantity.plan(queue, *arguments))
-    return plans
+    return queue, plans
 
 
 class _Builder(NamedTuple):
