@@ -22,7 +22,7 @@ MUTATIONS = [
     ("numerics/geometric_tail.py", "first / (1 - ratio)", "first", GEOMETRIC),
     ("numerics/geometric_tail.py", "first / (one - ratio)", "first", GEOMETRIC),
     ("numerics/geometric_tail.py", "if ratio < 1 else", "if True else", GEOMETRIC),
-    ("numerics/geometric_tail.py", "ratio.b < one", "ratio.a < one", GEOMETRIC),
+    ("numerics/geometric_tail.py", "if ratio.b < one else", "if True else", GEOMETRIC),
     ("numerics/contour.py", "self._aliasing(arb(inner), poles) + ", "", BOUNDS),
     ("numerics/contour.py", " + self._aliasing(arb(outer), poles)", "", BOUNDS),
     ("numerics/contour.py", " + self._dropped_nodes(poles)", "", BOUNDS),

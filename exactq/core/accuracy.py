@@ -11,7 +11,7 @@ from typing import TypeAlias
 from flint import arb, fmpq
 
 from exactq.core import exact
-from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.arithmetic import ROUGH_BITS, magnitude, working_precision
 from exactq.core.enclosure import Enclosure, decimal_end, double_bounds
 from exactq.core.errors import InputError
 from exactq.core.limits import MAX_DIGITS, MAX_EXACT_BITS, MAX_WORKING_BITS
@@ -89,7 +89,7 @@ class Accuracy:
         if rational is not None:
             counts = isinstance(value, int)
             text = str(rational) if counts else self._exact_text(rational)
-            exactly = Enclosure(text, low, high, method, rational, notes, None, counts)
+            exactly = Enclosure(text, low, high, method, rational, notes, _is_count=counts)
             return exactly, Verdict.SETTLED
         beside = _beside(value)
         digits, verdict = None, Verdict.SHORT
@@ -97,7 +97,10 @@ class Accuracy:
             digits, verdict = self._digits(low, high, beside)
         text = _interval_text(low, high) if digits is None else str(digits)
         owes_double = verdict is Verdict.LACKS_DOUBLE
-        return Enclosure(text, low, high, method, None, notes, beside, False, owes_double), verdict
+        enclosure = Enclosure(
+            text, low, high, method, None, notes, beside, _owes_double=owes_double
+        )
+        return enclosure, verdict
 
     def _ends(
         self, value: Value, bits: int, bounds: Bounds
@@ -145,7 +148,7 @@ class Accuracy:
             return digits, Verdict.SETTLED if least == greatest else Verdict.LACKS_DOUBLE
 
         (first, first_mode), (last, last_mode) = _rounding_ends(low, high, beside)
-        with working_precision(64):
+        with working_precision(ROUGH_BITS):
             if not high.point() - low.point() <= arb(self.eps):
                 return None, Verdict.SHORT
         wanted = Scaled.of(self.eps).decade()

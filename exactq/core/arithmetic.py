@@ -24,7 +24,11 @@ Scalar: TypeAlias = fmpq | arb
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_PLANNING_BITS = 64
+ROUGH_BITS = 64  # the precision of a size, an estimate, or a bound in which nothing cancels
+NATS_PER_BIT = 0.7  # log 2, rounded up, for estimates
+TINY = 1e-300  # stands in for 0 where an estimate divides by it
+HUGE_BITS = 1 << 62  # a size that is past every limit
+
 _PLANNING_TERMS = 10  # FLINT's default
 _lock = threading.RLock()
 _UNIT_BALL = arb(0, 1)
@@ -101,7 +105,7 @@ def isolated(function: Callable[P, T]) -> Callable[P, T]:
         with _lock:
             saved = ctx.prec, ctx.cap
             try:
-                ctx.prec, ctx.cap = _PLANNING_BITS, _PLANNING_TERMS
+                ctx.prec, ctx.cap = ROUGH_BITS, _PLANNING_TERMS
                 return function(*arguments, **keywords)
             finally:
                 ctx.prec, ctx.cap = saved
@@ -148,11 +152,11 @@ def square_root(value: Scalar) -> Scalar:
 def magnitude(value: Scalar) -> int:
     """About log2 |value|, never below it, for heuristics. Zero counts as very small."""
     if isinstance(value, fmpq):
-        return value.p.bit_length() - value.q.bit_length() + 1 if value else -(1 << 62)
+        return value.p.bit_length() - value.q.bit_length() + 1 if value else -HUGE_BITS
     if not value.is_finite():
-        return 1 << 62
+        return HUGE_BITS
     mantissa, exponent = value.abs_upper().man_exp()
-    return int(exponent) + mantissa.bit_length() if mantissa else -(1 << 62)
+    return int(exponent) + mantissa.bit_length() if mantissa else -HUGE_BITS
 
 
 def rough(value: Scalar) -> float:

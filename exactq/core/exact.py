@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from flint import arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, magnitude, working_precision
+from exactq.core.arithmetic import HUGE_BITS, ROUGH_BITS, Scalar, magnitude, working_precision
 from exactq.core.errors import InputError, PrecisionError, quoted
 from exactq.core.limits import (
     MAX_EXPONENT,
@@ -21,6 +21,7 @@ from exactq.core.limits import (
 
 _SIGN_PRECISIONS = (64, 512, 4096, 32768)
 _MAX_EXPANDED_TERMS = 64
+_BITS_PER_DIGIT = 3.3220  # log2(10), rounded up
 
 
 @dataclass(frozen=True, order=True)
@@ -155,7 +156,7 @@ def key_of(*values: Real) -> Hashable:
 def height(value: Real) -> int:
     """The bits of a rational's numerator and denominator; past any limit for an irrational."""
     if isinstance(value, Irrational):
-        return 1 << 62
+        return HUGE_BITS
     return value.p.bit_length() + value.q.bit_length()
 
 
@@ -178,7 +179,7 @@ def floor(value: Real) -> fmpz:
     """The largest integer that is not above the value."""
     if isinstance(value, fmpq):
         return value.floor()
-    with working_precision(64):
+    with working_precision(ROUGH_BITS):
         size = magnitude(value.ball())
     for bits in _SIGN_PRECISIONS:
         with working_precision(bits + min(max(size, 0), MAX_NUMBER_BITS)):
@@ -198,9 +199,9 @@ def within_limits(value: Real) -> Real:
             raise InputError(f"a number is past the limit of {MAX_NUMBER_BITS:,} bits")
         sizes = [magnitude(value)] if value else []
     else:
-        with working_precision(64):
+        with working_precision(ROUGH_BITS):
             sizes = [magnitude(ball(part)) for part in _parts(value)]
-    if any(abs(size) > MAX_EXPONENT * 3.3220 + 2 for size in sizes):
+    if any(abs(size) > MAX_EXPONENT * _BITS_PER_DIGIT + 2 for size in sizes):
         raise InputError(f"a number is past the limit of 10^±{MAX_EXPONENT:,}")
     if isinstance(value, fmpq) or any(abs(size) > QUICK_NUMBER_BITS for size in sizes):
         may_be_long()
@@ -236,10 +237,11 @@ def exp(value: Real) -> Real:
         raise InputError(f"exp({quoted(value)}) is past the limit of 10^±{MAX_EXPONENT:,}")
     product: Real = fmpq(1)
     for monomial, coefficient in _terms(value):
-        if len(monomial) == 1 and monomial[0][0].function == "log" and monomial[0][1] == 1:
-            product = product * power(monomial[0][0].argument, coefficient)
-        else:
-            product = product * _atom("exp", _collect([(monomial, fmpq(1))]), coefficient)
+        match monomial:
+            case [(atom, 1)] if atom.function == "log":
+                product = product * power(atom.argument, coefficient)
+            case _:
+                product = product * _atom("exp", _collect([(monomial, fmpq(1))]), coefficient)
     return product
 
 
@@ -251,7 +253,7 @@ def log(value: Real) -> Real:
     for factor, count in _factors(coefficient):
         total = total + _atom("log", fmpq(factor)) * count
     for atom, exponent in monomial:
-        inner = Irrational(((((atom, fmpq(1)),), fmpq(1)),)) if atom.function else atom.argument
+        inner = _power_of(atom, 1) if atom.function else atom.argument
         if atom.function == "exp":
             total = total + atom.argument * exponent
         elif inner > 1:
@@ -263,7 +265,12 @@ def log(value: Real) -> Real:
 
 def _atom(function: str, argument: Real, exponent: fmpq | int = 1) -> Real:
     text = "pi" if function == "pi" else f"{function}({argument})"
-    return _collect([(((_Atom(text, function, argument), fmpq(exponent)),), fmpq(1))])
+    return _power_of(_Atom(text, function, argument), exponent)
+
+
+def _power_of(atom: _Atom, exponent: fmpq | int) -> Real:
+    monomial = ((atom, fmpq(exponent)),)
+    return _collect([(monomial, fmpq(1))])
 
 
 def _terms(value: Real | int) -> tuple[_Term, ...]:

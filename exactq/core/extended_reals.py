@@ -6,6 +6,7 @@ exists, so every operation passes it on.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import TypeAlias
@@ -91,7 +92,9 @@ def _sign(value: Extended) -> int | None:
     if isinstance(value, fmpq):
         return exact.sign(value)
     enclosure = as_ball(value)
-    return 1 if enclosure > 0 else -1 if enclosure < 0 else None
+    if enclosure > 0:
+        return 1
+    return -1 if enclosure < 0 else None
 
 
 def _infinity(sign: int) -> Infinity:
@@ -114,7 +117,7 @@ def _add(x: Extended, y: Extended) -> Extended:
         return Near(x.anchor + y.anchor, x.offset + y.offset, x.side if x.side == y.side else 0)
     if isinstance(x, Near) and isinstance(y, fmpq):
         return Near(x.anchor + y, x.offset, x.side)
-    return _exact_or_ball(lambda a, b: a + b, lambda a, b: a + b, x, y)
+    return _exact_or_ball(operator.add, operator.add, x, y)
 
 
 def _multiply(x: Extended, y: Extended) -> Extended:
@@ -127,7 +130,7 @@ def _multiply(x: Extended, y: Extended) -> Extended:
         x, y = y, x
     if isinstance(x, Near) and isinstance(y, fmpq):
         return Near(x.anchor * y, x.offset * y, x.side * exact.sign(y))
-    return _exact_or_ball(lambda a, b: a * b, lambda a, b: a * b, x, y)
+    return _exact_or_ball(operator.mul, operator.mul, x, y)
 
 
 def _power(base: Extended, exponent: Extended) -> Extended:
@@ -180,7 +183,9 @@ def _log(x: Extended) -> Extended:
 
 def _abs(x: Extended) -> Extended:
     side = _sign(x)
-    return abs(as_ball(x)) if side is None else _negate(x) if side < 0 else x
+    if side is None:
+        return abs(as_ball(x))
+    return _negate(x) if side < 0 else x
 
 
 def _floor(x: Extended) -> Extended:
@@ -193,7 +198,9 @@ def _larger(x: Extended, y: Extended) -> Extended:
     if isinstance(x, Infinity) and x is y:
         return x
     side = _sign(_plainest(_add(x, _negate(y))))
-    return as_ball(x).max(as_ball(y)) if side is None else x if side > 0 else y
+    if side is None:
+        return as_ball(x).max(as_ball(y))
+    return x if side > 0 else y
 
 
 def _max(*values: Extended) -> Extended:

@@ -158,6 +158,11 @@ class _Parser:
         if self.depth > MAX_FORMULA_DEPTH:
             raise InputError(f"the formula is nested past the limit of {MAX_FORMULA_DEPTH} levels")
 
+    def whole(self) -> Formula:
+        formula = self.sum()
+        self.finish()
+        return formula
+
     def sum(self) -> Formula:
         terms = [self.product()]
         while operator := self.take("+", "-"):
@@ -222,19 +227,13 @@ class _Parser:
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Formula:
     """The syntax tree of a formula."""
-    parser = _Parser(text)
-    formula = parser.sum()
-    parser.finish()
-    return formula
+    return _Parser(text).whole()
 
 
 @lru_cache(maxsize=1024)
 def parse_with_quantities(text: str) -> Formula:
     """The syntax tree of a formula that may have terms such as `busy_period.cdf(t=5)`."""
-    parser = _Parser(text, quantities=True)
-    formula = parser.sum()
-    parser.finish()
-    return formula
+    return _Parser(text, quantities=True).whole()
 
 
 def parse_relation(text: str) -> Relation:

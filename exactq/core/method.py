@@ -15,6 +15,9 @@ from exactq.core.limits import MAX_EXACT_BITS
 T = TypeVar("T")
 
 _MAX_SHARED = 256  # pieces of work kept for one curve
+_CALL_SECONDS = 0.25e-6  # of one call from Python into Arb
+_KILOBIT_SECONDS = 0.35e-6  # of the arithmetic in that call, at 1,024 bits
+_PRODUCT_EXPONENT = 1.45  # a product takes a time of about bits^this
 
 
 class Infinity(Enum):
@@ -26,7 +29,11 @@ INFINITE = Infinity.POSITIVE
 
 
 class Near(NamedTuple):
-    """anchor + offset. The offset's sign can settle a tie, however small the offset is."""
+    """anchor + offset, for a value such as 0.25 − 10⁻⁴⁰⁰⁰.
+
+    That lies almost on a rounding boundary, and an interval cannot show on which side. The
+    offset's sign can, however small the offset is.
+    """
 
     anchor: Scalar
     offset: arb
@@ -108,6 +115,11 @@ Plan: TypeAlias = Sequence[Method]
 """Every method that applies to one quantity at one set of parameters."""
 
 
+def method_named(plan: Plan, name: str) -> Method:
+    """The plan's method of this name, or the one that stands in for every name."""
+    return next(method for method in plan if method.name == name or method.stands_in)
+
+
 def once_per_goal(prepare: Callable[[Goal], T]) -> Callable[[Goal], T]:
     """Keep the latest result, so that a method's `cost` and its `run` prepare only once."""
     latest: tuple[Goal, T] | None = None
@@ -123,7 +135,8 @@ def once_per_goal(prepare: Callable[[Goal], T]) -> Callable[[Goal], T]:
 
 def operations(count: float, bits: int) -> float:
     """The estimated seconds of `count` operations on real balls, called from Python."""
-    return float(min(count, 1e300) * (0.25e-6 + 0.35e-6 * (max(bits, 0) / 1024) ** 1.45))
+    each = _CALL_SECONDS + _KILOBIT_SECONDS * (max(bits, 0) / 1024) ** _PRODUCT_EXPONENT
+    return float(min(count, 1e300) * each)
 
 
 def as_ball(value: Value) -> arb:
@@ -156,12 +169,12 @@ def degenerate(value: Real | Infinity | Callable[[], Value]) -> Plan:
 
 def deferred(name: str, make: Callable[[], Method], least_cost: float) -> Method:
     """A method that is seldom the cheapest, and so is built only when it is considered."""
-    made: list[Method] = []
+    made: Method | None = None
 
     def method() -> Method:
-        if not made:
-            made.append(make())
-        return made[0]
+        nonlocal made
+        made = made or make()
+        return made
 
     return Method(
         name, lambda g: method().run(g), lambda g: method().cost(g), least_cost=least_cost

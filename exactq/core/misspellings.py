@@ -25,21 +25,20 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def _distance(typed: str, name: str) -> int | None:
     if "".join(_WORD.findall(typed)) == "".join(_WORD.findall(name)):
         return 0
-    parts = typed.split("."), name.split(".")
-    if len(parts[0]) != len(parts[1]):
+    if typed.count(".") != name.count("."):
         return None
-    distances = [_within_part(*pair) for pair in zip(*parts, strict=True)]
+    distances = list(map(_within_part, typed.split("."), name.split(".")))
     return None if None in distances else sum(each or 0 for each in distances)
 
 
 def _within_part(typed: str, name: str) -> int | None:
     """The number of words with a slip. An abbreviation counts as two."""
-    words = _WORD.findall(typed), _WORD.findall(name)
-    if len(words[0]) == len(words[1]):
-        differing = [pair for pair in zip(*words, strict=True) if pair[0] != pair[1]]
+    typed_words, words = _WORD.findall(typed), _WORD.findall(name)
+    if len(typed_words) == len(words):
+        differing = [(a, b) for a, b in zip(typed_words, words, strict=True) if a != b]
         if all(_is_slip(*pair) for pair in differing):
             return len(differing)
-    letters = max(map(len, words[0]), default=0)
+    letters = max(map(len, typed_words), default=0)
     return 2 if letters >= _LEAST_ABBREVIATION and name.startswith(typed) else None
 
 

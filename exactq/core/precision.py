@@ -35,6 +35,8 @@ from exactq.core.method import (
 
 GUARD_BITS = 30  # of working precision, above a goal's
 _TIE_BITS = 4096  # a ball this much narrower than needed, yet undecided, probably sits on a tie
+_SHORTFALL_BITS = 8  # by which a value inside a method may miss its goal
+_RETRY_BITS = 16  # what a retry adds to the bits that were missing
 _POLISH_SECONDS = 0.5  # what an attempt may cost once the request is already met
 _DOUBLE_COST_RATIO = 20  # to the first attempt, of one that settles the nearest double
 _CONSOLATION_SECONDS = 2.0  # what a rough enclosure may cost when the request is out of reach
@@ -101,11 +103,11 @@ class _Race:
 
     def cheapest(self) -> tuple[float, int]:
         """The least estimated cost, and the index of its entry."""
-        cheapest = math.inf, 0
+        least, chosen = math.inf, 0
         for index, (method, goal) in enumerate(self.entries):
-            if method.least_cost < cheapest[0]:
-                cheapest = min(cheapest, (_cost(method, goal), index))
-        return cheapest
+            if method.least_cost < least and (cost := _cost(method, goal)) < least:
+                least, chosen = cost, index
+        return least, chosen
 
     def again(self, method: Method, goal: Goal, missing: int | None) -> None:
         """Enter a method again, with the bits that it lacked or else with twice as many."""
@@ -116,7 +118,7 @@ class _Race:
             return
         # Growing by a fixed share at least keeps the number of attempts logarithmic.
         growth = goal.bits // 2 if goal.retry else 0
-        extra = goal.bits + 32 if missing is None else max(missing + 16, growth, 16)
+        extra = goal.bits + 32 if missing is None else max(max(missing, 0) + _RETRY_BITS, growth)
         if goal.bits + extra > MAX_WORKING_BITS:
             self.reason = f"it needs more than the limit of {MAX_WORKING_BITS:,} bits"
             return
@@ -134,8 +136,7 @@ def enclose(
     """The value that the plan's methods compute, to the accuracy asked."""
     first = accuracy.first_goal()
     race = _Race(plan, first if shared is None else first._replace(shared=shared))
-    best: tuple[int, Enclosure] | None = None
-    met = None
+    best, best_width, met = None, math.inf, None
     try:
         for method, goal, outcome in race:
             with working_precision(goal.bits + GUARD_BITS):
@@ -149,16 +150,16 @@ def enclose(
                 met, race.budget = enclosure, _POLISH_SECONDS
             elif verdict is Verdict.LACKS_DOUBLE:
                 met, race.budget = enclosure, min(race.budget, _double_budget(method, first))
-            if best is None or _width(value) <= best[0]:
-                best = _width(value), enclosure
+            if _width(value) <= best_width:
+                best, best_width = enclosure, _width(value)
             race.again(method, goal, accuracy.missing_bits(value))
         if met is None and best is None:
-            best = 0, _consolation(race, accuracy, bounds)
+            best = _consolation(race, accuracy, bounds)
     except TimeLimitError as stop:
         race.reason = str(stop)
     if met is not None:
         return met
-    known = best[1] if best else accuracy.judge(arb.nan(), "none", 0, bounds)[0]
+    known = _unknown(accuracy, bounds) if best is None else best
     wanted = f"{accuracy.digits} digits" if accuracy.eps is None else "the width asked"
     shown = str(known) if len(str(known)) < 200 else "the error's enclosure"
     raise PrecisionError(f"cannot certify {wanted}: {race.reason}; the value is in {shown}", known)
@@ -177,7 +178,7 @@ def approximate(plan: Plan, bits: int, *, absolute: bool = False) -> arb:
         with working_precision(goal.bits + GUARD_BITS):
             value = _ball(outcome)
         known = -_width(value) if absolute else value.rel_accuracy_bits()
-        if known >= bits - 8:
+        if known >= bits - _SHORTFALL_BITS:
             return value
         best = value if best is None or _width(value) < _width(best) else best
         race.again(method, goal, bits - known if value.is_finite() and known > 0 else None)
@@ -198,7 +199,7 @@ def meets(value: Value, goal: Goal) -> bool:
     enclosure = as_ball(value)
     if goal.width is not None:
         return enclosure.is_finite() and bool(enclosure.rad() <= arb(goal.width))
-    return enclosure.rel_accuracy_bits() >= goal.bits - 8
+    return enclosure.rel_accuracy_bits() >= goal.bits - _SHORTFALL_BITS
 
 
 class Refinement:
@@ -255,4 +256,9 @@ def _consolation(race: _Race, accuracy: Accuracy, bounds: Bounds) -> Enclosure:
             with working_precision(bits + GUARD_BITS):
                 return accuracy.judge(outcome, method.name, bits, bounds)[0]
         bits //= 2
+    return _unknown(accuracy, bounds)
+
+
+def _unknown(accuracy: Accuracy, bounds: Bounds) -> Enclosure:
+    """The enclosure that says no more than the bounds do."""
     return accuracy.judge(arb.nan(), "none", 0, bounds)[0]

@@ -55,10 +55,12 @@ class Scaled(NamedTuple):
             denominator *= 10 ** min(place - exponent, numerator.bit_length() + 1)
         units, rest = divmod(numerator, denominator)
         if mode is Rounding.FLOOR or mode is Rounding.CEILING:
-            return units + (mode is Rounding.CEILING and rest != 0)
-        if 2 * rest != denominator:
-            return units + (2 * rest > denominator)
-        return units + (units % 2 if mode is Rounding.HALF_EVEN else mode is Rounding.HALF_UP)
+            goes_up = mode is Rounding.CEILING and rest != 0
+        elif 2 * rest != denominator:
+            goes_up = 2 * rest > denominator
+        else:
+            goes_up = mode is Rounding.HALF_UP or (mode is Rounding.HALF_EVEN and units % 2 == 1)
+        return units + 1 if goes_up else units
 
     def significant(self, digits: int, mode: Rounding) -> Digits:
         """The number rounded to `digits` significant digits."""
@@ -79,7 +81,7 @@ class Digits(NamedTuple):
 
     def __str__(self) -> str:
         digits = digits_of(self.units)
-        sign = "-" * (self.units < 0)
+        sign = "-" if self.units < 0 else ""
         decade = self.place + len(digits) - 1
         if self.place == 0:
             return sign + digits
@@ -87,7 +89,7 @@ class Digits(NamedTuple):
             padded = digits.rjust(1 - self.place, "0")
             return f"{sign}{padded[: self.place]}.{padded[self.place :]}"
         fraction = "." + digits[1:] if digits[1:] else ""
-        return f"{sign}{digits[0]}{fraction}e{'+' * (decade > 0)}{fmpz(decade)}"
+        return f"{sign}{digits[0]}{fraction}e{'+' if decade > 0 else ''}{fmpz(decade)}"
 
 
 class Dyadic(NamedTuple):
@@ -136,8 +138,9 @@ def plainly_rounded(low: Dyadic, high: Dyadic, digits: int) -> Digits | None:
     if place > 0:
         return None
     scale = 10**-place
-    first = (low.mantissa * scale + (1 << ~low.exponent) - 1) >> -low.exponent  # a tie goes down
-    last = (high.mantissa * scale + (1 << ~high.exponent)) >> -high.exponent  # and here up
+    low_half, high_half = 1 << (-low.exponent - 1), 1 << (-high.exponent - 1)
+    first = (low.mantissa * scale + low_half - 1) >> -low.exponent  # a tie goes down
+    last = (high.mantissa * scale + high_half) >> -high.exponent  # and here up
     least = 10 ** (digits - 1)
     return Digits(first, place) if first == last and least < first < 10 * least else None
 

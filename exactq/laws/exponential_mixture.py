@@ -22,6 +22,7 @@ _ZERO, _TWO = acb(0), fmpq(2)
 _STATES = {"i", "j", "start"}  # a curve along these alone has only one time
 _CURVE_SHARE = 8  # about how many points share it
 _SETUP_SECONDS = 20e-6
+_SUM_GUARD_BITS = 10  # for the rounding of limit + offset
 _SETUP_BITS = 100  # enough that, at 15 digits, exp(−decay·t) is computed only once
 
 
@@ -85,7 +86,8 @@ def octave_of(t: Real) -> int:
     if isinstance(t, fmpq):
         above, below = int(t.p), int(t.q)
         octave = above.bit_length() - below.bit_length()
-        return octave - (above << max(-octave, 0) < below << max(octave, 0))
+        is_below = above << max(-octave, 0) < below << max(octave, 0)  # t < 2^octave
+        return octave - 1 if is_below else octave
     octave = magnitude(scalar(t))
     while t < _TWO**octave:
         octave -= 1
@@ -129,8 +131,8 @@ class _Inversion:
         fewest = minimax_count(bits) if span == 1 and mixture.is_spectral else None
         self.is_minimax = fewest is not None
         self.count = (fewest or node_count(bits, span, mixture.poles)) if bits > 0 else 0
-        self.least_precision = goal.bits + 10
-        self.guard_bits = mixture.guard_bits + time_bits * mixture.subtracts_rates
+        self.least_precision = goal.bits + _SUM_GUARD_BITS
+        self.guard_bits = mixture.guard_bits + (time_bits if mixture.subtracts_rates else 0)
         work = operations(self.count * mixture.node_operations, bits + self.guard_bits)
         self.seconds = _SETUP_SECONDS + (work if span == 1 else work / _CURVE_SHARE)
 
@@ -140,7 +142,8 @@ class _Inversion:
         precision = nodes.precision + self.guard_bits if nodes else 0
         with working_precision(max(precision, self.least_precision + self.guard_bits)):
             time = ball(t)
-            self.constants = factor, offset, decay, limit = self.constants or self._constants(nodes)
+            self.constants = self.constants or self._constants(nodes)
+            factor, offset, decay, limit = self.constants
             if nodes is not None:
                 offset = self._inverse(nodes, time, precision) * factor + offset
             fading = self.fading if decay is None else (-decay * time).exp()

@@ -39,7 +39,8 @@ def residues(load: Real, time: Real, slope: Real) -> Plan:
                 return ((1 + c * s) / (1 + s) * (s * tau).exp()).real
 
             # One real root is −ρ. At ρ = 1 the two meet, and the slope is 1.
-            total = 2 * (-tau).exp() if load == 1 else residue(-(load < 1))
+            other_real_branch = -1 if load < 1 else 0
+            total = 2 * (-tau).exp() if load == 1 else residue(other_real_branch)
             total += 2 * sum(map(residue, range(1, count + 1)), arb(0))
             # On branch k, |s| ≥ 2πk and |exp(s)| = a/|s|; the sum is below its integral.
             first = (a / (2 * arb.pi() * (count + 1))) ** tau

@@ -9,6 +9,7 @@ from flint import arb, arb_poly, arb_series, ctx, fmpq
 
 from exactq.core import exact
 from exactq.core.arithmetic import (
+    ROUGH_BITS,
     between,
     exact_power_of_two,
     magnitude,
@@ -142,7 +143,8 @@ def _chords(ordinates: tuple[arb, arb, arb], allowed: arb) -> tuple[Fit, Fit] | 
         if error > allowed:
             return None
         fits.append(Fit(arb_poly([(left + right) / 2, (right - left) / 2]), error.abs_upper()))
-    return fits[0], fits[1]
+    exponent, value = fits
+    return exponent, value
 
 
 def _taylor(
@@ -151,7 +153,7 @@ def _taylor(
     if any(low < point < high for point in f.breakpoints):
         return None
     piece, radius, terms = f.piece_at(low), arb((high - low) / 2), degree + 1
-    with working_precision(64 + magnitude(high / (high - low))), series_terms(terms + 1):
+    with working_precision(ROUGH_BITS + magnitude(high / (high - low))), series_terms(terms + 1):
         # Lagrange's remainder: the next coefficient, over the whole piece.
         anywhere = arb_series([between(low, high), radius], prec=terms + 1)
         remainder = abs(f.formula(anywhere, piece)[terms])

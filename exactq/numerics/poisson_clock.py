@@ -11,17 +11,15 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import between, plus_or_minus, working_precision
+from exactq.core.arithmetic import TINY, between, plus_or_minus, power_of_two, working_precision
 from exactq.core.limits import checkpoint
 from exactq.numerics.geometric_tail import geometric_tail
-
-_LN2 = math.log(2)
 
 
 def circle_size(mean: float, bits: int) -> int:
     """The nodes that bring the aliasing to 2^−bits: a power of 2, which near times share."""
-    count, mean = 8, max(mean, 1e-300)
-    while count < 2 * mean or count * (math.log(count / mean) - 1) + mean < 2 * bits * _LN2:
+    count, mean = 8, max(mean, TINY)
+    while count < 2 * mean or count * (math.log(count / mean) - 1) + mean < 2 * bits * math.log(2):
         count *= 2
     return count
 
@@ -29,7 +27,7 @@ def circle_size(mean: float, bits: int) -> int:
 def nodes_that_matter(mean: float, bits: int) -> float:
     """About how many nodes are evaluated, for estimates."""
     count = circle_size(mean, bits)
-    return count * min(0.5, math.sqrt(bits / max(mean, 1e-300)) / 4)
+    return count * min(0.5, math.sqrt(bits / max(mean, TINY)) / 4)
 
 
 class Circle:
@@ -48,7 +46,7 @@ class Circle:
         # The kernel rises to about 2^bits at most, and 1/(1 − z) to about `count`.
         with working_precision(ctx.prec + bits + 2 * count.bit_length()):
             events, r = mean(), arb(2) ** fmpq(-bits, count)
-            total, small = arb(0), arb((1, -bits))
+            total, small = arb(0), power_of_two(-bits)
             for k in range(count // 2 + 1):
                 inverse, value = self._node(k, r)
                 kernel = (events * (inverse - 1)).exp()
@@ -63,7 +61,7 @@ class Circle:
         if k == len(self._nodes):
             checkpoint()
             z = r * acb(fmpq(2 * k, self._count)).exp_pi_i()
-            tolerance = arb((1, -2 * self._bits)) * (1 - r)
+            tolerance = power_of_two(-2 * self._bits) * (1 - r)
             self._nodes.append((1 / z, self._transform(z, tolerance) / (1 - z)))
         return self._nodes[k]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq
 
-from exactq.core.arithmetic import dyadic, working_precision
+from exactq.core.arithmetic import ROUGH_BITS, dyadic, power_of_two, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.formula import (
     Add,
@@ -29,7 +29,8 @@ from exactq.core.reading import function_called, value_of
 
 End: TypeAlias = Fraction | float  # a float is an infinity
 
-_HUGE = Fraction(2) ** 4000  # larger ends are widened to infinity, and smaller ones to zero
+_HUGE_BITS = 4000  # larger ends are widened to infinity, and smaller ones to zero
+_HUGE = Fraction(2) ** _HUGE_BITS
 _MAX_END_BITS = 10_000
 
 
@@ -40,6 +41,10 @@ class Growth(NamedTuple):
     low: End
     high: End
     constant: Real | None = None
+
+    @property
+    def ends(self) -> tuple[End, End]:
+        return self.low, self.high
 
 
 _ANYTHING = Growth(Fraction(0), -math.inf, math.inf)
@@ -111,9 +116,8 @@ class Bounder:
     def _power(self, base: Growth, exponent: Growth) -> Growth:
         if isinstance(exponent.constant, fmpq) and abs(exponent.constant) <= 1000:
             return _raised(base, _fraction(exponent.constant))
-        size = self._call(
-            "exp", [multiply(exponent, self._call("log", [self._call("abs", [base])]))]
-        )
+        logarithm = self._call("log", [self._call("abs", [base])])
+        size = self._call("exp", [multiply(exponent, logarithm)])
         return size._replace(low=-size.high) if base.low < 0 else size
 
     def _call(self, function: str, parts: list[Growth]) -> Growth:
@@ -152,7 +156,7 @@ def multiply(left: Growth, right: Growth) -> Growth:
         return unchanging(fmpq(0))
     if left.constant is not None and right.constant is not None:
         return unchanging(left.constant * right.constant)
-    products = [_product(a, b) for a in left[1:3] for b in right[1:3]]
+    products = [_product(a, b) for a in left.ends for b in right.ends]
     return _tidy(left.power + right.power, min(products), max(products))
 
 
@@ -178,7 +182,7 @@ def _raised(base: Growth, exponent: Fraction) -> Growth:
             return _raised(base._replace(low=Fraction(0), high=max(base.high, 0)), exponent)
         return reduce(multiply, [base] * exponent.numerator)
     if exponent.denominator == 1:
-        low, high = (end**exponent.numerator for end in base[1:3])
+        low, high = (end**exponent.numerator for end in base.ends)
         return _tidy(base.power * exponent, low, high)
     degree = fmpq(exponent.numerator, exponent.denominator)
     return _increasing(
@@ -190,10 +194,10 @@ def _increasing(
     growth: Growth, function: Callable[[arb], arb], power: Fraction, least: End
 ) -> Growth:
     """An increasing function of the two ends, rounded outward. It is never below `least`."""
-    with working_precision(64):
+    with working_precision(ROUGH_BITS):
         low, high = (
             arb.nan() if isinstance(end, float) else function(arb(fmpq(*end.as_integer_ratio())))
-            for end in growth[1:3]
+            for end in growth.ends
         )
         return Growth(power, max(_end(low, -1), least), _end(high, 1))
 
@@ -201,7 +205,7 @@ def _increasing(
 def unchanging(value: Real) -> Growth:
     if isinstance(value, fmpq):
         return _tidy(Fraction(0), _fraction(value), _fraction(value))._replace(constant=value)
-    with working_precision(64):
+    with working_precision(ROUGH_BITS):
         return Growth(Fraction(0), _end(ball(value), -1), _end(ball(value), 1), value)
 
 
@@ -209,11 +213,13 @@ def _end(value: arb, side: int) -> End:
     """A rational above the ball if `side` is 1, and below it if −1."""
     if side < 0:
         return -_end(-value, 1)
-    point, huge = value.upper(), arb((1, 4000))
+    point, huge = value.upper(), power_of_two(_HUGE_BITS)
     if not point < huge:
         return math.inf
-    if point < -huge or abs(point) < 1 / huge:
-        return -_HUGE if point < -1 else (1 / _HUGE if point > 0 else Fraction(0))
+    if point < -huge:
+        return -_HUGE
+    if abs(point) < 1 / huge:
+        return 1 / _HUGE if point > 0 else Fraction(0)
     return _fraction(dyadic(point))
 
 
@@ -226,7 +232,7 @@ def _tidy(power: Fraction, low: End, high: End) -> Growth:
             or sum(map(int.bit_length, end.as_integer_ratio())) < _MAX_END_BITS
         ):
             return end
-        with working_precision(64):
+        with working_precision(ROUGH_BITS):
             return _end(arb(fmpq(*end.as_integer_ratio())), side)
 
     return Growth(power, short(low, -1), short(high, 1))
@@ -234,7 +240,9 @@ def _tidy(power: Fraction, low: End, high: End) -> Growth:
 
 def _sum(left: End, right: End) -> End:
     """Low ends are never +∞ and high ends never −∞, so infinities never meet head on."""
-    return left if isinstance(left, float) else right if isinstance(right, float) else left + right
+    if isinstance(left, float):
+        return left
+    return right if isinstance(right, float) else left + right
 
 
 def _product(left: End, right: End) -> End:

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from flint import arb, ctx
 
-from exactq.core.arithmetic import between, magnitude
+from exactq.core.arithmetic import between, magnitude, power_of_two
 from exactq.core.limits import MAX_EXPONENT, checkpoint
 from exactq.core.method import OutOfReach
 
 _MAX_STEPS = 400
 _MAX_UNSIGNED = 4
+
+
+class _Probe(NamedTuple):
+    point: arb
+    value: arb
 
 
 def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> arb:
@@ -23,31 +29,32 @@ def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> ar
     bracket = _Bracket(function)
     if not bracket.surround(guess.mid()):
         return arb.nan()
-    previous, latest = bracket.low, bracket.high
-    assert previous is not None and latest is not None
+    previous, latest = bracket.ends()
     for step in range(_MAX_STEPS + bits):
-        (low, _), (high, _) = bracket.ends()
-        if high - low < low * arb((1, -bits)):
+        low, high = (end.point for end in bracket.ends())
+        if high - low < low * power_of_two(-bits):
             break
         point = _secant(previous, latest)
         # Every fourth step halves a bracket that the secant is not closing fast.
-        slow = step % 4 == 3 and magnitude(point - latest[0]) > magnitude(high - low) - 4
+        slow = step % 4 == 3 and magnitude(point - latest.point) > magnitude(high - low) - 4
         if high > 4 * low:
             point = (low * high).sqrt().mid()
         elif slow or not low < point < high:
             point = ((low + high) / 2).mid()
-        if abs(point - latest[0]) < point * arb((1, -bits - 2)) and bracket.close_on(point, bits):
+        if abs(point - latest[0]) < point * power_of_two(-bits - 2) and bracket.close_on(
+            point, bits
+        ):
             break
         value = bracket.probe(point)
         if not (value < 0 or value > 0):
             bracket.close_on(point, bits, widen=True)
             break
-        previous, latest = latest, (point, value)
-    (low, _), (high, _) = bracket.ends()
+        previous, latest = latest, _Probe(point, value)
+    low, high = (end.point for end in bracket.ends())
     return between(low, high)
 
 
-def _secant(first: tuple[arb, arb], second: tuple[arb, arb]) -> arb:
+def _secant(first: _Probe, second: _Probe) -> arb:
     (x0, y0), (x1, y1) = first, second
     return (x1 - y1.mid() * (x1 - x0) / (y1.mid() - y0.mid()).mid()).mid()
 
@@ -58,21 +65,22 @@ class _Bracket:
     def __init__(self, function: Callable[[arb], arb]) -> None:
         self.function = function
         self.unsigned = 0  # how many values were too wide to have a sign
-        self.low: tuple[arb, arb] | None = None
-        self.high: tuple[arb, arb] | None = None
+        self.low: _Probe | None = None
+        self.high: _Probe | None = None
 
-    def ends(self) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
+    def ends(self) -> tuple[_Probe, _Probe]:
         assert self.low is not None and self.high is not None
         return self.low, self.high
 
     def probe(self, point: arb) -> arb:
         checkpoint()
         value = self.function(point)
-        self.unsigned += not (value < 0 or value > 0)
-        if value < 0 and (self.low is None or point > self.low[0]):
-            self.low = point, value
-        elif value > 0 and (self.high is None or point < self.high[0]):
-            self.high = point, value
+        if not (value < 0 or value > 0):
+            self.unsigned += 1
+        elif value < 0 and (self.low is None or point > self.low.point):
+            self.low = _Probe(point, value)
+        elif value > 0 and (self.high is None or point < self.high.point):
+            self.high = _Probe(point, value)
         return value
 
     def surround(self, guess: arb) -> bool:
@@ -88,16 +96,16 @@ class _Bracket:
             if distance > 8 * MAX_EXPONENT:
                 raise OutOfReach("no point on each side of the root was found")
             if self.low is None:
-                self.probe((guess * arb((1, -distance))).mid())
+                self.probe((guess * power_of_two(-distance)).mid())
             if self.high is None:
-                self.probe((guess * arb((1, distance))).mid())
+                self.probe((guess * power_of_two(distance)).mid())
             distance += distance // 2 + 1
         return True
 
     def close_on(self, point: arb, bits: int, *, widen: bool = False) -> bool:
         """Probe either side of a good point; with `widen`, further out until the signs show."""
         for exponent in range(-min(bits + 2, ctx.prec - 2), 0, max(bits // 8, 4)):
-            step = point * arb((1, exponent))
+            step = point * power_of_two(exponent)
             below, above = self.probe((point - step).mid()), self.probe((point + step).mid())
             if below < 0 < above:
                 return True

@@ -10,7 +10,16 @@ import math
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, between, magnitude, rough, working_precision
+from exactq.core.arithmetic import (
+    NATS_PER_BIT,
+    TINY,
+    Scalar,
+    between,
+    magnitude,
+    power_of_two,
+    rough,
+    working_precision,
+)
 from exactq.core.exact import Real, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
 from exactq.numerics.discrete import binomial_pmf
@@ -21,6 +30,7 @@ _MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
 _MAX_EXACT_ROOT = 64
 _SMALL_SHAPE = 20
 _LARGE_BITS = 24
+_LOG_GUARD_BITS = 8  # for the rounding of a sum of logarithms, beyond what it cancels
 _MAX_RECURRENCE_STEPS = 100  # a longer walk costs more than a fresh start
 
 
@@ -47,7 +57,7 @@ def poisson_term(count: Scalar | int, mean: Scalar) -> Scalar:
     if not arb(count + mean).is_finite():
         return arb.nan()
     size = max(magnitude(arb(count)), magnitude(mean), 0)
-    with working_precision(ctx.prec + size + 8):
+    with working_precision(ctx.prec + size + _LOG_GUARD_BITS):
         return (count * arb(mean).log() - mean - arb(count + 1).lgamma()).exp()
 
 
@@ -67,7 +77,7 @@ def negative_binomial_term(count: int, shape: Scalar, odds: Scalar) -> Scalar:
         if size <= MAX_EXACT_BITS:
             ways = _rising_ratio(shape, count)
             return ways * power(odds / (1 + odds), count) * power(1 / (1 + odds), shape)
-    with working_precision(ctx.prec + max(magnitude(shape + count), 0) + 8):
+    with working_precision(ctx.prec + max(magnitude(shape + count), 0) + _LOG_GUARD_BITS):
         x, a = arb(odds), arb(shape)
         if isinstance(shape, fmpq) and shape.q == 1 and shape + count < 10 * ctx.prec:
             return _rising_ratio(shape, count) * (x / (1 + x)) ** count / (1 + x) ** a
@@ -144,7 +154,7 @@ def _series_terms(a: arb, x: arb, bits: int) -> int:
     excess, size = rough(x - a), rough(x)
     terms = max(excess, 0) + math.sqrt(1.5 * bits * size) + bits / math.log(2 + bits / (size + 1))
     if excess < 0:
-        terms = min(terms, 0.7 * bits / max(rough((a / x).log()), 1e-300) + 8)
+        terms = min(terms, NATS_PER_BIT * bits / max(rough((a / x).log()), TINY) + 8)
     return int(terms)
 
 
@@ -159,8 +169,8 @@ def _tail_by_quadrature(a: arb, x: arb, side: int, bits: int) -> arb:
     end = (1 / (abs(drift) + x.sqrt())).mid()
     if not end > 0:
         return arb.nan()
-    tolerance = end * arb((1, -ctx.prec))
-    while exponent(acb(side * end)).real.mid() > -0.7 * bits:
+    tolerance = end * power_of_two(-ctx.prec)
+    while exponent(acb(side * end)).real.mid() > -NATS_PER_BIT * bits:
         end *= 2
     # The exponent is concave, so past the end it is below its tangent.
     slope = side * (x * (side * end).expm1() - drift)
@@ -184,9 +194,10 @@ def gamma_tail_progression(
     values, mean = [arb(0)] * count, arb(x)
     for residue in range(min(q, count)):
         # P(a, x) − P(a + 1, x) is a Poisson term, so each tail is walked in the way that it grows.
-        members = range(residue, count, q)[:: 1 if upper else -1]
+        members = range(residue, count, q) if upper else range(residue, count, q)[::-1]
         start = scalar(first + members[0] * step)
-        shape, tail, term = arb(start), gamma_tails(start, x)[upper], poisson_term(start, x)
+        below, above = gamma_tails(start, x)
+        shape, tail, term = arb(start), above if upper else below, poisson_term(start, x)
         values[members[0]] = tail
         for member in watched(members[1:], 8):
             for _ in range(p):
@@ -203,7 +214,7 @@ def gamma_tail_progression(
 def damped_powers(first: Scalar, rate: Scalar, count: int) -> list[arb]:
     """∫₀¹ t^(a−1)·exp(−rate·t) dt for a = first, first + 1, …, with a rate above 0."""
     last = first + (count - 1)
-    with working_precision(ctx.prec + max(magnitude(last), 0) + 8):
+    with working_precision(ctx.prec + max(magnitude(last), 0) + _LOG_GUARD_BITS):
         whole = (arb(last).lgamma() - last * arb(rate).log()).exp()
         values = [gamma_tails(last, rate)[0] * whole]
     # Integration by parts, in the direction in which every term is positive.

@@ -38,12 +38,13 @@ def final_line(formula: Formula, constants: Mapping[str, Real]) -> Line | None:
             return None
         parts.append(part)
     first, sloping = max(part.first for part in parts), sum(1 for part in parts if part.slope)
+    may_slope = 1 if isinstance(formula, Multiply) else 0  # how many factors or arguments may
     function = formula.function.lower() if isinstance(formula, Call) else None
     if function in ("min", "max", "abs"):
         rivals = [*parts, parts[0].negated()] if function == "abs" else parts
         first = max(first, *(_past_crossing(one, other) for one in rivals for other in rivals))
-    elif not isinstance(formula, Add | Negate) and sloping > int(isinstance(formula, Multiply)):
-        return None  # a product may have one factor that slopes, and any other function none
+    elif not isinstance(formula, Add | Negate) and sloping > may_slope:
+        return None
     # It is a line from `first` on, so two values give it.
     here, there = (
         value_of(formula, {**constants, "n": fmpq(n)}.__getitem__) for n in (first, first + 1)

@@ -8,7 +8,7 @@ from itertools import count
 
 from flint import arb, arb_mat, fmpq
 
-from exactq.core.arithmetic import between
+from exactq.core.arithmetic import TINY, between
 from exactq.core.limits import checkpoint
 from exactq.numerics.geometric_tail import geometric_tail
 
@@ -81,7 +81,7 @@ def _powers(
 def uniformized_steps(rate: float, bits: int) -> float:
     """About how many steps leave a Poisson tail of 2^−bits."""
     nats = max(bits, 1) * math.log(2)
-    return rate + math.sqrt(2 * rate * nats) + nats / math.log(math.e + nats / max(rate, 1e-300))
+    return rate + math.sqrt(2 * rate * nats) + nats / math.log(math.e + nats / max(rate, TINY))
 
 
 def matrix_mean(

@@ -197,7 +197,10 @@ class Chain(ABC):
         if self.capacity is not None and goal > self.capacity:
             return False
         near = min(goal, start + MAX_STATES)  # a wall near by answers for any distant goal
-        return all(self.birth(n) for n in walk(start, near - 1)) and _within_limit(start, goal)
+        if not all(self.birth(n) for n in walk(start, near - 1)):
+            return False
+        _check_distance(start, goal)
+        return True
 
 
 def _check_size(states: int, *rates: Real) -> None:
@@ -208,14 +211,13 @@ def _check_size(states: int, *rates: Real) -> None:
 
 def walk(first: int, last: int) -> Iterable[int]:
     """The states from `first` to `last`, unless there are too many."""
-    _within_limit(first, last)
+    _check_distance(first, last)
     return watched(range(first, last + 1))
 
 
-def _within_limit(first: int, last: int) -> bool:
+def _check_distance(first: int, last: int) -> None:
     if last - first > MAX_STATES:
         raise InputError(f"{last - first:,} states are past the limit of {MAX_STATES:,}")
-    return True
 
 
 class Mirrored(Chain):
@@ -276,7 +278,8 @@ class Servers(Chain):
     def reaches(self, start: int, goal: int) -> bool:
         if goal > start and not self.birth(goal - 1):
             return False
-        return _within_limit(min(start, goal), max(start, goal))
+        _check_distance(min(start, goal), max(start, goal))
+        return True
 
     def station(self) -> Station:
         return Station(self.servers, self.service_rate, self.abandonment_rate)

@@ -101,7 +101,7 @@ def _ceiling(
         if n == watch + _SHORT and 2 * chain.birth(n) > chain.death(n):
             # A chain that is not pulled down hard is bounded far better by a larger σ.
             searches += [islice(bounds(boldness), n - start, None) for boldness in (6, 36)]
-        bound = min(map(next, searches), key=arb.upper) if searches[1:] else next(searches[0])
+        bound = min(map(next, searches), key=arb.upper) if len(searches) > 1 else next(searches[0])
         if not chain.birth(n):
             return n, arb(0)
         if n >= watch and bound * weight < tolerance:

@@ -213,9 +213,8 @@ class FormulaChain(Chain):
         if not rate or theta < 0:
             return None
         same = Servers(ZERO, rate, servers, None, theta)
-        return (
-            same.station() if all(self.death(n) == same.death(n) for n in walk(1, last)) else None
-        )
+        is_same = all(self.death(n) == same.death(n) for n in walk(1, last))
+        return same.station() if is_same else None
 
     @cached_property
     def _plain_station(self) -> Station:

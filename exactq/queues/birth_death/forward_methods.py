@@ -22,11 +22,18 @@ from exactq.numerics.uniformization import (
 )
 from exactq.queues.birth_death.chains import ONE, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
-from exactq.queues.birth_death.transition_row import MAX_ROW_STATES, ROW_SHARE, row_top
+from exactq.queues.birth_death.transition_row import (
+    MAX_ROW_STATES,
+    read_from_row,
+    row_top,
+)
 
 _MAX_MATRIX_STATES = 400  # Arb cannot be interrupted inside one exponential
 _MATRIX_SECONDS = 0.05  # added to its cost, so that it is not even sized up for easy requests
+_MATRIX_GUARD_BITS = 40  # for the rounding in its products
 _OPERATIONS_PER_STATE = 5
+_WHOLE_LAW_COST = 1.4  # as a multiple of one state's
+_TOLERANCE_MARGIN = 64
 
 
 class Observable(NamedTuple):
@@ -35,6 +42,10 @@ class Observable(NamedTuple):
     weight: Callable[[int], Real]
     size: Callable[[arb], arb]  # a guess at that mean, from the time
     scale: Real  # the weight lies between 0 and this, unless the course gives its growth
+
+    def tolerance(self, goal: Goal, time: arb) -> arb:
+        """What each error term may be. It is well below the goal, as the size is only a guess."""
+        return (goal.tolerance(self.size(time)) / _TOLERANCE_MARGIN).lower()
 
 
 class _Setup(NamedTuple):
@@ -60,7 +71,7 @@ def _set_up(
     course: Course, observable: Observable, t: Real, goal: Goal, limit: float
 ) -> _Setup | None:
     time, scale = ball(t), ball(observable.scale)
-    tolerance = (goal.tolerance(observable.size(time)) / 64).lower()
+    tolerance = observable.tolerance(goal, time)
     try:
         segment, slack = window(course, time, tolerance / scale, finite=True, limit=int(limit))
     except OutOfReach:
@@ -93,13 +104,14 @@ def direct_methods(course: Course, observable: Observable, t: Real) -> Plan:
             return solve(found, uniformized_mean, found.tolerance)
 
     def cost_of_steps(goal: Goal) -> float:
-        return math.inf if (found := for_steps(goal)) is None else found.steps_cost(goal)
+        found = for_steps(goal)
+        return math.inf if found is None else found.steps_cost(goal)
 
     for_matrix = once_per_goal(lambda goal: setup(goal, _MAX_MATRIX_STATES))
 
     def matrix_bits(found: _Setup, goal: Goal) -> int:
         events = max(magnitude(found.segment.fastest() * ball(t)), 0)
-        return max(goal.bits, -magnitude(found.tolerance)) + 2 * events + 40
+        return max(goal.bits, -magnitude(found.tolerance)) + 2 * events + _MATRIX_GUARD_BITS
 
     def by_matrix(goal: Goal) -> arb:
         found = for_matrix(goal)
@@ -126,7 +138,6 @@ def direct_methods(course: Course, observable: Observable, t: Real) -> Plan:
 def with_whole_laws(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Method:
     """Uniformization for one state, which on a curve of states reads it from the whole law."""
 
-    @once_per_goal
     def shared(goal: Goal) -> _Law | None:
         if goal.shared is None or "j" not in goal.shared.varying:
             return None
@@ -137,10 +148,7 @@ def with_whole_laws(alone: Method, chain: Chain, start: int, j: int, t: Real) ->
         law = goal.reuse(key, lambda: _Law(chain, start, top, t, coarse))
         return law if law.seconds < MAX_ATTEMPT_SECONDS else None
 
-    return alone._replace(
-        run=lambda goal: alone.run(goal) if (law := shared(goal)) is None else law.pmf[j],
-        cost=lambda g: alone.cost(g) if (law := shared(g)) is None else law.seconds / ROW_SHARE,
-    )
+    return read_from_row(alone, shared, lambda law: law.pmf[j])
 
 
 class _Law:
@@ -154,7 +162,7 @@ class _Law:
         if top <= MAX_ROW_STATES and chain.reaches(start, top) and chain.reaches(start, 0):
             course = Course(chain, start, top, from_the_floor=True)
             self._setup = _set_up(course, Observable(fmpq, rarest, ONE), t, goal, MAX_ROW_STATES)
-        self.seconds = math.inf if self._setup is None else 1.4 * self._setup.steps_cost(goal)
+        self.seconds = _WHOLE_LAW_COST * self._setup.steps_cost(goal) if self._setup else math.inf
 
     @cached_property
     def pmf(self) -> list[arb]:

@@ -25,6 +25,7 @@ from exactq.queues.birth_death.transient import Transient
 from exactq.queues.mginf.stationary import PoissonStationary
 
 _MAX_ENGINE_STATES = 10_000  # past this, only the closed forms are offered
+_ENGINE_SECONDS = 0.1  # the engine's least cost, so that the closed forms come first
 
 
 class InfiniteServerQueue(BirthDeathQueue):
@@ -58,14 +59,16 @@ class _Present(Transient):
         """The closed form, and the engine's methods to cross-check it."""
 
         def cost(goal: Goal) -> float:
-            return operations(
-                5 * sums * window(min(j, rough(ball(self.load))), goal.bits), goal.bits
-            )
+            terms = window(min(j, rough(ball(self.load))), goal.bits)
+            return operations(5 * sums * terms, goal.bits)
 
         closed = Method("formula", lambda goal: value(), cost)
         if max(self.start, j) > _MAX_ENGINE_STATES:
             return [closed]
-        return [closed, *(m._replace(least_cost=max(m.least_cost, 0.1)) for m in engine())]
+        return [
+            closed,
+            *(m._replace(least_cost=max(m.least_cost, _ENGINE_SECONDS)) for m in engine()),
+        ]
 
     def pmf(self, j: int) -> Plan:
         i = self.start

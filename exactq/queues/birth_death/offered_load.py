@@ -61,7 +61,10 @@ def _light_load(servers: int, odds: arb) -> arb:
 
 def _as_rational(servers: int, odds: Real, root: arb) -> fmpq | None:
     """The root, if it is rational: its denominator then divides the numerator of the odds."""
-    if not isinstance(odds, fmpq) or (numerator := (root * odds.p).unique_fmpz()) is None:
+    if not isinstance(odds, fmpq):
+        return None
+    numerator = (root * odds.p).unique_fmpz()
+    if numerator is None:
         return None
     load = fmpq(numerator, odds.p)
     if load <= 0 or servers * load.height_bits() > MAX_EXACT_BITS:

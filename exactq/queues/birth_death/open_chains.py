@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from exactq.core.arithmetic import Scalar, between
+from exactq.core.arithmetic import Scalar, between, power_of_two
 from exactq.core.errors import PrecisionError
 from exactq.core.limits import MAX_STATES
 from exactq.core.method import Goal, OutOfReach
 from exactq.queues.birth_death.chains import ONE, Chain, Segment, TailBound, Top
 
 _FIRST_LEVEL = 16
+_SHORT_LEVEL = 1024
 
 
 class Drift(Enum):
@@ -40,7 +41,7 @@ def fate(chain: Chain, first: int, start: int) -> Fate:
         bound = chain.beyond(start + level + 1)
         drift = _drift(bound)
         # A short segment costs little, and a zero rate in it settles what no bound does.
-        if drift is not None or level <= 1024:
+        if drift is not None or level <= _SHORT_LEVEL:
             segment = chain.segment(first, start, start + level)
             if segment.top is not Top.UNKNOWN:
                 return _closed(segment)
@@ -110,4 +111,4 @@ def squeeze(up_to: Callable[[int], Segment], last: int, bracket: Bracket, goal: 
 
 def _close(low: arb, high: arb, goal: Goal) -> bool:
     # Bounds that overlap need more precision, not more states.
-    return not abs(high - low) > abs(high) * arb((1, -goal.bits - 2))
+    return not abs(high - low) > abs(high) * power_of_two(-goal.bits - 2)

@@ -183,7 +183,7 @@ class Passage(TimeLaw):
 
         if curve is Curve.CDF:
             return Observable(lambda n: fmpq(n == target), size, ONE)
-        return Observable(lambda n: rate * (n == target + 1), size, rate)
+        return Observable(lambda n: rate if n == target + 1 else ZERO, size, rate)
 
     def quantile(self, p: Real) -> Plan:
         if not p:
@@ -292,14 +292,13 @@ class _PassageMixture(Windowed):
                 for each in (longer, cut.leaking())
             )
             excess = (whole - unpassed).abs_upper()
-        if not rate > 0 or not excess * ball(self.observable.scale) < level * power_of_two(
-            -_SPARE_BITS
-        ):
+        slack = excess * ball(self.observable.scale)
+        if not (rate > 0 and slack < level * power_of_two(-_SPARE_BITS)):
             return False
         try:
             self._fit(Window(cut.reflected(), arb(0)))
         except OutOfReach:
             return False
         self._decay = min(self._decay, rate)
-        self.fading_slack = excess * ball(self.observable.scale)
+        self.fading_slack = slack
         return True

@@ -66,7 +66,8 @@ def leap(steps: Steps, s: Number, d: Number, n: Number) -> tuple[Number, Number]
     while True:
         if count % 2:
             d, n = a * d + b * n, c * d + e * n
-        if not (count := count // 2):
+        count //= 2
+        if not count:
             return d, n
         cross, trace = b * c, a + e
         a, b, c, e = a * a + cross, b * trace, c * trace, e * e + cross
@@ -133,7 +134,13 @@ def top_pair(segment: Segment, steps: Steps) -> Callable[[Number], tuple[Number,
     """s ↦ (D, N) above a closed segment."""
     if segment.endless:
         return constant_tail(*steps[0], stable=segment.births[-1] < segment.deaths[-1])
-    return lambda s: (1 + 0 * s,) * 2
+    return no_return
+
+
+def no_return(s: Number) -> tuple[Number, Number]:
+    """(D, N) above a state from which no birth comes back: (1, 1), in the same kind of number."""
+    one = 1 + 0 * s
+    return one, one
 
 
 def passage_transform(segment: Segment, steps: Steps, start: int) -> Callable[[Number], Number]:
@@ -145,6 +152,7 @@ def passage_transform(segment: Segment, steps: Steps, start: int) -> Callable[[N
     def transform(s: Number) -> Number:
         at_start, n = to_start(s, *top(s))
         # Each L(k) is μ(k)·D(k + 1)/D(k), so their product telescopes.
-        return deaths * at_start / to_end(s, at_start, n)[0]
+        at_end, _ = to_end(s, at_start, n)
+        return deaths * at_start / at_end
 
     return transform

@@ -16,7 +16,7 @@ from exactq.laws.base import CountLaw, moments_from_series
 from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
 from exactq.queues.birth_death.open_chains import Drift, Fate, returning_fate, slower, squeeze
 from exactq.queues.birth_death.passage import Passage
-from exactq.queues.birth_death.recursion import Number, steps_of, telling_apart, variable
+from exactq.queues.birth_death.recursion import Number, no_return, steps_of, telling_apart, variable
 
 _CHEAP_TERMS = 200
 _TYPICAL_STATES = 64  # for the cost of a sum whose length is found as it runs
@@ -125,11 +125,8 @@ class Served(CountLaw):
 
         def cost(goal: Goal) -> float:
             states = min(end or math.inf, start + _TYPICAL_STATES) + 2
-            return (
-                operations(10 * states * n * n.bit_length(), goal.bits)
-                if n <= MAX_STATES
-                else math.inf
-            )
+            work = 10 * states * n * n.bit_length()
+            return operations(work, goal.bits) if n <= MAX_STATES else math.inf
 
         return [Method("formula", run, cost)]
 
@@ -155,7 +152,7 @@ class Served(CountLaw):
             segment = Segment(1, births, deaths, segment.top)
         steps, (*served, point) = steps_of(segment, size, *reversed(services), z)
         cost = one_minus_z(point)
-        d, n = _constant_tail(segment, *steps[0], cost) if segment.endless else (1 + 0 * cost,) * 2
+        d, n = _constant_tail(segment, *steps[0], cost) if segment.endless else no_return(cost)
         carried = d
         for state, (birth, death), service in watched(
             list(zip(reversed(segment.states), steps, served, strict=True)), 1

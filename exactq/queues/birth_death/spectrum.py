@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, arb
 
-from exactq.core.arithmetic import magnitude, working_precision
+from exactq.core.arithmetic import ROUGH_BITS, magnitude, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import watched
 from exactq.queues.birth_death.chains import Segment
@@ -57,7 +57,7 @@ def gap(segment: Segment, time: arb, enough: arb | None) -> arb:
     allowed = int(has_equilibrium(segment))
     if allowed == len(segment.births) and not segment.endless:
         return arb(0)
-    with working_precision(64 + time_bits(segment, time)):
+    with working_precision(ROUGH_BITS + time_bits(segment, time)):
         steps = real_steps(segment)
 
         def holds(exponent: arb) -> bool:
@@ -132,7 +132,8 @@ def rounding_guard(segment: Segment, time: arb, bits: int, retry: bool) -> int:
     steps = effort(segment)
     usual = min(2 * steps, (4 if retry else 1) * bits)
     events = time_bits(segment, time)
-    return segment.endless * events // 2 + max(usual, turning_loss(steps, events, bits))
+    in_the_tail = events // 2 if segment.endless else 0
+    return in_the_tail + max(usual, turning_loss(steps, events, bits))
 
 
 def turning_loss(steps: int, event_bits: int, bits: int) -> int:

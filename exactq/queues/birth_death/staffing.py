@@ -38,7 +38,7 @@ class Target(NamedTuple):
         return compare(measures[self.measure](), self.level) <= 0
 
     def is_perfect(self) -> bool:
-        return self.level == int(self.measure == "service_level")
+        return self.level == (1 if self.measure == "service_level" else 0)
 
 
 def least_servers(chain_with: Callable[[int], Chain], target: Target, *, has_room: bool) -> Plan:
@@ -69,9 +69,9 @@ def least_servers(chain_with: Callable[[int], Chain], target: Target, *, has_roo
     def run(goal: Goal) -> int:
         found = search()
         if found is None:
+            limit = "" if most is None else f" up to {most}"
             raise UndefinedError(
-                f"no number of servers{'' if most is None else f' up to {most}'} brings "
-                f"{target.measure} to {shown(target.level)}"
+                f"no number of servers{limit} brings {target.measure} to {shown(target.level)}"
             )
         return found
 

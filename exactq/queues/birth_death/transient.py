@@ -102,7 +102,7 @@ class Transient:
 
         def describe(goal: Goal, time: arb, span: int) -> Mixture:
             if chain.constant_from is not None:
-                tolerance = (goal.tolerance(size(time)) / 64).lower()
+                tolerance = observable.tolerance(goal, time)
                 segment = window(course, time * span, tolerance, finite=False).segment
                 if segment.endless:
                     return _DriftMixture(segment, start, power, tolerance, goal, time)
@@ -133,7 +133,7 @@ def _growth(chain: Chain, power: int, cut: int, time: arb) -> arb:
     # New records come no faster than in a pure birth process with the rates base + slope·y,
     # whose mean is at most m = base·t·exp(slope·t) and whose variance is at most m·exp(slope·t).
     mean = base * time * factor
-    return (cut + 1 + mean) ** power + (power - 1) * mean * factor
+    return cut + 1 + mean if power == 1 else (cut + 1 + mean) ** 2 + mean * factor
 
 
 class _WeightMixture(Windowed):

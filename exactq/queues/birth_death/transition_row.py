@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from itertools import accumulate
 from operator import mul
+from typing import Protocol, TypeVar
 
 from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import (
+    ROUGH_BITS,
     exact_power_of_two,
     magnitude,
     plus_or_minus,
@@ -16,7 +19,7 @@ from exactq.core.arithmetic import (
     working_precision,
 )
 from exactq.core.exact import Real, ball
-from exactq.core.method import Goal, Method, OutOfReach, once_per_goal, operations
+from exactq.core.method import Goal, Method, Noted, OutOfReach, Value, once_per_goal, operations
 from exactq.laws.exponential_mixture import CURVE_SPAN, octave_of
 from exactq.numerics.contour import Rule, node_count, rule
 from exactq.queues.birth_death.balance import balance_sums, every_state
@@ -35,18 +38,25 @@ from exactq.queues.birth_death.spectrum import (
 _MAX_TERMS = 400_000  # states × nodes; more would fill the memory
 MAX_ROW_STATES = 4096
 _MAX_RETRY_BITS = 1024  # a point that is still short by then is better served alone
-ROW_SHARE = 64  # about how many points share a row
+_ROW_SHARE = 64  # about how many points share a row
+_SMALL_ENTRY_BITS = 24  # a row's error is absolute, and most of its entries are well below 1
+
+
+class _Costed(Protocol):
+    seconds: float
+
+
+Row = TypeVar("Row", bound=_Costed)
 
 
 def row_top(start: int, j: int) -> int:
-    """The last state of the row that holds j."""
-    return 1 << 2 * max(3, (max(start, j).bit_length() + 1) // 2)
+    """The last state of the row that holds j: the next power of 4, and at least 64."""
+    return max(64, 1 << 2 * math.ceil(max(start, j).bit_length() / 2))
 
 
 def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Method:
     """The contour for one state, which on a curve reads its value from a shared row."""
 
-    @once_per_goal
     def row(goal: Goal) -> _Row | None:
         if goal.shared is None or goal.shared.varying.isdisjoint({"j", "t"}):
             return None
@@ -54,19 +64,30 @@ def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Metho
             return None
         # Coarse steps in the states and in the bits let many points ask for the same row.
         top = row_top(start, j)
-        bits = 64 * math.ceil((goal.bits + 24) / 64)
-        key = "row", chain.key(), start, top, (octave := octave_of(t)), bits
+        bits = 64 * math.ceil((goal.bits + _SMALL_ENTRY_BITS) / 64)
+        octave = octave_of(t)
+        key = "row", chain.key(), start, top, octave, bits
         found = goal.reuse(key, lambda: _Row(chain, start, top, exact_power_of_two(octave), bits))
         return found if found.seconds < math.inf else None
 
-    def cost(goal: Goal) -> float:
-        found = row(goal)
-        return alone.cost(goal) if found is None else found.seconds / ROW_SHARE
+    return read_from_row(alone, row, lambda found: found.at(j, t))
 
-    return alone._replace(
-        run=lambda goal: alone.run(goal) if (found := row(goal)) is None else found.at(j, t),
-        cost=cost,
-    )
+
+def read_from_row(
+    alone: Method, shared: Callable[[Goal], Row | None], entry: Callable[[Row], arb]
+) -> Method:
+    """The method, which takes its entry of a shared row wherever the goal has one."""
+    shared = once_per_goal(shared)
+
+    def run(goal: Goal) -> Value | Noted:
+        row = shared(goal)
+        return alone.run(goal) if row is None else entry(row)
+
+    def cost(goal: Goal) -> float:
+        row = shared(goal)
+        return alone.cost(goal) if row is None else row.seconds / _ROW_SHARE
+
+    return alone._replace(run=run, cost=cost)
 
 
 class _Row:
@@ -88,13 +109,13 @@ class _Row:
         if not self.segment.is_irreducible():
             return
         self.top = min(top, self.segment.last)
-        with working_precision(64 + time_bits(self.segment, latest)):
+        with working_precision(ROUGH_BITS + time_bits(self.segment, latest)):
             size = max(weight.upper() for weight in self._balance()).sqrt() / tolerance
             self.decay = gap(self.segment, ball(first), size.log().upper() + 2)
             needed = max(magnitude(size * (-self.decay * first).exp()), 8)
         self.count = node_count(needed, CURVE_SPAN)
         turning = turning_loss(len(self.segment.births), time_bits(self.segment, latest), needed)
-        usual = rounding_guard(self.segment, latest, bits, False)
+        usual = rounding_guard(self.segment, latest, bits, retry=False)
         self.guard = max(usual, turning) + max(bits - needed, 0)
         work = self.count * len(self.segment.births)
         if work <= _MAX_TERMS:

@@ -6,6 +6,7 @@ from abc import abstractmethod
 
 from flint import arb
 
+from exactq.core.arithmetic import power_of_two
 from exactq.core.exact import ball
 from exactq.core.method import Goal, OutOfReach
 from exactq.laws.exponential_mixture import Mixture
@@ -14,7 +15,9 @@ from exactq.queues.birth_death.cutting import Course, Window, whole_window, wind
 from exactq.queues.birth_death.forward_methods import Observable
 from exactq.queues.birth_death.spectrum import effort, gap, rounding_guard, shift_guard, time_bits
 
+_OPERATIONS_PER_NODE = 30
 _OPERATIONS_PER_STATE = 6.0
+_SLOWEST_MODE_BITS = 10  # for the slowest mode being only a part of the value
 
 
 class Windowed(Mixture):
@@ -28,7 +31,7 @@ class Windowed(Mixture):
         self.course, self.observable = course, observable
         self._goal, self._time = goal, time
         latest = time * span
-        self.tolerance = level = (goal.tolerance(observable.size(time)) / 64).lower()
+        self.tolerance = level = observable.tolerance(goal, time)
         uncut = whole_window(course) if goal.retry else None
         self._fit(uncut or self._window(latest, level))
         if goal.width is None and self.vanishes():
@@ -36,7 +39,7 @@ class Windowed(Mixture):
             if self._decay > 0 and not self.slack.is_zero():
                 self.widen(latest, level * self._fading(latest))
             self.tolerance = level * self._fading(time)
-        self.node_operations = 30 + _OPERATIONS_PER_STATE * effort(self.segment)
+        self.node_operations = _OPERATIONS_PER_NODE + _OPERATIONS_PER_STATE * effort(self.segment)
         self.subtracts_rates = self.segment.endless or not self._decay.is_zero()
         self.guard_bits = rounding_guard(self.segment, latest, goal.bits, goal.retry)
         self.guard_bits += shift_guard(self.segment, self._decay)
@@ -77,6 +80,7 @@ class Windowed(Mixture):
     def _fading(self, time: arb) -> arb:
         """A guess at the share of the value that is left at the time."""
         # The edge of a continuous spectrum adds a power of the time: −3/2, or −1/2 at ρ = 1.
-        halves = (3 if self._decay > 0 else 1) * self.segment.endless
-        spare = halves * time_bits(self.segment, time) // 2 + (10 if self._decay > 0 else 0)
-        return (-self._decay * time).exp().lower() * arb((1, -spare))
+        halves, spare = (3, _SLOWEST_MODE_BITS) if self._decay > 0 else (1, 0)
+        if self.segment.endless:
+            spare += halves * time_bits(self.segment, time) // 2
+        return (-self._decay * time).exp().lower() * power_of_two(-spare)

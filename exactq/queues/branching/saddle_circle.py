@@ -13,7 +13,15 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import dyadic, magnitude, plus_or_minus, rough, working_precision
+from exactq.core.arithmetic import (
+    NATS_PER_BIT,
+    ROUGH_BITS,
+    dyadic,
+    magnitude,
+    plus_or_minus,
+    rough,
+    working_precision,
+)
 from exactq.core.exact import ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
@@ -23,6 +31,9 @@ from exactq.queues.branching.offspring import ClosedForm
 SETUP_SECONDS = 2e-3
 _MAX_NODES = 400_000
 _MAX_SHIFTS = 64
+_SPARE_BITS = 16  # for the coefficient being smaller than the integrand's peak
+_NODES_PER_BIT = 4
+_OPERATIONS_PER_NODE = 150  # without g
 
 
 class Factor(NamedTuple):
@@ -39,7 +50,8 @@ ONE = Factor(lambda w: acb(1), lambda radius: arb(1))
 
 def cost(n: int, bits: int, factor: Factor) -> float:
     bits += 2 * n.bit_length() + factor.lost_bits
-    return SETUP_SECONDS + operations(bits * (600 + 6 * factor.operations), 2 * bits)
+    per_bit = _NODES_PER_BIT * _OPERATIONS_PER_NODE + 6 * factor.operations
+    return SETUP_SECONDS + operations(bits * per_bit, 2 * bits)
 
 
 class Coefficient:
@@ -53,17 +65,19 @@ class Coefficient:
         usual, nats = cost(self.n, bits, self.g), self._nats(bits)
         if self.law.shape is None or rough(ball(self.law.shape)) * self.n > nats:
             return usual
-        with working_precision(64 + self._size_bits()):
-            step = self._geometry(nats)[1]
+        with working_precision(ROUGH_BITS + self._size_bits()):
+            _, step = self._geometry(nats)
             # |A|^n is about (angle/step)^−(n·shape), and the nodes are step/nats apart.
             angle = step * (nats / (ball(self.law.shape) * self.n)).exp()
             nodes = rough(nats * angle.min(arb.pi()) / (2 * arb.pi() * step))
         if not nodes < _MAX_NODES:
             return math.inf
-        return max(usual, operations(nodes * (150 + 6 * self.g.operations), 2 * bits))
+        return max(
+            usual, operations(nodes * (_OPERATIONS_PER_NODE + 6 * self.g.operations), 2 * bits)
+        )
 
     def _nats(self, bits: int) -> float:
-        return 0.7 * (bits + 16 + 2 * self.n.bit_length())
+        return NATS_PER_BIT * (bits + _SPARE_BITS + 2 * self.n.bit_length())
 
     def _size_bits(self) -> int:
         sizes = [self.law.load, self.law.shape or fmpq(1), 1 - self.law.feedback]
@@ -76,14 +90,15 @@ class Coefficient:
             saddle, step = self._geometry(nats)
             radii = [(saddle * (k * step).exp()).mid() for k in (-1, 0, 1)]
             for _ in range(_MAX_SHIFTS):
-                if (encloses := self._side(radii[0], radii[2])) is not None:
+                inner, middle, outer = radii
+                encloses = self._side(inner, outer)
+                if encloses is not None:
                     tolerance = self._size(saddle) * self.g.bound(saddle) * arb(-nats).exp()
                     if encloses:
                         tolerance *= self._value(saddle)[0] / saddle
-                    return self.rule(
-                        radii, self._nodes(radii, tolerance), tolerance.mid()
-                    ), encloses
-                radii = [(radii[0] * (-step).exp()).mid(), *radii[:2]]
+                    nodes = self._nodes(radii, tolerance)
+                    return self.rule(radii, nodes, tolerance.mid()), encloses
+                radii = [(inner * (-step).exp()).mid(), inner, middle]
         raise OutOfReach("no circle clear of the poles was found")
 
     def _geometry(self, nats: float) -> tuple[arb, arb]:
@@ -98,6 +113,7 @@ class Coefficient:
         return saddle.mid(), step.mid()
 
     def _value(self, radius: arb) -> tuple[arb, arb]:
+        """A(w) and w·A′(w) at w = radius, or NaN past the singularity of A."""
         if not 1 + self.law.odds() * (1 - radius) > 0:
             return arb.nan(), arb.nan()
         value, slope = self.law.with_slope(acb(radius))

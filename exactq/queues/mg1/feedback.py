@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import Scalar, between, magnitude, plus_or_minus, rough
+from exactq.core.arithmetic import NATS_PER_BIT, Scalar, between, magnitude, plus_or_minus, rough
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint, watched
 from exactq.core.method import (
@@ -118,7 +118,7 @@ class _Total(CustomerTime):
 
         def cost(goal: Goal) -> float:
             bits = goal.bits + _SPARE_BITS
-            visits = 1.4 * bits / max(-rough(ball(feedback).log()), 1e-150) + 1
+            visits = 2 * NATS_PER_BIT * bits / max(-rough(ball(feedback).log()), 1e-150) + 1
             nodes = nodes_that_matter(rough(scalar(events)), bits)
             return operations(nodes * visits * 8, 2 * bits)
 
@@ -205,7 +205,7 @@ class _Total(CustomerTime):
 
         own = blank()
         for a, b in places:
-            timed = own[a - 1][b] * int(self._with_service)
+            timed = own[a - 1][b] if self._with_service else fmpq(0)
             own[a][b] = (timed + arrivals * own[a][b - 1]) / services + int(a == b == 0)
         tables = [own]
         for _ in watched(range(order), 1):

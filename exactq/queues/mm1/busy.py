@@ -16,6 +16,7 @@ from exactq.core.method import (
     deferred,
     degenerate,
     formula,
+    method_named,
     operations,
     scalars,
 )
@@ -30,6 +31,7 @@ from exactq.queues.mm1 import le_ny
 from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from
 
 _ONE = arb(1)
+_REFLECTION_SECONDS = 300e-6  # its least cost, so that a quick contour spares the estimate
 
 
 class BusyPeriod(Passage):
@@ -78,10 +80,14 @@ class BusyPeriod(Passage):
                 "reflection",
                 lambda goal: _by_reflection(curve, walk, start, t),
                 lambda goal: walk.sums_cost(t, start, goal),
-                least_cost=300e-6,
+                least_cost=_REFLECTION_SECONDS,
             ),
             deferred("series", lambda: le_ny.series(curve, walk, start, t), RARELY_CHEAPEST),
-            deferred("uniformization", lambda: engine(curve, t)[1], RARELY_CHEAPEST),
+            deferred(
+                "uniformization",
+                lambda: method_named(engine(curve, t), "uniformization"),
+                RARELY_CHEAPEST,
+            ),
         ]
 
 
@@ -89,8 +95,9 @@ def _erlang(curve: Curve, start: int, rate: arb, time: arb) -> arb:
     """With no arrivals, the busy period is `start` services."""
     if curve is Curve.PDF:
         return rate * poisson_pmf(rate * time, start - 1)
-    ends = (start, None) if curve is Curve.CDF else (0, start - 1)
-    return poisson_between(rate * time, *ends)
+    if curve is Curve.CDF:
+        return poisson_between(rate * time, start)
+    return poisson_between(rate * time, 0, start - 1)
 
 
 def _by_reflection(curve: Curve, walk: Walk, start: int, t: Real) -> arb | Near:
@@ -136,7 +143,7 @@ class _BusyMixture(Mixture):
         return 1 - chance + chance * lasting / (1 + self.decay() * time)
 
     def _chance_to_end(self) -> Scalar:
-        """A ball is found again, since the precision has risen."""
+        """The chance to end. Unless it is exact, it is computed anew at the present precision."""
         is_exact = isinstance(self._chance, fmpq)
         return self._chance if is_exact else self.walk.chance_to_fall(self.start)
 
@@ -162,7 +169,7 @@ class _BusyMixture(Mixture):
             offset = acb(middle - 2 * slow)
             return lambda nodes: [
                 weight / (z + offset + root * (z + width).sqrt())
-                for z, root, weight in zip(*nodes[:3], strict=True)
+                for z, root, weight in zip(nodes.points, nodes.roots, nodes.weights, strict=True)
             ]
         top, offset, shift = acb(2 * fast), acb(middle), acb(self.decay() * scale)
 

@@ -21,6 +21,8 @@ from exactq.numerics.uniformization import uniformized_steps
 from exactq.queues.birth_death.passage import Curve
 from exactq.queues.mm1.walk import Walk
 
+_TERM_SECONDS = 80e-6  # what mpmath's intervals cost for one term, at any precision
+
 
 class PassageTerms:
     """cat(0), cat(1), … and their running sums. They do not depend on t, so a curve shares them."""
@@ -36,6 +38,13 @@ class PassageTerms:
             self.terms.append(self.terms[-1] * self._ratio(len(self.terms) - 1))
             self.sums.append(self.sums[-1] + self.terms[-1])
         return self.terms[k], self.sums[k]
+
+    def within(self, events: int) -> Interval:
+        """The probability that the passage takes at most this many events."""
+        if events < self.start:
+            return 0
+        _, so_far = self.at((events - self.start) // 2)
+        return so_far
 
     def _ratio(self, k: int) -> Interval:
         events = 2 * k + self.start
@@ -56,7 +65,7 @@ def series_precision(events: Real) -> working_precision:
 
 
 def series_seconds(terms: float, goal: Goal) -> float:
-    return terms * (80e-6 + operations(30, goal.bits))
+    return terms * (_TERM_SECONDS + operations(30, goal.bits))
 
 
 def series(curve: Curve, walk: Walk, start: int, t: Real) -> Method:
@@ -116,10 +125,9 @@ def _sum(curve: Curve, walk: Walk, start: int, t: Real, goal: Goal) -> Noted:
     details: dict[str, int | str] = (
         {"expression": "(4)", "K": n} if uses_4 else {"expression": "(6)", "R": k}
     )
-    value: Value
     if curve is Curve.PDF:
         return Noted(as_arb(pace * (density + up_to(rest_4 if uses_4 else rest_6))), details)
-    value = (
+    value: Value = (
         as_arb(by_4 + up_to(rest_4)) if uses_4 else Near(limit, -as_arb(by_6 + up_to(rest_6)), -1)
     )
     return Noted(value if curve is Curve.CDF else complement(value), details)

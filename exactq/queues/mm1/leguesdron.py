@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from flint import arb, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, rough, square_root
+from exactq.core.arithmetic import Scalar, power_of_two, rough, square_root
 from exactq.core.errors import UndefinedError
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint, watched
@@ -109,7 +109,8 @@ def series(walk: Walk, t: Real, i: int, states: range, *, complement: bool = Fal
             share = goal._replace(width=goal.width and goal.width / (4 * len(states)))
             parts = [_transition(walk, t, i, j, share) for j in states]
             total = as_arb(sum(value for value, _ in parts))
-        expression = "(15)" if i else "(13)" if states[-1] else "(14)"
+        from_empty = "(13)" if states[-1] else "(14)"
+        expression = "(15)" if i else from_empty
         details: dict[str, int | str] = {"expression": expression, "N": max(n for _, n in parts)}
         return Noted(1 - total if complement else total, details)
 
@@ -145,7 +146,7 @@ def _from_empty(walk: Walk, t: Real, j: int, goal: Goal, factor: Interval) -> tu
     while True:
         n = poisson.n
         if n >= j:
-            entry = reached.at((n - j) // 2)[1] - (passed.at((n - j - 1) // 2)[1] if n > j else 0)
+            entry = reached.within(n) - passed.within(n)
             total += poisson.weight * entry
         if is_checked(n) and poisson.may_stop(loosest):
             rest = poisson.rest()  # each later entry is at most 1
@@ -160,7 +161,7 @@ def _bessel(walk: Walk, t: Real, order: int, goal: Goal) -> Interval:
     term, total, m = exp_minus(interval(walk.pace * t)), interval(0), 0
     for k in watched(range(1, order + 1)):
         term = term * up / k
-    one, share = interval(1), interval(arb((1, -goal.bits - 8)))
+    one, share = interval(1), interval(power_of_two(-goal.bits - 8))
     while True:
         checkpoint()
         total += term

@@ -11,7 +11,7 @@ from flint import acb, arb
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, key_of, scalar
 from exactq.core.limits import MAX_STATES
-from exactq.core.method import Goal, Method, Plan, deferred, degenerate
+from exactq.core.method import Goal, Method, Plan, deferred, degenerate, method_named
 from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
@@ -71,14 +71,16 @@ class QueueLength(Transient):
     def _uniformization(self, engine: Callable[[int], Plan], j: int) -> Method:
         if abs(j - self.start) >= MAX_STATES:
             return Method("uniformization", lambda goal: arb.nan(), lambda goal: math.inf)
-        return engine(j)[1]
+        return method_named(engine(j), "uniformization")
 
 
 def _draining(event: Event, services: arb, i: int, j: int) -> arb:
     """With no arrivals, a Poisson number of the i customers has left, or all of them."""
     if event is Event.AT:
         return poisson_between(services, i - j, i - j if j else None)
-    return poisson_between(services, *((i - j, None) if event is Event.UP_TO else (0, i - j - 1)))
+    if event is Event.UP_TO:
+        return poisson_between(services, i - j)
+    return poisson_between(services, 0, i - j - 1)
 
 
 def _by_reflection(event: Event, up: arb, down: arb, i: int, j: int) -> arb:

@@ -19,13 +19,14 @@ from exactq.queues.mm1.served import ends_after, ends_with
 from exactq.queues.mm1.walk import Walk
 
 _NEWTON_STEPS = 8  # about how many it takes
+_ZERO_TERMS: Plan = (Method("root", lambda goal: 0, stands_in=True),)
 
 
 def truncation_k(walk: Walk, t: Real, tolerance: Real) -> Plan:
     """The least K with h·P(more than K events by t) ≤ tolerance."""
     level = tolerance * walk.up / walk.down if walk.up > walk.down else tolerance
     if not t or level >= 1:
-        return [Method("root", lambda goal: 0, stands_in=True)]
+        return _ZERO_TERMS
     events, bits = rough(ball(walk.pace * t)), max(-magnitude(ball(level)), 1)
 
     def run(goal: Goal) -> int | arb:
@@ -63,7 +64,7 @@ def truncation_r(walk: Walk, tolerance: Real) -> Plan:
                 fall = -(-arb(ends_with(walk, 1, r + 2) / rest)).log1p()
                 r += _steps(arb(rest / allowed).log() / fall)
 
-    return [Method("root", run)] if walk.up else [Method("root", lambda goal: 0, stands_in=True)]
+    return [Method("root", run)] if walk.up else _ZERO_TERMS
 
 
 def _steps(estimate: Scalar) -> int:

@@ -13,6 +13,8 @@ from exactq.numerics.discrete import skellam_centre, window
 from exactq.queues.birth_death.chains import ONE
 
 RARELY_CHEAPEST = 0.2  # seconds: the least cost of a method that is mostly here to cross-check
+_SETUP_SECONDS = 100e-6
+_OPERATIONS_PER_TERM = 20
 
 
 class Walk(NamedTuple):
@@ -45,7 +47,7 @@ class Walk(NamedTuple):
         up, down = map(rough, self.means(ball(t)))
         centre = skellam_centre(up, down, distance)
         steps = window(centre, goal.bits) + window(min(centre + distance, max(up, down)), goal.bits)
-        return 100e-6 + operations(20 * steps, goal.bits)
+        return _SETUP_SECONDS + operations(_OPERATIONS_PER_TERM * steps, goal.bits)
 
 
 def power(base: Real, exponent: int) -> Scalar:
