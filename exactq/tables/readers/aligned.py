@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from exactq.tables.readers.blocks import is_wrapped, read_block, section_row
+from exactq.tables.readers.blocks import AlignedBlock, is_wrapped, read_block, section_row
 from exactq.tables.readers.columns import strips
 from exactq.tables.readers.data_frames import Grid, as_vector
 from exactq.tables.readers.pairs import R_NAME, as_records, listed_pair, pairs_in
@@ -64,7 +64,8 @@ class _Finder:
             if self.is_data[index]:
                 end = self._end_of_run(index)
                 self._add_run(list(self.lines[index:end]))
-                self._carried *= bool(self.pending)
+                if not self.pending:
+                    self._carried = 0
             elif (end := self._end_of_pairs(index)) > index:
                 self._add_pairs(index, end)
             else:
@@ -153,11 +154,11 @@ class _Finder:
             return
         block = read_block(self.pending, run)
         last = self.tables[-1] if self.tables else None
-        if last and block and block[0] and _only_interrupts(block[1], last.grid):
-            words = [line for line in self.pending[-block[0] :] if line.words]
+        if last and block and block.taken and _only_interrupts(block.grid, last.grid):
+            words = [line for line in self.pending[-block.taken :] if line.words]
             if len(words) == 1 and not words[0].is_spaced():
                 block = read_block([], run)
-        if last and not (block and block[1].header) and self._continues(last, run, block):
+        if last and not (block and block.grid.header) and self._continues(last, run, block):
             self.pending = []
             return
         if block is None:
@@ -177,28 +178,26 @@ class _Finder:
         if not (last and last.separator == ALIGNED and last.grid.join(grid)):
             self.tables.append(_Table(ALIGNED, grid, run, above))
 
-    def _continues(self, last: _Table, run: list[Line], block: tuple[int, Grid] | None) -> bool:
+    def _continues(self, last: _Table, run: list[Line], block: AlignedBlock | None) -> bool:
         """Add rows that have no header to the table before them, if they can be its rows."""
         asides = [line for line in self.pending if line.words]
+        if any(CAPTION.match(line.text) for line in asides):
+            return False
         if last.separator == PASTED:
             # A formula that looked like a row must not swallow an aligned table below it.
-            is_other = asides and block and run[0].is_spaced() and len(block[1].body) > 2
-            if block and is_other and block[1].width != len(last.grid.body[-1].fields):
-                return False
-            if any(CAPTION.match(line.text) for line in asides):
+            is_other = asides and block and run[0].is_spaced() and len(block.grid.body) > 2
+            if block and is_other and block.grid.width != len(last.grid.body[-1].fields):
                 return False
             last.grid.body += _pasted([*self.pending, *run])
             return True
         if last.separator != ALIGNED or len(asides) > _MOST_ASIDES:
             return False
-        if any(CAPTION.match(line.text) for line in asides):
-            return False
         context = last.run[-40:]
         both = read_block(last.above, [*last.run[:3], *context[3:], *run]) if last.run else None
-        if both and both[1].width == last.grid.width and both[1].body[0].line < run[0].number:
-            rows = [row for row in both[1].body if row.line >= run[0].number]
-        elif block and block[1].width == last.grid.width:
-            rows = block[1].body
+        if both and both.grid.width == last.grid.width and both.grid.body[0].line < run[0].number:
+            rows = [row for row in both.grid.body if row.line >= run[0].number]
+        elif block and block.grid.width == last.grid.width:
+            rows = block.grid.body
         elif all(len(line.words) in (0, last.grid.width) for line in run):
             rows = _pasted(run)
         else:

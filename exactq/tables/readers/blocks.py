@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from exactq.tables.readers.columns import (
     Column,
@@ -90,11 +91,13 @@ def _names(line: Line) -> int:
     )
 
 
-def read_block(above: Sequence[Line], run: Sequence[Line]) -> tuple[int, Grid] | None:
-    """The table of a run of data, and how many of the lines above it belong to its header.
+class AlignedBlock(NamedTuple):
+    taken: int  # how many of the lines above its data belong to its header
+    grid: Grid
 
-    None if the lines are not aligned.
-    """
+
+def read_block(above: Sequence[Line], run: Sequence[Line]) -> AlignedBlock | None:
+    """The table of a run of data, or None if the lines are not aligned."""
     numeric = numeric_header(run)
     body = _with_labels_joined([line for line in run[numeric:] if line.words])
     sample = strips(body[:_SAMPLE])
@@ -122,7 +125,7 @@ def read_block(above: Sequence[Line], run: Sequence[Line]) -> tuple[int, Grid] |
     starts = [columns[1].extent[0], *(line.words[0].left for line in levels[:1])]
     is_tight = min(starts) - columns[0].extent[1] < WIDE_GAP
     has_types = any(map(_gives_types, above[-2:]))
-    return taken, Grid(top, rows, counts_from_one=is_tight or has_types)
+    return AlignedBlock(taken, Grid(top, rows, counts_from_one=is_tight or has_types))
 
 
 def _cell_count(line: Line) -> int:

@@ -120,4 +120,4 @@ def _is_ellipsis(row: Row) -> bool:
 
 
 def _texts(rows: Sequence[Row]) -> list[list[str]]:
-    return [[field.text for field in row.fields] for row in rows]
+    return [row.texts() for row in rows]

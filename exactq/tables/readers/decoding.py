@@ -41,12 +41,21 @@ def lines(text: str) -> Iterator[tuple[int, int, str]]:
     for match in _LINE.finditer(text, 1 if text.startswith("\ufeff") else 0):
         if match[0]:
             yield number, match.start(), match[1]
-        number += not match[0].endswith("\f")
+        if not match[0].endswith("\f"):
+            number += 1
 
 
 def line_ends(text: str, start: int = 0, end: int | None = None) -> int:
     pairs = text.count("\r\n", start, end)
     return text.count("\n", start, end) + text.count("\r", start, end) - pairs
+
+
+def numbered_matches(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, re.Match[str]]]:
+    """Each match, after the number of the line on which it starts."""
+    line, counted = 1, 0
+    for match in pattern.finditer(text):
+        line, counted = line + line_ends(text, counted, match.start()), match.start()
+        yield line, match
 
 
 def _detected(data: bytes) -> str:

@@ -33,7 +33,7 @@ def script(kind: str, text: str) -> str:
     if not kind or not text.strip():
         return text
     command = "_" if kind == LOWERED else r"\textsuperscript"
-    return f"{command}{{{text.strip()}}}" + " " * text.endswith(" ")
+    return f"{command}{{{text.strip()}}}" + (" " if text.endswith(" ") else "")
 
 
 def with_scripts(runs: Iterable[tuple[str, str]]) -> str:
@@ -62,9 +62,8 @@ def child(element: Element | None, *names: str) -> Element | None:
 
 def from_mathml(math: Element) -> str:
     for element in math.iter():
-        if name_of(element) == "annotation" and (element.get("encoding") or "").lower().endswith(
-            "tex"
-        ):
+        is_tex = (element.get("encoding") or "").lower().endswith("tex")
+        if is_tex and name_of(element) == "annotation":
             return "".join(element.itertext())
     return math.get("alttext") or _mathml(math).translate(_INVISIBLE_OPERATORS)
 

@@ -162,7 +162,8 @@ class _Recorder(PDFTextDevice):
             return
         outlines: list[list[tuple[float, float]]] = [[]]
         for step in path:
-            outlines += [[]] * (step[0] == "m")
+            if step[0] == "m":
+                outlines.append([])
             if len(step) == 3 and self.ctm:
                 outlines[-1].append(apply_matrix_pt(self.ctm, step[1:]))
         for points in filter(None, outlines):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from exactq.core.errors import InputError
 from exactq.tables.markup import plain
-from exactq.tables.readers.decoding import line_ends, lines
+from exactq.tables.readers.decoding import line_ends, lines, numbered_matches
 from exactq.tables.readers.macros import expanded, macros_in
 from exactq.tables.sheet import (
     MAX_COLUMNS,
@@ -91,9 +91,10 @@ def read_latex(text: str) -> list[Sheet]:
 
 def _without_disabled(code: str) -> str:
     pieces, position = [], 0
-    while (start := _DISABLED.search(code, position)) and (
-        end := _ENABLED.search(code, start.end())
-    ):
+    while start := _DISABLED.search(code, position):
+        end = _ENABLED.search(code, start.end())
+        if end is None:
+            break
         hidden = code[start.start() : end.end()]
         pieces += [code[position : start.start()], re.sub(r"[^\r\n]", " ", hidden)]
         position = end.end()
@@ -102,10 +103,8 @@ def _without_disabled(code: str) -> str:
 
 def _captions(code: str) -> Iterator[tuple[int, Row]]:
     """Each as a comment that sets nothing, since it may be under its table or over it."""
-    line, counted = 1, 0
-    for match in _CAPTION.finditer(code):
-        line, counted = line + line_ends(code, counted, match.start()), match.start()
-        yield counted, comment(f"The caption: {plain(match[1])}", line)
+    for line, match in numbered_matches(_CAPTION, code):
+        yield match.start(), comment(f"The caption: {plain(match[1])}", line)
 
 
 def _decimal_columns(specification: str) -> dict[int, str]:
@@ -165,9 +164,7 @@ class _Scanner:
             if token["edge"] == "end" and depth <= 0:
                 end = token.start()
                 break
-            depth += (token[0] == "{" or token["edge"] == "begin") - (
-                token[0] == "}" or token["edge"] == "end"
-            )
+            depth += {"{": 1, "begin": 1, "}": -1, "end": -1}.get(token["edge"] or token[0], 0)
             if depth <= 0 and (token[0] == "&" or token["row"]):
                 spans.append((start, token.start()))
                 start = token.end()
@@ -194,8 +191,9 @@ class _Scanner:
 
     def _line(self, offset: int) -> int:
         counted, line = self._counted
-        self._counted = offset, line + line_ends(self.code, counted, offset)
-        return self._counted[1]
+        line += line_ends(self.code, counted, offset)
+        self._counted = offset, line
+        return line
 
 
 def _fill_column(grid: list[list[Field]], row: int, column: int, height: int) -> None:

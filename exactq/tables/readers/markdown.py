@@ -56,6 +56,11 @@ def read_document(text: str, first_line: int = 1, count: FieldCount | None = Non
     return sheets + read_aligned(loose)[0]
 
 
+def web_blocks(text: str, count: FieldCount) -> list[Block]:
+    """The blocks of a web page, whose preformatted text may hold tables too."""
+    return WebPage(lambda text, line: read_document(text, line, count), count).blocks(text)
+
+
 def with_typed_tables(blocks: Sequence[Block], count: FieldCount) -> Iterator[Block]:
     """The blocks of an office document, in whose paragraphs a table may have been typed."""
     for is_table, group in groupby(blocks, lambda block: isinstance(block, Sheet)):
@@ -68,7 +73,8 @@ def with_typed_tables(blocks: Sequence[Block], count: FieldCount) -> Iterator[Bl
             if rows and sheet.separator != PASTED:
                 yield from (each for each in prose if each.line < rows[0].line)
                 yield replace(sheet, rows=rows)
-                run = list(prose := [each for each in prose if each.line > rows[-1].line])
+                prose = [each for each in prose if each.line > rows[-1].line]
+                run = list(prose)
         yield from run
 
 

@@ -11,9 +11,8 @@ from typing import Any
 
 from exactq.core.errors import InputError
 from exactq.tables.readers.latex import is_latex, read_latex
-from exactq.tables.readers.markdown import read_document
+from exactq.tables.readers.markdown import read_document, web_blocks
 from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
-from exactq.tables.readers.web import WebPage
 from exactq.tables.sheet import Sheet
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -76,7 +75,7 @@ def _blocks(cell: dict[str, Any], count: FieldCount) -> Iterator[Block]:
 
 def _output(form: str, text: str, count: FieldCount) -> list[Block]:
     if form == "text/html":
-        return WebPage(lambda text, line: read_document(text, line, count), count).blocks(text)
+        return web_blocks(text, count)
     if form == "text/latex":
         sheets = read_latex(text) if is_latex(text) else []
         count.add(sum(len(row.fields) for sheet in sheets for row in sheet.rows))

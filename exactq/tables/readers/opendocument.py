@@ -181,7 +181,7 @@ def _number(field: Field, value: Decimal) -> Field:
     for digits in sorted(readings, key=lambda each: -len(each.partition(".")[2])):
         if digits.count(".") > 1 or re.search("[0-9]/[0-9]", field.text):
             continue
-        text = "-" * (value < 0) + digits + (match["exponent"] or "")
+        text = ("-" if value < 0 else "") + digits + (match["exponent"] or "")
         unit = Decimal(1).scaleb(int(Decimal(text).as_tuple().exponent))
         if percent and abs(Decimal(text) - 100 * value) <= unit:
             return Field(text + percent, field.line, stored=stored)

@@ -87,7 +87,8 @@ def introduced(blocks: Iterable[Block]) -> list[Sheet]:
     taken = -1
     for index, block in enumerate(found):
         if isinstance(block, Paragraph):
-            prose += [block] * (index != taken)
+            if index != taken:
+                prose.append(block)
             continue
         prose = _introduction(prose)
         caption = found[index + 1] if index + 1 < len(found) else None

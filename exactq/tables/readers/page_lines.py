@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from exactq.tables.readers.equations import script
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.readers.placed_words import WIDE_GAP, Extent, Line, line_of
 from exactq.tables.readers.ruled import strokes, with_rows_levelled
 from exactq.tables.readers.text_pieces import CHARACTER, Glyph, Piece, Rule, Wall
@@ -16,6 +17,7 @@ from exactq.tables.readers.text_pieces import CHARACTER, Glyph, Piece, Rule, Wal
 _SPACE = 0.14  # a thin space is 0.17
 _THIN_SPACE = 0.2  # an equation editor leaves one after a decimal mark
 _SAME_LINE = 0.3
+_SAME_BAND = 1.7
 _NEW_PARAGRAPH = 1.45  # times the usual distance between lines
 
 _BEFORE_DECIMALS = re.compile("[0-9][.,][0-9]")
@@ -25,12 +27,8 @@ def lines_of(
     pieces: Sequence[Piece], rules: Sequence[Rule], walls: Sequence[Wall], first_line: int
 ) -> list[Line]:
     """The lines from top to bottom, with a blank one wherever the spacing is unusually wide."""
-    levels: list[list[Piece]] = []
-    for piece in sorted(with_rows_levelled(pieces, rules), key=lambda piece: -piece.base):
-        if levels and levels[-1][0].base - piece.base < _SAME_LINE * piece.size:
-            levels[-1].append(piece)
-        else:
-            levels.append([piece])
+    downward = sorted(with_rows_levelled(pieces, rules), key=lambda piece: -piece.base)
+    levels = grouped(downward, lambda level, p: level[0].base - p.base < _SAME_LINE * p.size)
     if not levels:
         return []
     levels = _with_neighbours_joined(levels)
@@ -48,8 +46,10 @@ def lines_of(
         line = _line(number, [glyph for piece in level for glyph in piece.glyphs], unit)
         if index:
             usual = max(min(steps[max(index - 3, 0) : index + 2]), 1.15 * size)
-            slack = size * (1 if drawn else 0.7 if line.is_spaced() or lines[-1].is_spaced() else 0)
-            lines += [Line(number)] * (steps[index - 1] > _NEW_PARAGRAPH * usual + slack)
+            between_rows = 0.7 * size if line.is_spaced() or lines[-1].is_spaced() else 0
+            slack = size if drawn else between_rows
+            if steps[index - 1] > _NEW_PARAGRAPH * usual + slack:
+                lines.append(Line(number))
         lines += [Line(number, rules=extents) for extents in _strokes(drawn, unit)]
         crossing = {w.place / unit for w in walls[:5000] if w.low < bases[index] < w.high}
         lines.append(line._replace(boxes=list(pairwise(sorted(crossing)))))
@@ -87,7 +87,9 @@ def _line(number: int, glyphs: Sequence[Glyph], unit: float) -> Line:
             run = [run[0]._replace(text=whole, right=max(glyph.right for glyph in run))]
         for glyph in run:
             gap = 0.0 if end is None or kind else glyph.left - end
-            spaces = 2 if gap > WIDE_GAP * unit else 1 if gap > _SPACE * glyph.size else 0
+            spaces = 1 if gap > _SPACE * glyph.size else 0
+            if gap > WIDE_GAP * unit:
+                spaces = 2
             if gap < _THIN_SPACE * glyph.size and _BEFORE_DECIMALS.search(text[-2:] + glyph.text):
                 spaces = 0
             # `$` and `~` would be taken for TeX.
@@ -142,12 +144,8 @@ def _gutter(pieces: Sequence[Piece]) -> float | None:
 
 def _bands(pieces: Sequence[Piece]) -> list[list[Piece]]:
     """The parts between the strips of white that cross the whole page."""
-    bands: list[list[Piece]] = []
-    for piece in sorted(pieces, key=lambda piece: -piece.base):
-        if not bands or bands[-1][-1].base - piece.base > 1.7 * piece.size:
-            bands.append([])
-        bands[-1].append(piece)
-    return bands
+    downward = sorted(pieces, key=lambda piece: -piece.base)
+    return grouped(downward, lambda band, p: band[-1].base - p.base <= _SAME_BAND * p.size)
 
 
 def _runs_across(band: Sequence[Piece], gutter: float, rules: Sequence[float]) -> bool:
@@ -160,5 +158,6 @@ def _runs_across(band: Sequence[Piece], gutter: float, rules: Sequence[float]) -
     top, bottom = band[0].base + 2 * band[0].size, band[-1].base - band[-1].size
     if any(bottom < base < top for base in rules):
         return True
-    sides = [{round(p.base) for p in band if (p.left < gutter) == is_left} for is_left in (0, 1)]
-    return not prose and 5 * len(sides[0] & sides[1]) >= 4 * len(sides[0] | sides[1])
+    left = {round(piece.base) for piece in band if piece.left < gutter}
+    right = {round(piece.base) for piece in band if piece.left >= gutter}
+    return not prose and 5 * len(left & right) >= 4 * len(left | right)

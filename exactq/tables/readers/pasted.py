@@ -10,6 +10,7 @@ from exactq.core.errors import InputError
 from exactq.tables.markup import plain
 from exactq.tables.printed import Notation, is_number, read_printed
 from exactq.tables.readers.decoding import lines
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.sheet import (
     MAX_COLUMNS,
     MAX_FIELDS,
@@ -71,14 +72,12 @@ def joined(fields: Sequence[Field]) -> Field:
 
 def by_wide_gaps(row: Row) -> list[Field]:
     """The fields, if only two or more spaces separate them."""
-    groups: list[list[Field]] = []
-    for field in row.fields:
-        previous = groups[-1][-1].span if groups else None
-        if previous and field.span and field.span[0] - previous[1] <= 1:
-            groups[-1].append(field)
-        else:
-            groups.append([field])
-    return [joined(group) for group in groups]
+    return [joined(group) for group in grouped(row.fields, _follows_closely)]
+
+
+def _follows_closely(group: list[Field], field: Field) -> bool:
+    before, after = group[-1].span, field.span
+    return before is not None and after is not None and after[0] - before[1] <= 1
 
 
 def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
@@ -88,15 +87,15 @@ def fitted(row: Row, width: int, shorter_widths: Sequence[int]) -> Row:
         return row._replace(fields=tuple(wide))
     count = len(row.fields)
     # Where wide gaps separate fields, a single space inside a number does not.
-    grouped = len(wide) > 1 and any(" " in f.text and _is_grouped(f.text) for f in wide)
-    if not grouped and (count == width or count in shorter_widths):
+    has_groups = len(wide) > 1 and any(" " in f.text and _is_grouped(f.text) for f in wide)
+    if not has_groups and (count == width or count in shorter_widths):
         if len(wide) == 1 and _may_be_shorter(row.fields, shorter_widths):
             return row._replace(problem=f"its digits may be in groups; {_ADVICE}")
         return row
-    if grouped and len(wide) in shorter_widths:
+    if has_groups and len(wide) in shorter_widths:
         return row._replace(fields=tuple(wide))
-    if grouped or count < width:
-        found = len(wide) if grouped else count
+    if has_groups or count < width:
+        found = len(wide) if has_groups else count
         problem = f"{found} fields for {width} columns; put a dash in each empty cell"
         return row._replace(problem=problem)
     readings = _groupings(row.fields, width) if count <= _MOST_WORDS else []

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
-from itertools import groupby
 from typing import NamedTuple
 
 from exactq.core.errors import InputError
 from exactq.tables.readers.aligned import read_aligned
 from exactq.tables.readers.archive import readable
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
 from exactq.tables.readers.page_lines import lines_of, regions
 from exactq.tables.readers.placed_words import CAPTION, Line
@@ -61,7 +61,7 @@ def read_pdf(data: bytes, page: int | None) -> list[Sheet]:
         cause = f"page {scanned[0]} is {_SCANNED}" if scanned else "one in a picture cannot be read"
         raise InputError(f"{where} has no table; {cause}")
     if scanned:
-        more = f", as are {len(scanned) - 1} more" if scanned[1:] else ""
+        more = f", as are {len(scanned) - 1} more" if len(scanned) > 1 else ""
         note = f"page {scanned[0]} is a picture with no text{more}, and was not read"
         sheets = [replace(sheet, notes=(note,)) for sheet in sheets]
     return sheets
@@ -149,24 +149,20 @@ def _is_figure(field: Field) -> bool:
 
 
 def _paragraphs(lines: Sequence[Line]) -> Iterator[Paragraph]:
-    for has_words, group in groupby(lines, key=lambda line: bool(line.words)):
-        paragraphs: list[list[Line]] = []
-        for line in group if has_words else ():
-            if not paragraphs or (CAPTION.match(line.text) and _is_ended(paragraphs[-1][-1])):
-                paragraphs.append([])
-            paragraphs[-1].append(line)
-        for each in paragraphs:
-            if len(each) == 1 and each[0].text.isdigit():
-                continue  # the page's number
-            # Short lines are a list, as of settings, and not one sentence.
-            is_list = all("=" in line.text and len(line.text) < 40 for line in each)
-            for part in [[line] for line in each] if is_list else [each]:
-                yield Paragraph(" ".join(line.text for line in part), part[0].number)
+    for each in grouped(lines, _runs_on):
+        if not each[0].words or (len(each) == 1 and each[0].text.isdigit()):
+            continue  # a blank line, or the page's number
+        # Short lines are a list, as of settings, and not one sentence.
+        is_list = all("=" in line.text and len(line.text) < 40 for line in each)
+        for part in [[line] for line in each] if is_list else [each]:
+            yield Paragraph(" ".join(line.text for line in part), part[0].number)
 
 
-def _is_ended(line: Line) -> bool:
-    """Whether a line cannot run on into a mention of a table."""
-    return line.text.endswith((".", ":")) or len(line.text) < 30
+def _runs_on(paragraph: list[Line], line: Line) -> bool:
+    """A caption starts a paragraph, unless it is only a mention of a table in mid-sentence."""
+    last = paragraph[-1]
+    is_ended = last.text.endswith((".", ":")) or len(last.text) < 30
+    return bool(last.words and line.words) and not (is_ended and CAPTION.match(line.text))
 
 
 def _continued(sheet: Sheet, before: Sheet) -> Sheet:

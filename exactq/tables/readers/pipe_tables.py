@@ -23,7 +23,9 @@ def _stroke(character: str) -> str:
     name = unicodedata.name(character)
     if " AND " in name or "ARC" in name:
         return "+"
-    return "|" if "VERTICAL" in name else " " if name.endswith(("UP", "DOWN")) else "-"
+    if "VERTICAL" in name:
+        return "|"
+    return " " if name.endswith(("UP", "DOWN")) else "-"
 
 
 _STROKES = str.maketrans({chr(code): _stroke(chr(code)) for code in range(0x2500, 0x257C)})
@@ -79,7 +81,7 @@ def _sheet(lines: Sequence[TextLine]) -> Sheet:
     # In a table with no border, a bar that starts a line follows an empty cell.
     inner = {line.text.find("|") for line in lines if line.text.lstrip(" \t>")[:1] != "|"}
     rows = [_spanned(_row(line, inner), _bars(line.text), bars) for line in lines]
-    rows[1:4] = [row for row in rows[1:4] if not is_type_row([f.text for f in row.fields])]
+    rows[1:4] = [row for row in rows[1:4] if not is_type_row(row.texts())]
     grid = Grid(rows[:1], rows[1:])
     return Sheet(grid.rows() if grid.body else rows, separator="|")
 

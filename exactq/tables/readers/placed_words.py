@@ -12,6 +12,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple, TypeAlias
 
 from exactq.tables.markup import plain
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.readers.pasted import WORD, joined, unquoted
 from exactq.tables.sheet import MAX_COLUMNS, Field, Row, comment, limit_columns
 
@@ -75,9 +76,8 @@ class Line(NamedTuple):
             return False
         cells = self.phrases()
         if len(cells) > 1:
-            return any(cell[0].is_figure and len(cell) < 5 for cell in cells) or (
-                2 * figures > len(self.words)
-            )
+            has_a_number = any(cell[0].is_figure and len(cell) < 5 for cell in cells)
+            return has_a_number or 2 * figures > len(self.words)
         fillers = sum(bool(_FILLER.fullmatch(word.field.text)) for word in self.words)
         return figures + fillers > 1 and 2 * (figures + fillers) > len(self.words)
 
@@ -149,13 +149,7 @@ def is_wide(before: Word, after: Word) -> bool:
 
 def phrases(words: Iterable[Word]) -> list[Phrase]:
     """The words in the groups that wide gaps part."""
-    groups: list[list[Word]] = []
-    for word in words:
-        if groups and not is_wide(groups[-1][-1], word):
-            groups[-1].append(word)
-        else:
-            groups.append([word])
-    return list(groups)
+    return list(grouped(words, lambda group, word: not is_wide(group[-1], word)))
 
 
 def extent_of(phrase: Phrase) -> Extent:

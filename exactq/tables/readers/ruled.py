@@ -6,10 +6,12 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.readers.text_pieces import Piece, Rule
 
 _NUMBER = re.compile(r"[-−+]?[0-9]*[.,]?[0-9]+%?")
 _TALLEST_ROW = 7  # in units of the font's size
+_TOUCHING = 1.5  # points, between the parts of one rule
 _FEWEST_ROWS = 3  # with fewer, the rules only set off a header
 
 
@@ -37,15 +39,12 @@ def _ends(rule: Rule) -> tuple[int, int]:
 
 def strokes(rules: Sequence[Rule]) -> list[Rule]:
     """Whole rules, from the top down. A grid draws the edge of each cell on its own."""
-    levels: list[list[Rule]] = []
-    for rule in sorted(rules, key=lambda rule: -rule.base):
-        if not levels or levels[-1][0].base - rule.base > 1.5:
-            levels.append([])
-        levels[-1].append(rule)
+    downward = sorted(rules, key=lambda rule: -rule.base)
+    levels = grouped(downward, lambda level, rule: level[0].base - rule.base <= _TOUCHING)
     whole: list[Rule] = []
     for level in levels:
         for index, (left, right, _) in enumerate(sorted(level)):
-            if index and left - whole[-1].right < 1.5:
+            if index and left - whole[-1].right < _TOUCHING:
                 whole[-1] = whole[-1]._replace(right=max(whole[-1].right, right))
             else:
                 whole.append(Rule(left, right, level[0].base))
@@ -53,11 +52,10 @@ def strokes(rules: Sequence[Rule]) -> list[Rule]:
 
 
 def _levelled(row: list[Piece]) -> list[Piece]:
-    cells: list[list[Piece]] = []
-    for piece in sorted(row, key=lambda piece: piece.left):
-        if not cells or piece.left > max(other.right for other in cells[-1]) + 0.3 * piece.size:
-            cells.append([])
-        cells[-1].append(piece)
+    cells = grouped(
+        sorted(row, key=lambda piece: piece.left),
+        lambda cell, piece: piece.left <= max(other.right for other in cell) + 0.3 * piece.size,
+    )
     if len(cells) < 2 or max(p.base for p in row) - min(p.base for p in row) < 0.1 * row[0].size:
         return row
     if not all(map(_is_one_cell, cells)):
@@ -89,7 +87,7 @@ def _on_one_line(cell: list[Piece], base: float) -> Piece:
     for piece in cell:
         for index, glyph in enumerate(sorted(piece.glyphs, key=lambda glyph: glyph.left)):
             start, end = (left + (x - piece.left) * scale for x in (glyph.left, glyph.right))
-            text = " " * (index == 0 and piece is not cell[0]) + glyph.text
+            text = " " + glyph.text if index == 0 and piece is not cell[0] else glyph.text
             size = glyph.size * min(scale, 1)
             glyphs.append(glyph._replace(text=text, left=start, right=end, base=base, size=size))
         left += (piece.right - piece.left) * scale

@@ -15,16 +15,16 @@ from exactq.tables.readers.archive import part_names
 from exactq.tables.readers.decoding import decode, line_ends
 from exactq.tables.readers.delimited import is_delimited, read_delimited, separators
 from exactq.tables.readers.latex import is_latex, read_latex
-from exactq.tables.readers.markdown import is_document, is_markdown, read_document
+from exactq.tables.readers.markdown import is_document, is_markdown, read_document, web_blocks
 from exactq.tables.readers.notebook import is_notebook, read_notebook
 from exactq.tables.readers.outline import FieldCount, introduced
 from exactq.tables.readers.pasted import read_pasted
 from exactq.tables.readers.pdf import is_pdf, read_pdf
 from exactq.tables.readers.row_names import without_row_names
 from exactq.tables.readers.structured import is_json, read_json, read_objects
-from exactq.tables.readers.web import WebPage, is_web_page
+from exactq.tables.readers.web import is_web_page
 from exactq.tables.readers.workbook import read_workbook
-from exactq.tables.sheet import MAX_FILE_BYTES, PASTED, Document, Sheet, limit_fields
+from exactq.tables.sheet import MAX_FILE_BYTES, PASTED, Document, limit_fields
 
 _LAST_REMARK = re.compile(r"\ufeff?(?:#[^\r\n]*+[\r\n]++(?=#))*+(#)[^\r\n]*+\s++[-+.]?[0-9]")
 _OTHER_FORMATS = {
@@ -126,7 +126,7 @@ def _text_readings(text: str, encoding: str) -> Iterator[Document]:
         yield Document("json", read_json(text), text, encoding)
         return
     if is_web_page(text, or_a_part=not is_markdown(text)):
-        yield _with_tables(Document("html", _read_web_page(text)))
+        yield _with_tables(Document("html", introduced(web_blocks(text, FieldCount()))))
         return
     # A formula in Markdown may have an array, or a line that ends as a row does.
     is_prose = is_document(text) and not re.search(r"\\begin\{(?:x?l?tabular|longtable|tblr)", text)
@@ -148,12 +148,6 @@ def _text_readings(text: str, encoding: str) -> Iterator[Document]:
     if remark := _LAST_REMARK.match(text):
         bare = f"{text[: remark.start(1)]} {text[remark.end(1) :]}"
         yield from _plain_readings(bare, text, encoding)
-
-
-def _read_web_page(text: str) -> list[Sheet]:
-    count = FieldCount()
-    page = WebPage(lambda text, line: read_document(text, line, count), count)
-    return introduced(page.blocks(text))
 
 
 def _laid_out(text: str, encoding: str) -> Iterator[Document]:

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from exactq.core.errors import InputError, quoted
 from exactq.tables.markup import field_of
-from exactq.tables.readers.decoding import line_ends
+from exactq.tables.readers.decoding import numbered_matches
 from exactq.tables.sheet import MAX_FIELDS, Field, Row, Sheet, comment, limit_fields, row_of
 
 _SCALAR = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s,:\[\]{}"\ufeff]+')
@@ -42,7 +42,8 @@ def read_json(text: str) -> list[Sheet]:
     decoder = json.JSONDecoder(
         object_pairs_hook=_Pairs, parse_float=_Decimal, parse_int=str, parse_constant=str
     )
-    documents, position, places = [], 0, _places(text)
+    places = ((line, match.span()) for line, match in numbered_matches(_SCALAR, text))
+    documents, position = [], 0
     try:
         while (position := _SPACE.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             document, position = decoder.raw_decode(text, position)
@@ -52,13 +53,6 @@ def read_json(text: str) -> list[Sheet]:
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     return read_objects(documents[0] if len(documents) == 1 else documents)
-
-
-def _places(text: str) -> Iterator[tuple[int, tuple[int, int]]]:
-    line, counted = 1, 0
-    for match in _SCALAR.finditer(text):
-        line, counted = line + line_ends(text, counted, match.start()), match.start()
-        yield line, match.span()
 
 
 def _located(node: Any, places: Iterator[tuple[int, tuple[int, int]]]) -> Any:

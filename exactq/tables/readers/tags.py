@@ -9,24 +9,12 @@ from xml.etree.ElementTree import Element
 from exactq.core.errors import InputError
 from exactq.tables.sheet import limit_fields
 
-_VOID = frozenset(
-    [
-        "area",
-        "base",
-        "br",
-        "col",
-        "embed",
-        "hr",
-        "img",
-        "input",
-        "link",
-        "meta",
-        "param",
-        "source",
-        "track",
-        "wbr",
-    ]
-)
+
+def tag_set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+_VOID = tag_set("area base br col embed hr img input link meta param source track wbr")
 _CELLS = ("td", "th", "caption")
 _ROWS = (*_CELLS, "tr")
 _GROUPS = (*_ROWS, "thead", "tbody", "tfoot", "colgroup")
@@ -99,8 +87,9 @@ class _Builder(HTMLParser):
             self.open.append(element)
 
     def handle_endtag(self, tag: str) -> None:
-        walls = () if tag == "table" else ("table",) if tag in _GROUPS else ("table", *_CELLS)
-        self.close_from(self._depth((tag,), walls), self.place()[1])
+        walls = ("table",) if tag in _GROUPS else ("table", *_CELLS)
+        _, position = self.place()
+        self.close_from(self._depth((tag,), () if tag == "table" else walls), position)
 
     def handle_data(self, data: str) -> None:
         run = Tag("")

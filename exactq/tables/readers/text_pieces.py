@@ -10,11 +10,15 @@ from statistics import median
 from typing import NamedTuple
 
 from exactq.tables.readers.equations import LOWERED, RAISED, with_scripts
+from exactq.tables.readers.grouping import grouped
 from exactq.tables.readers.placed_words import WIDE_GAP
 
 # Lengths in units of the font's size.
 CHARACTER = 0.5
+_SAME_BASE = 0.07
+_INSIDE_A_WORD = 0.45  # the widest gap
 _FARTHEST_SCRIPT = 0.65
+_WATERMARK = 1.3  # times the usual size; a larger character may be one
 _AXIS = 0.3  # the height of a fraction's rule
 
 _ACCENTS = {"ˆ": "\u0302", "¯": "\u0304", "˜": "\u0303", "´": "\u0301", "¨": "\u0308"}
@@ -70,29 +74,25 @@ class Piece:
 
 def pieces_of(glyphs: Sequence[Glyph], rules: Sequence[Rule]) -> list[Piece]:
     """The pieces of a page, each with its subscripts and exponents."""
-    levels: list[list[Glyph]] = []
     inked = _with_accents(_without_watermarks([glyph for glyph in glyphs if glyph.text != " "]))
-    for glyph in sorted(inked, key=lambda glyph: -glyph.base):
-        if levels and levels[-1][0].base - glyph.base < 0.07 * glyph.size:
-            levels[-1].append(glyph)
-        else:
-            levels.append([glyph])
+    downward = sorted(inked, key=lambda glyph: -glyph.base)
+    levels = grouped(downward, lambda level, g: level[0].base - g.base < _SAME_BASE * g.size)
     pieces = [piece for level in levels for piece in _cut(sorted(level, key=lambda g: g.left))]
     return _with_quotients(_with_scripts(_with_fractions(pieces, rules)), rules)
 
 
 def _without_watermarks(glyphs: Sequence[Glyph]) -> list[Glyph]:
     """A watermark is large, and is written over other text."""
-    usual = median(glyph.size for glyph in glyphs) if glyphs else 0
-    small = sorted((g for g in glyphs if g.size <= 1.3 * usual), key=lambda glyph: glyph.base)
+    largest = _WATERMARK * median(glyph.size for glyph in glyphs) if glyphs else 0
+    small = sorted((g for g in glyphs if g.size <= largest), key=lambda glyph: glyph.base)
     bases = [glyph.base for glyph in small]
     covered: Counter[int] = Counter()  # by the size of the characters that cover them
-    for mark in [glyph for glyph in glyphs if glyph.size > 1.3 * usual][:500]:
+    for mark in [glyph for glyph in glyphs if glyph.size > largest][:500]:
         under = small[
             bisect_left(bases, mark.base) : bisect_right(bases, mark.base + mark.size / 2)
         ]
         covered[round(mark.size)] += sum(mark.left < g.left < g.right < mark.right for g in under)
-    return [g for g in glyphs if g.size <= 1.3 * usual or covered[round(g.size)] < 8]
+    return [g for g in glyphs if g.size <= largest or covered[round(g.size)] < 8]
 
 
 def _cut(level: Sequence[Glyph]) -> Iterator[Piece]:
@@ -204,7 +204,7 @@ def _with_scripts(pieces: list[Piece]) -> list[Piece]:
 
 
 def _may_carry(host: Piece, piece: Piece) -> bool:
-    is_off = 0.07 < abs(host.base - piece.base) / host.size < _FARTHEST_SCRIPT
+    is_off = _SAME_BASE < abs(host.base - piece.base) / host.size < _FARTHEST_SCRIPT
     is_beside = host.left < piece.right and piece.left < host.right + host.size
     return 0.45 < piece.size / host.size < 0.9 and is_off and is_beside
 
@@ -214,9 +214,5 @@ def _carries(host: Piece, first: Glyph) -> bool:
 
 
 def _words(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
-    words: list[list[Glyph]] = []
-    for glyph in sorted(glyphs, key=lambda glyph: glyph.left):
-        if not words or glyph.left - words[-1][-1].right > 0.45 * glyph.size:
-            words.append([])
-        words[-1].append(glyph)
-    return words
+    ordered = sorted(glyphs, key=lambda glyph: glyph.left)
+    return grouped(ordered, lambda word, g: g.left - word[-1].right <= _INSIDE_A_WORD * g.size)

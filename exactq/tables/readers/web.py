@@ -17,7 +17,7 @@ from exactq.tables.readers.outline import (
     bounded_count,
     spanned_rows,
 )
-from exactq.tables.readers.tags import Tag, parsed
+from exactq.tables.readers.tags import Tag, parsed, tag_set
 from exactq.tables.sheet import Field, Sheet, comment
 
 TextReader: TypeAlias = Callable[[str, int], list[Sheet]]  # from a text and its first line
@@ -25,41 +25,10 @@ TextReader: TypeAlias = Callable[[str, int], list[Sheet]]  # from a text and its
 _START = re.compile(
     r"[\ufeff\s]*+(?:<\?xml[^>]*>\s*|<!--.*?-->\s*)*+<(!doctype html|\w+)", re.I | re.S
 )
-_UNSEEN = frozenset(
-    [
-        "head",
-        "script",
-        "style",
-        "template",
-        "noscript",
-        "svg",
-        "nav",
-        "button",
-        "select",
-        "del",
-        "rt",
-    ]
-)
-_HEADINGS = frozenset(f"h{level}" for level in range(1, 7))
-_BLOCKS = _HEADINGS | frozenset(
-    [
-        "p",
-        "div",
-        "section",
-        "article",
-        "figure",
-        "figcaption",
-        "blockquote",
-        "center",
-        "li",
-        "dd",
-        "dt",
-        "br",
-        "hr",
-        "tr",
-        "td",
-        "th",
-    ]
+_UNSEEN = tag_set("head script style template noscript svg nav button select del rt")
+_HEADINGS = tag_set("h1 h2 h3 h4 h5 h6")
+_BLOCKS = _HEADINGS | tag_set(
+    "p div section article figure figcaption blockquote center li dd dt br hr tr td th"
 )
 _DRAWN_TWICE = frozenset(("katex", "mwe-math-element", "math"))
 _MATHJAX = re.compile(r"MathJax|MJX")
@@ -110,7 +79,7 @@ class WebPage:
         ]
         rows = spanned_rows(lines, self._count)
         levels = sum(len(rows) for name, rows in groups if name == "thead") or 1
-        header = [row for row in rows[:levels] if not is_type_row([f.text for f in row.fields])]
+        header = [row for row in rows[:levels] if not is_type_row(row.texts())]
         captions = [
             comment(plain(_text(each)), each.line)
             for each in table.children()
@@ -139,12 +108,12 @@ def _row_groups(table: Tag) -> Iterator[tuple[str, list[Tag]]]:
             loose = []
         else:
             loose += [each] if each.tag == "tr" else _rows(each)
-    yield "", [table] * bool(_cells(table)) + loose
+    yield "", [table, *loose] if _cells(table) else loose
 
 
 def _rows(group: Tag) -> list[Tag]:
     rows = [each for each in group.iter("tr") if isinstance(each, Tag) and not _is_hidden(each)]
-    return [group] * bool(_cells(group)) + rows
+    return [group, *rows] if _cells(group) else rows
 
 
 def _cells(row: Tag) -> list[Tag]:

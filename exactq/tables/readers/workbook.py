@@ -12,6 +12,7 @@ from typing import Any
 
 from exactq.tables.markup import field_of
 from exactq.tables.readers.archive import most_fields, opened, readable, unpacked
+from exactq.tables.readers.outline import FieldCount
 from exactq.tables.sheet import Field, Sheet, limit_fields, row_of
 
 _RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?ref\s*=\s*["']([^"']*)""")
@@ -45,12 +46,12 @@ def load_workbook(data: bytes, *, formulas: bool = False) -> Any:
 
 def _refuse_bombs(data: bytes) -> None:
     """Measure what loading would build."""
-    fields = 0
+    count = FieldCount()
     with opened(data) as archive:
         for part in archive.infolist():
             content = unpacked(archive, part)
-            limit_fields(fields := fields + most_fields(content))
-            limit_fields(fields := fields + sum(map(_area, _RANGE.findall(content))))
+            count.add(most_fields(content))
+            count.add(sum(map(_area, _RANGE.findall(content))))
 
 
 def _area(reference: bytes) -> int:
@@ -117,7 +118,8 @@ def _section(number: Decimal, number_format: str) -> str:
         if condition is None:  # such a section keeps its usual sign, unless it is the last
             applies = number >= 0 if index == 0 else number < 0 or len(sections) == 2
         else:
-            applies = "=><"[int(number.compare(Decimal(condition[2])))] in condition[1]
+            signs, level = condition.groups()
+            applies = {-1: "<", 0: "=", 1: ">"}[int(number.compare(Decimal(level)))] in signs
         if applies:
             return sections[index]
     return sections[2] if len(sections) > 2 else "General"
