@@ -149,6 +149,12 @@ def square_root(value: Scalar) -> Scalar:
     return root if root * root == value else arb(value).sqrt()
 
 
+def rational_root(value: fmpq, degree: int) -> fmpq | None:
+    """The root of a positive number, if it is rational."""
+    root = value if degree == 1 else fmpq(value.p.root(degree), value.q.root(degree))
+    return root if root**degree == value else None
+
+
 def magnitude(value: Scalar) -> int:
     """About log2 |value|, never below it, for heuristics. Zero counts as very small."""
     if isinstance(value, fmpq):

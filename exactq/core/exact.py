@@ -8,7 +8,14 @@ from typing import TypeAlias
 
 from flint import arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import HUGE_BITS, ROUGH_BITS, Scalar, magnitude, working_precision
+from exactq.core.arithmetic import (
+    HUGE_BITS,
+    ROUGH_BITS,
+    Scalar,
+    magnitude,
+    rational_root,
+    working_precision,
+)
 from exactq.core.errors import InputError, PrecisionError, quoted
 from exactq.core.limits import (
     MAX_EXPONENT,
@@ -353,11 +360,8 @@ def _factors(value: fmpq) -> list[tuple[fmpz, int]]:
 def _rational_power(base: fmpq, exponent: fmpq) -> _Term:
     if exponent.q == 1:
         return (), _whole_power(base, exponent.p)
-    if exponent.q <= base.height_bits():
-        degree = int(exponent.q)
-        root = fmpq(base.p.root(degree), base.q.root(degree))
-        if root**degree == base:
-            return (), _whole_power(root, exponent.p)
+    if exponent.q <= base.height_bits() and (root := rational_root(base, int(exponent.q))):
+        return (), _whole_power(root, exponent.p)
     atoms = ((_Atom(f"({n})", "", fmpq(n)), exponent * count) for n, count in _factors(base))
     return _multiply(tuple(atoms), fmpq(1))
 

@@ -170,14 +170,14 @@ def _double_budget(method: Method, first: Goal) -> float:
     return _POLISH_SECONDS + _DOUBLE_COST_RATIO * _cost(method, first)
 
 
-def approximate(plan: Plan, bits: int, *, absolute: bool = False) -> arb:
+def approximate(plan: Plan, bits: int) -> arb:
     """A ball with about `bits` bits, or the best within the limits, for use inside a method."""
-    race = _Race(plan, Goal(bits, fmpq(2) ** -bits if absolute else None))
+    race = _Race(plan, Goal(bits))
     best = None
     for method, goal, outcome in race:
         with working_precision(goal.bits + GUARD_BITS):
             value = _ball(outcome)
-        known = -_width(value) if absolute else value.rel_accuracy_bits()
+        known = value.rel_accuracy_bits()
         if known >= bits - _SHORTFALL_BITS:
             return value
         best = value if best is None or _width(value) < _width(best) else best

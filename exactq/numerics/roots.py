@@ -41,9 +41,8 @@ def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> ar
             point = (low * high).sqrt().mid()
         elif slow or not low < point < high:
             point = ((low + high) / 2).mid()
-        if abs(point - latest[0]) < point * power_of_two(-bits - 2) and bracket.close_on(
-            point, bits
-        ):
+        has_settled = abs(point - latest.point) < point * power_of_two(-bits - 2)
+        if has_settled and bracket.close_on(point, bits):
             break
         value = bracket.probe(point)
         if not (value < 0 or value > 0):

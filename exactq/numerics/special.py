@@ -17,6 +17,7 @@ from exactq.core.arithmetic import (
     between,
     magnitude,
     power_of_two,
+    rational_root,
     rough,
     working_precision,
 )
@@ -42,9 +43,8 @@ def power(base: Scalar, exponent: Scalar | int) -> Scalar:
     if base == 0:
         return fmpq(0)
     if isinstance(base, fmpq) and isinstance(exponent, fmpq) and exponent.q <= _MAX_EXACT_ROOT:
-        degree = int(exponent.q)
-        root = base if degree == 1 else fmpq(base.p.root(degree), base.q.root(degree))
-        if root**degree == base and root.height_bits() * abs(exponent.p) <= MAX_EXACT_BITS:
+        root = rational_root(base, int(exponent.q))
+        if root is not None and root.height_bits() * abs(exponent.p) <= MAX_EXACT_BITS:
             return root ** int(exponent.p)
     with working_precision(ctx.prec + max(magnitude(exponent), 0)):
         return arb(base) ** arb(exponent)

@@ -219,7 +219,7 @@ def _annotated(claim: Claim, statement: Statement) -> Claim:
             f"the assumptions leave the sign of {names} in doubt; declare it, "
             f"as in '{min(doubtful)} positive' or '{min(doubtful)} any'"
         )
-    return replace(claim, reason=f"{claim.reason}{''.join(f' ({note})' for note in notes)}")
+    return replace(claim, reason=" ".join([str(claim.reason), *(f"({note})" for note in notes)]))
 
 
 def _decided(claim: Claim, goals: list[Goal], refuter: Refuter) -> Claim:
@@ -288,11 +288,11 @@ def _refuted(claim: Claim, found: Counterexample) -> Claim:
     method = "disjoint enclosures" if any("[" in side for side in sides) else "exact values"
     left, right = (side if len(side) <= 70 else f"{side[:40]}…{side[-25:]}" for side in sides)
     where = ", ".join(f"{name} = {number}" for name, number in found.point.items())
-    reason = f"{f'at {where} ' * bool(where)}the left side is {left} and the right is {right}"
+    values = f"the left side is {left} and the right is {right}"
     return replace(
         claim,
         verdict="refuted",
         method="divergence" if "divergent" in sides else method,
-        reason=reason,
+        reason=f"at {where} {values}" if where else values,
         _witness=json.dumps(record),
     )

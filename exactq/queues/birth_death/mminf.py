@@ -65,10 +65,8 @@ class _Present(Transient):
         closed = Method("formula", lambda goal: value(), cost)
         if max(self.start, j) > _MAX_ENGINE_STATES:
             return [closed]
-        return [
-            closed,
-            *(m._replace(least_cost=max(m.least_cost, _ENGINE_SECONDS)) for m in engine()),
-        ]
+        others = [m._replace(least_cost=max(m.least_cost, _ENGINE_SECONDS)) for m in engine()]
+        return [closed, *others]
 
     def pmf(self, j: int) -> Plan:
         i = self.start

@@ -32,8 +32,8 @@ SETUP_SECONDS = 2e-3
 _MAX_NODES = 400_000
 _MAX_SHIFTS = 64
 _SPARE_BITS = 16  # for the coefficient being smaller than the integrand's peak
-_NODES_PER_BIT = 4
-_OPERATIONS_PER_NODE = 150  # without g
+_OPERATIONS_PER_BIT = 600  # of a usual integral, without g
+_OPERATIONS_PER_NODE = 150
 
 
 class Factor(NamedTuple):
@@ -50,7 +50,7 @@ ONE = Factor(lambda w: acb(1), lambda radius: arb(1))
 
 def cost(n: int, bits: int, factor: Factor) -> float:
     bits += 2 * n.bit_length() + factor.lost_bits
-    per_bit = _NODES_PER_BIT * _OPERATIONS_PER_NODE + 6 * factor.operations
+    per_bit = _OPERATIONS_PER_BIT + 6 * factor.operations
     return SETUP_SECONDS + operations(bits * per_bit, 2 * bits)
 
 
@@ -72,9 +72,8 @@ class Coefficient:
             nodes = rough(nats * angle.min(arb.pi()) / (2 * arb.pi() * step))
         if not nodes < _MAX_NODES:
             return math.inf
-        return max(
-            usual, operations(nodes * (_OPERATIONS_PER_NODE + 6 * self.g.operations), 2 * bits)
-        )
+        per_node = _OPERATIONS_PER_NODE + 6 * self.g.operations
+        return max(usual, operations(nodes * per_node, 2 * bits))
 
     def _nats(self, bits: int) -> float:
         return NATS_PER_BIT * (bits + _SPARE_BITS + 2 * self.n.bit_length())

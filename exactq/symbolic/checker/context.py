@@ -161,7 +161,9 @@ class Context:
             (atom, slope), *rest = form.items()
             return Fact(term, row, atom, ONE * slope, from_monomials(dict(rest)))
         field, (top, bottom) = self.quotient(condition.term)
-        for atom in field.atoms_of(top)[: bottom.is_one()]:
+        atoms = field.atoms_of(top)
+        if atoms and bottom.is_one():
+            atom = atoms[0]
             if len(coefficients := field.coefficients(top, atom)) == 2:
                 return Fact(term, row, atom, *map(field.term, coefficients[::-1]))
         return Fact(term, row, None, ONE, ONE)
@@ -232,8 +234,11 @@ class Context:
             content = linear.content(form.values()) * (1 if next(iter(form.values())) > 0 else -1)
             return content, [(from_monomials({key: c / content for key, c in form.items()}), 1)]
         if term.op == "multiply" or (term.op == "power" and is_arithmetic(term)):
-            times = 1 if term.op == "multiply" else int(term.args[1].whole or 0)
-            for part in term.args if term.op == "multiply" else term.args[: abs(times)][:1]:
+            parts, times = term.args, 1
+            if term.op == "power":
+                times = term.args[1].whole or 0
+                parts = term.args[:1] if times else ()
+            for part in parts:
                 number, factors = self.factors(part)
                 if times < 0 and not number:
                     raise Unproved("there is a division by zero")

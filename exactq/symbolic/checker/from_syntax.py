@@ -118,7 +118,7 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Term]] = {
     ("acosh", 1): lambda x: call("log", x + (x**2 - 1) ** HALF),
     ("atanh", 1): lambda x: (call("log", 1 + x) - call("log", 1 - x)) / 2,
 }
-_BINDING = ("Sum", "Product", "Integral", "Derivative", "Subs")
+BINDING_FUNCTIONS = ("Sum", "Product", "Integral", "Derivative", "Subs")
 
 
 def read_term(formula: syntax.Formula) -> Term:
@@ -187,7 +187,7 @@ def variable_name(formula: syntax.Formula) -> str:
 
 
 def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> Term:
-    if function in _BINDING:
+    if function in BINDING_FUNCTIONS:
         if len(arguments) < 2:
             raise InputError(f"{function} needs a variable after its first argument")
         if function == "Subs":
@@ -199,7 +199,7 @@ def _call(function: str, arguments: tuple[syntax.Formula, ...]) -> Term:
     if not counts:
         names = dict.fromkeys(name for name, _ in FUNCTIONS)
         listing = "the manual's page on proving lists the functions"
-        raise unknown_name("function", function, [*names, *_BINDING], listing=listing)
+        raise unknown_name("function", function, [*names, *BINDING_FUNCTIONS], listing=listing)
     terms = [_term(argument) for argument in arguments]
     if function in ("Min", "Max"):
         return reduce(FUNCTIONS[function, 2], terms)

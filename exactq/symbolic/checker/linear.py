@@ -41,13 +41,15 @@ def linear_form(term: Term) -> dict[Term, fmpq] | None:
     number, rest = scaled(term)
     if rest == ONE or rest.op == "variable":
         return {rest: number} if number else {}
+    if rest.op != "add":
+        return None
     total: dict[Term, fmpq] = {}
-    for part in rest.args if rest.op == "add" else ():
+    for part in rest.args:
         if (form := linear_form(part)) is None:
             return None
         total |= {key: total.get(key, 0) + number * value for key, value in form.items()}
     order = sorted(total, key=lambda key: key.name, reverse=True)
-    return {key: total[key] for key in order if total[key]} if rest.op == "add" else None
+    return {key: total[key] for key in order if total[key]}
 
 
 def content(numbers: Iterable[fmpq]) -> fmpq:

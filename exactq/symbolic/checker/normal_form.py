@@ -64,13 +64,15 @@ def simplified(term: Term, context: Context) -> Term:
         case "Abs":
             return context.simplified(x * context.weak_sign(x))
         case "Max":
-            return context.simplified(term.args[context.weak_sign(x - term.args[1]) < 0])
+            y = term.args[1]
+            return context.simplified(y if context.weak_sign(x - y) < 0 else x)
         case "KroneckerDelta":
             return as_term(int(context.decides(Condition(x - term.args[1], "="))))
         case "floor":
             return _floor(x, context)
         case "sin" | "cos":
-            return _sine_and_cosine(x, context)[term.op == "cos"]
+            sine, cosine = _sine_and_cosine(x, context)
+            return sine if term.op == "sin" else cosine
         case "atan" | "asin":
             return _arc(term.op, x, context)
         case "Derivative" if term.args[1].whole is not None:

@@ -205,7 +205,8 @@ class Field:
         top, bottom = base if exponent >= 0 else self.divided(base.bottom, base.top)
         result = Quotient(self.one, self.one)
         for digit in f"{abs(exponent):b}":
-            result = Quotient(self.times(result.top, result.top), self.times(*[result.bottom] * 2))
+            above, below = result
+            result = Quotient(self.times(above, above), self.times(below, below))
             if digit == "1":
                 result = Quotient(self.times(result.top, top), self.times(result.bottom, bottom))
         return self.divided(*result) if self._relations else result

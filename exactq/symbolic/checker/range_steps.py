@@ -64,7 +64,8 @@ def change_range(step: Step, goal: Goal) -> Outcome:
     for start, stop in ends[: 1 if target.args[2] == INFINITY else 2]:
         if not context.is_zero(stop - start):
             sign = context.weak_sign(stop - start)
-            start, stop = (start, stop)[::sign]
+            if sign < 0:
+                start, stop = stop, start
             pieces.append(sign * _over(target, start, stop - gap))
     return goal.replacing(target, add(*pieces)), []
 

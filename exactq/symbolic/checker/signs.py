@@ -106,9 +106,9 @@ def _by_shape(term: Term, context: Context) -> Signs:
         case (("gamma" | "rgamma"), (x,)):
             if context.holds_that(x):
                 return POSITIVE
-            return (
-                NONNEGATIVE if context.is_integer(x) else ANY - {0 if context.is_fraction(x) else 2}
-            )
+            if context.is_integer(x):
+                return NONNEGATIVE
+            return NONZERO if context.is_fraction(x) else ANY
         case "Sum", (_, low, high):
             inner, k = context.inside(term)
             each = inner.signs(term.body_at(k))
@@ -338,7 +338,8 @@ def _between(c: list[Term], low: Bound | None, high: Bound | None, context: Cont
     """
     n = len(c) - 1
     start, strict = low or high or (ZERO, False)
-    step = high[0] - start if low and high else ONE if low else -ONE
+    outward = ONE if low else -ONE
+    step = high[0] - start if low and high else outward
     shifted = [
         add(*(c[i] * math.comb(i, j) * power(start, i - j) for i in range(j, n + 1))) * step**j
         for j in range(n + 1)

@@ -87,7 +87,7 @@ def _lower_bounds(names: set[str], relations: Iterable[syntax.Relation]) -> Iter
     for chain in relations:
         links = zip(chain.operators, read_conditions(chain), strict=True)
         for place, (operator, condition) in enumerate(links):
-            greater = read_term(chain.sides[place + ("<" in operator)])
+            greater = read_term(chain.sides[place + 1 if "<" in operator else place])
             if ">" in condition.relation and greater.op == "variable" and greater.name in names:
                 yield condition
 
@@ -121,7 +121,7 @@ def _clauses(text: str) -> list[str]:
     clauses, depth = [""], 0
     for piece in re.split(r"(\band\b|[(),;])", " ".join(text.split())):
         checkpoint()
-        depth += (piece == "(") - (piece == ")")
+        depth += {"(": 1, ")": -1}.get(piece, 0)
         listing = piece == "," and re.fullmatch(_NAMES, clauses[-1].strip())
         if piece in ("and", ",", ";") and not depth and not listing:
             clauses.append("")

@@ -5,7 +5,7 @@ from functools import cache
 
 from flint import arb, ctx, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, dyadic, magnitude, working_precision
+from exactq.core.arithmetic import Scalar, dyadic, magnitude, rational_root, working_precision
 from exactq.core.limits import MAX_NUMBER_BITS, checkpoint
 from exactq.symbolic.checker.terms import (
     BINDERS,
@@ -130,7 +130,9 @@ def _applied(op: str, x: list[Scalar]) -> Scalar:
     if op == "KroneckerDelta":
         return arb.nan() if a.overlaps(b) else fmpq(0)
     if op == "Max":
-        return x[0] if a > b else x[1] if b > a else a.max(b)
+        if a > b:
+            return x[0]
+        return x[1] if b > a else a.max(b)
     if (op == "log" and a <= 0) or (op == "asin" and abs(a) > 1):
         raise Undefined(f"{op} is taken outside its domain")
     return abs(a) if op == "Abs" else _FUNCTIONS[op](a)
@@ -184,7 +186,9 @@ def _power(base: Scalar, exponent: Scalar) -> Scalar:
     if isinstance(base, fmpq) and base == 0:
         if exponent < 0:
             raise Undefined("there is a division by zero")
-        return fmpq(0) if exponent > 0 else fmpq(1) if exponent == 0 else arb.nan()
+        if exponent > 0:
+            return fmpq(0)
+        return fmpq(1) if exponent == 0 else arb.nan()
     if magnitude(exponent) > 1_000 or magnitude(base) > _MAX_MAGNITUDE:
         raise TooLarge("a power is past the limit on its size")
     if isinstance(exponent, fmpq) and exponent.q == 1:
@@ -198,9 +202,8 @@ def _power(base: Scalar, exponent: Scalar) -> Scalar:
     if not base > 0:
         return arb.nan()
     if isinstance(base, fmpq) and isinstance(exponent, fmpq) and exponent.q < 100:
-        order = int(exponent.q)
-        root = fmpq(base.p.root(order), base.q.root(order))
-        if root**order == base:
+        root = rational_root(base, int(exponent.q))
+        if root is not None:
             return _power(root, fmpq(exponent.p))
     return arb(base) ** arb(exponent)
 

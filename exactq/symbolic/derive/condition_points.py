@@ -154,11 +154,8 @@ class _Curve(NamedTuple):
         zero = (2 * a - b) / (a - b)
         if isinstance(zero, fmpq):
             return zero
-        return (
-            dyadic(zero)
-            if zero.is_finite() and abs(magnitude(zero.mid())) < MAX_NUMBER_BITS
-            else None
-        )
+        is_practical = zero.is_finite() and abs(magnitude(zero.mid())) < MAX_NUMBER_BITS
+        return dyadic(zero) if is_practical else None
 
     def crossings(self) -> Iterator[fmpq]:
         """Points close to where the sign changes, or where the gap gains or loses its value."""

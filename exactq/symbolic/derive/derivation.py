@@ -65,12 +65,12 @@ class Derivation:
     steps: tuple[Step, ...]
 
     @cached_property
-    def _written(self) -> tuple[str, str]:
-        return to_tidy_text(self.expression), to_latex(self.expression)
+    def _text(self) -> str:
+        return to_tidy_text(self.expression)
 
-    @property
+    @cached_property
     def latex(self) -> str:
-        return self._written[1]
+        return to_latex(self.expression)
 
     def as_dict(self) -> dict[str, Any]:
         """The record that `exactq derive --format json` prints."""
@@ -78,7 +78,7 @@ class Derivation:
             "format": 1,
             "model": self.model,
             "quantity": self.quantity,
-            "expression": self._written[0],
+            "expression": self._text,
             "latex": self.latex,
             "assumptions": list(self.assumptions),
             "steps": [step.as_dict() for step in self.steps],
@@ -88,7 +88,7 @@ class Derivation:
         return "\n".join(self._lines())
 
     def __repr__(self) -> str:
-        return f"<Derivation of {self.model} {self.quantity} = {_for_people(self._written[0])}>"
+        return f"<Derivation of {self.model} {self.quantity} = {_for_people(self._text)}>"
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex}$"
@@ -100,7 +100,7 @@ class Derivation:
             yield from (f"        {text}" for text, _ in step._written)
             if step.claim is not None:
                 yield f"        proved: {step.claim.statement}"
-        yield f"\n{self.quantity} = {_for_people(self._written[0])}"
+        yield f"\n{self.quantity} = {_for_people(self._text)}"
         if self.assumptions:
             yield f"where {'; '.join(self.assumptions)}"
 
@@ -125,7 +125,8 @@ class _Latex(PositiveFirst, LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: Expression) -> str:
         # Through `to_text`, because str(int) stops at 4,300 digits.
         top, _, bottom = to_text(abs(number)).partition("/")
-        return "- " * bool(number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
+        size = rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
+        return f"- {size}" if number < 0 else size
 
     def _print_Mul(self, product: Expression) -> str:
         # sympy runs `simplify` on an exponent that it knows to be negative, so its sign is hidden.

@@ -89,9 +89,9 @@ class Domain:
         if condition in self.conditions:
             return True
         possible = self.signs(condition.gap)
-        return (
-            True if possible <= condition.signs else None if possible & condition.signs else False
-        )
+        if possible <= condition.signs:
+            return True
+        return None if possible & condition.signs else False
 
     def assume(self, condition: Condition) -> bool | None:
         """True if it holds from now on, False if it never can, and None if no point was found."""

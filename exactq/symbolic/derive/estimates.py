@@ -16,6 +16,7 @@ _FINEST = 64  # nodes in a unit of the rule's own variable
 _COARSEST = 4
 _FARTHEST = 5  # units, at which a node is within 10⁻⁵⁰ of its end
 _MOST_TERMS = 100
+_TERM_BITS = 26  # a series is cut at a term that is this far below its sum
 
 
 def _entries(value: Any) -> list[arb]:
@@ -33,11 +34,11 @@ def series(term: Callable[[int], Any], first: int) -> arb:
     for n in range(first, first + _MOST_TERMS):
         before, last = last, arb(term(n))
         total += last
-        if n > first and _is_small(last, total, 26):
+        if n > first and _is_small(last, total, _TERM_BITS):
             return total + plus_or_minus(abs(last) * 1024 + abs(total) * power_of_two(-16))
         left = first + _MOST_TERMS - n
         is_falling = n > first + 8 and abs(last) < abs(before)
-        if is_falling and not _is_small(last * (last / before) ** left, total, 26):
+        if is_falling and not _is_small(last * (last / before) ** left, total, _TERM_BITS):
             break
     raise Unproved("the series converges too slowly")
 
@@ -82,9 +83,6 @@ def integral(function: Callable[[arb], Any], low: arb, high: arb | None) -> Any:
                 (a + plus_or_minus(abs(b) + abs(a) * power_of_two(-26))) * step / _FINEST
                 for a, b in pairs
             ]
-            return (
-                arb_series(widened, prec=len(widened))
-                if isinstance(total, arb_series)
-                else widened[0]
-            )
+            is_series = isinstance(total, arb_series)
+            return arb_series(widened, prec=len(widened)) if is_series else widened[0]
     raise Unproved("the quadrature does not settle")

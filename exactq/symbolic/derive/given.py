@@ -19,7 +19,12 @@ from exactq.core.formula import Formula
 from exactq.core.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, MAX_NUMBER_BITS
 from exactq.core.reading import as_formula, check_nesting, read_number
 from exactq.symbolic.checker.defaults import COUNTING_LETTERS
-from exactq.symbolic.checker.from_syntax import canonical_function, read_term, variable_name
+from exactq.symbolic.checker.from_syntax import (
+    BINDING_FUNCTIONS,
+    canonical_function,
+    read_term,
+    variable_name,
+)
 from exactq.symbolic.derive import numeric, size_limits
 from exactq.symbolic.sympy_text import Expression, to_text
 
@@ -28,7 +33,6 @@ MAX_BITS = 70_000  # of a number in a value
 _POSITIVE_COUNTS = ("c", "K", "k", "start")
 _SIGNED = ("z", "beta")
 _CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "E": sympy.E}
-_BINDING = ("Sum", "Product", "Integral", "Derivative", "Subs")
 
 
 class Given:
@@ -174,7 +178,7 @@ def _formula(value: object) -> Formula:
 
 def _function(call: syntax.Call) -> Expression:
     name = canonical_function(call.function)
-    if name in _BINDING:
+    if name in BINDING_FUNCTIONS:
         raise InputError(f"a value cannot have a {name} in it")
     read_term(syntax.Call(name, (syntax.Name("x"),) * len(call.arguments)))  # is it known?
     return getattr(sympy, name)

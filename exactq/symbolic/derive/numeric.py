@@ -128,10 +128,8 @@ class Evaluator:
             return _power(parts[0], parts[1], self._exact_bits)
         name = type(node).__name__
         if isinstance(node, sympy.core.function.AppliedUndef):
-            ((variable,), body), key = (
-                self._meanings[f"{name}(x)"].args,
-                self._key(node.args[0], bound),
-            )
+            (variable,), body = self._meanings[f"{name}(x)"].args
+            key = self._key(node.args[0], bound)
             return self.value(body, {variable.name: _Binding(parts[0], key)})
         if name in ("exp", "log") and not isinstance(parts[0], fmpq):
             return _analytic(getattr(parts[0], name))

@@ -230,7 +230,8 @@ def _lst(work: Work, way: Passage) -> Expression:
         work.say("At s = 0 the transform is the probability of ending at all.")
         return _finite_probability(work, way)
     work.say("The transform at s is the probability of ending before a catastrophe of rate s.")
-    top = j if upward else station.servers if station.endless else station.capacity
+    last_level = station.servers if station.endless else station.capacity
+    top = j if upward else last_level
     counts = sympy.Tuple(station.servers, top, i, j)
     symbols = len(sympy.Tuple(station.arrival, station.service, s).free_symbols)
     if not way.has_one_root(work) and (counts.free_symbols or top * symbols > _MOST_EXPANDED):
@@ -280,8 +281,7 @@ def served(work: Work, station: Station, name: str) -> Expression:
     work.say(
         "Let each service be a catastrophe with probability 1 - z. The generating function at z is "
         "then the probability of ending before one, and 0 < z < 1 fixes a power series."
-        + " Put z = exp(-s)."
-        * (name != "pgf")
+        + ("" if name == "pgf" else " Put z = exp(-s).")
     )
     if name != "pgf":
         return moments.statistic(work, name, "N", lambda n: _expansion(work, route, n, True))

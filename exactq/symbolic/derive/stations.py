@@ -31,7 +31,8 @@ class Station:
     def read(cls, work: Work, model: str) -> Station:
         _, _, c, *room = model.split("/")
         servers = work.whole("c", 1) if c == "c" else sympy.S.One
-        capacity = work.whole("K", 1) if room == ["K"] else servers if room else sympy.oo
+        unnamed = servers if room else sympy.oo  # the capacity of M/M/c/c, or of M/M/c
+        capacity = work.whole("K", 1) if room == ["K"] else unnamed
         work.require(servers - 1, capacity, "K counts those in service too, so it is at least c")
         service = work.real("mu", above=0)
         return cls(work.arrival_rate(lambda: servers * service), service, servers, capacity)

@@ -59,16 +59,16 @@ class Trials:
             return is_small and news > 0, news, is_small
 
         for _ in range(min(_MOST_POINTS, len(candidates))):
-            best = max(candidates, key=worth)
+            point, sides = max(candidates, key=worth)
             is_spent = self._steps <= (_STEPS_TO_GO_ON if self.sharp else 0)
-            if is_spent or (best[1] <= self._seen and self.sharp >= _LEAST_POINTS):
+            if is_spent or (sides <= self._seen and self.sharp >= _LEAST_POINTS):
                 return
-            candidates.remove(best)
+            candidates.remove((point, sides))
             before = self.sharp
-            yield best[0]
+            yield point
             # The sides of a point that told nothing are sought again, if any point has told.
             if self.sharp > before or not self.sharp:
-                self._seen |= best[1]
+                self._seen |= sides
 
     def value(self, point: Point, meanings: dict[str, Expression]) -> tuple[Scalar, bool] | None:
         """The formula's value, and whether it is narrow. None says that it has no real value."""

@@ -176,10 +176,7 @@ class Work:
         # Plain symbols, or the user's own, so that `subs` finds them.
         plain = {each: given.own.get(each.name, sympy.Symbol(each.name)) for each in free}
         constants = sorted(each.name for each in free if each.name not in given.symbols)
-        assumptions = (
-            *(f"{name} real" for name in constants),
-            *self.domain.assumptions(),
-        )
+        assumptions = (*(f"{name} real" for name in constants), *self.domain.assumptions())
         steps = tuple(self._steps)
         derivation = Derivation(model, quantity, result.xreplace(plain), assumptions, steps)
         derivation.as_dict()  # sympy may print slowly, so this is done, and kept, within the limit

@@ -13,7 +13,7 @@ from exactq.symbolic.checker.certificate import Proof, apply, check_proofs
 from exactq.symbolic.checker.conditions import Condition, Unsettled
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal
-from exactq.symbolic.checker.terms import Term, Unproved, targets
+from exactq.symbolic.checker.terms import ZERO, Term, Unproved, targets
 from exactq.symbolic.failures import failing_safely
 
 Point: TypeAlias = dict[str, fmpq]
@@ -68,6 +68,10 @@ class Attempt:
             step["proofs"] = proofs or [self._proof_of(side, rule) for side in sides]
         self.goal, self.steps = goal, [*self.steps, step]
 
+    def replace_body(self, target: Term, parts: list[Term]) -> None:
+        """Replaces a sum or an integral by those of some parts, which add up to its body."""
+        self.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+
     def _position(self, target: Term) -> int:
         if target not in self.targets():
             raise Unproved("a sum has merged with another")
@@ -89,6 +93,16 @@ class Attempt:
                 return False
         self.goal, self.used, self.steps, self.depth = copy.goal, copy.used, copy.steps, copy.depth
         return True
+
+    def finished_by(self, start: Callable[[Attempt], object]) -> bool:
+        """Keeps the steps that `start` adds only if the proof can then be finished."""
+
+        def tactic(copy: Attempt) -> bool:
+            start(copy)
+            copy.finish()
+            return True
+
+        return self.trying(tactic)
 
     def finish(self) -> Proof:
         """All the steps of the proof."""

@@ -123,14 +123,12 @@ def constant(attempt: Attempt) -> bool:
         for start in (ZERO, ONE, -ONE):
             with suppress(Unproved):
                 context.require_defined(attempt.goal.term.at(name, start))
-                return attempt.trying(partial(_constant_from, name, start))
+                return attempt.finished_by(partial(_constant_from, name, start))
     return False
 
 
-def _constant_from(name: str, start: Term, attempt: Attempt) -> bool:
+def _constant_from(name: str, start: Term, attempt: Attempt) -> None:
     x = variable(name)
     if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
         attempt.apply("cases", conditions=[Condition(x - start, ">=")])
     attempt.apply("constant", variable=name, start=start)
-    attempt.finish()
-    return True

@@ -61,17 +61,19 @@ def _from_first_term(target: Term, attempt: Attempt) -> Term:
 
 def _with_body(target: Term, body: Term, attempt: Attempt) -> Term:
     """Puts an equal body in a sum, and returns the new sum."""
-    k = attempt.context.inside(target)[1]
-    attempt.apply("telescope", target=target, primitive=ZERO, remainders=[body])
+    _, k = attempt.context.inside(target)
+    attempt.replace_body(target, [body])
     return binder("Sum", read_text(str(body)), k.name, *target.args[1:])
 
 
 def separate(attempt: Attempt) -> bool:
     """Multiplies out the brackets around inner sums, so that each can be exchanged."""
-    for target in _double_series(attempt) if "swap" not in attempt.used else ():
-        k = attempt.context.inside(target)[1]
+    if "swap" in attempt.used:
+        return False
+    for target in _double_series(attempt):
+        _, k = attempt.context.inside(target)
         if len(parts := multiplied_out(target.body_at(k), k)) > 1:
-            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            attempt.replace_body(target, parts)
             return True
     return False
 
@@ -100,7 +102,7 @@ def cauchy_product(attempt: Attempt) -> bool:
     for whole, part in permutations(series):
         ratio = -linear_coefficient(term, part, series) / linear_coefficient(term, whole, series)
         inner, n = context.inside(whole)
-        k = inner.with_variable("k", integer=True)[1]
+        _, k = inner.with_variable("k", integer=True)
         for stride in (1, 2):  # the part may have only even powers
             end = n if stride == 1 else call("floor", n / stride)
             for body in _expansions(ratio, n - stride * k, context):
@@ -108,7 +110,7 @@ def cauchy_product(attempt: Attempt) -> bool:
                 same = attempt.goal.equation(whole.body_at(n) - product, inner)
                 if failing_point(same, 4) is None:
                     with suppress(Unproved):
-                        return attempt.trying(partial(_multiplied, whole, product))
+                        return attempt.finished_by(partial(_multiplied, whole, product))
     return False
 
 
@@ -124,7 +126,5 @@ def _expansions(function: Term, j: Term, context: Context) -> Iterator[Term]:
             yield rest * call("binomial", exponent, j) * context.expanded(base - 1) ** j
 
 
-def _multiplied(whole: Term, product: Term, attempt: Attempt) -> bool:
+def _multiplied(whole: Term, product: Term, attempt: Attempt) -> None:
     exchange(_with_body(whole, product, attempt), attempt)
-    attempt.finish()
-    return True

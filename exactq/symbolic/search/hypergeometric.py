@@ -54,7 +54,7 @@ def known_series(attempt: Attempt) -> bool:
     for target in plain_sums(attempt):
         if target.args[2] != INFINITY:
             continue
-        k = context.inside(target)[1]
+        _, k = context.inside(target)
         body, deep = target.body_at(k), shapes.interior(context, k, [target])
         if not shapes.are_similar(target.body_at(k + 1), body, k, deep):
             continue

@@ -7,7 +7,7 @@ from itertools import permutations
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import MAX_MODULUS
 from exactq.symbolic.checker.polynomials import leaves
-from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, binder, subterms
+from exactq.symbolic.checker.terms import INFINITY, Term, Unproved, binder, subterms
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import limits, plain_sums
@@ -19,9 +19,9 @@ def _fractions(term: Term, context: Context) -> Iterator[tuple[str, int]]:
     """Variables whose remainders would remove a floor, or make a limit or an exponent whole."""
     for part in subterms(term):
         signed = part.op == "power" and part.args[0].number is not None and part.args[0].number < 0
-        for inside in (
-            part.args[part.op != "floor" :] if signed or part.op in ("Sum", "floor") else ()
-        ):
+        if not signed and part.op not in ("Sum", "floor"):
+            continue
+        for inside in part.args if part.op == "floor" else part.args[1:]:
             if inside == INFINITY or not inside.free <= context.names:
                 continue
             if part.op == "floor" and all(
@@ -56,7 +56,7 @@ def extend(attempt: Attempt) -> bool:
                 before = attempt.targets()
                 attempt.apply("range", target=target, low=low, high=far)
                 tail = [each for each in attempt.targets() if each not in before][-1]
-                attempt.apply("telescope", target=tail, primitive=ZERO, remainders=[])
+                attempt.replace_body(tail, [])
                 return True
     return False
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from exactq.symbolic.checker import convergence
 from exactq.symbolic.checker.calculus import derivative
@@ -29,6 +30,11 @@ from exactq.symbolic.search.gosper import dependency
 _MAX_CANDIDATES = 200
 
 
+class _Model(NamedTuple):
+    name: str  # of a known integral
+    parameters: dict[str, Term]
+
+
 def _plain_integrals(attempt: Attempt) -> Iterator[tuple[Term, Context, Term]]:
     for target in attempt.targets("Integral"):
         inner, t = attempt.context.inside(target)
@@ -49,7 +55,7 @@ def known_integral(attempt: Attempt) -> bool:
                 return True
         parts = shapes.dissimilar_parts(body, t, inner, powers=True)
         if len(parts) > 1 and all(_model(part, t, low, high, inner) for part in parts):
-            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            attempt.replace_body(target, parts)
             return True
     return False
 
@@ -63,31 +69,30 @@ def rearrange(attempt: Attempt) -> bool:
             return True
         is_tail = high == INFINITY and low.op == "variable" and attempt.goal.relation == "="
         model = _model(target.body_at(t), t, ZERO, high, inner) if is_tail else None
-        if model and model[1]["a"].free and attempt.context.holds_that(model[1]["a"]):
+        shape = model.parameters["a"] if model else ZERO
+        if shape.free and attempt.context.holds_that(shape):
             attempt.apply("range", target=target, low=ZERO, high=high)
             return True
     return False
 
 
-def _model(
-    body: Term, t: Term, low: Term, high: Term, inner: Context
-) -> tuple[str, dict[str, Term]] | None:
+def _model(body: Term, t: Term, low: Term, high: Term, inner: Context) -> _Model | None:
     """The known integral with the same logarithmic derivative, if it may converge."""
-    found = None
+    name, parameters = "", dict[str, Term]()
     with suppress(Unproved):
         weight = t - low if high == INFINITY else (t - low) * (high - t)
         slope = shapes.tidied(weight * derivative(body, t.name) / body, inner).at(t.name, t + low)
         c = [shapes.tidied(each, inner) for each in inner.coefficients(slope, t)] + [ZERO] * 2
         if high != INFINITY and len(c) <= 4:
             a = c[0] / (high - low) + 1
-            found = "beta", {"a": a, "b": 2 - a - c[1], "x": high - low}
+            name, parameters = "beta", {"a": a, "b": 2 - a - c[1], "x": high - low}
         elif high == INFINITY and len(c) == 4:
-            found = "gamma", {"a": c[0] + 1, "x": -c[1]}
+            name, parameters = "gamma", {"a": c[0] + 1, "x": -c[1]}
         elif high == INFINITY and len(c) == 5 and c[1] == ZERO:
-            found = "Gaussian", {"a": c[0] + 1, "x": -c[2] / 2}
-    if found is None or any(inner.holds_that(-each, ">=") for each in found[1].values()):
+            name, parameters = "Gaussian", {"a": c[0] + 1, "x": -c[2] / 2}
+    if not name or any(inner.holds_that(-each, ">=") for each in parameters.values()):
         return None
-    return found[0], {name: inner.expanded(each) for name, each in found[1].items()}
+    return _Model(name, {key: inner.expanded(each) for key, each in parameters.items()})
 
 
 def antiderivative(attempt: Attempt) -> bool:
@@ -154,7 +159,7 @@ def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[
     moving, divisors = shapes.moving_atoms(field, t), []
     for polynomial, count in field.factors(bottom)[1]:
         if t.name in (factor := field.term(polynomial)).free:
-            divisors.append(factor ** -(count - (factor not in moving)))
+            divisors.append(factor ** -(count if factor in moving else count - 1))
             if factor not in moving:
                 yield from _logarithms(factor, t, inner, endless)
     degree = len(field.coefficients(top, t)) + len(field.coefficients(bottom, t))
@@ -189,15 +194,14 @@ def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterato
             yield call("atan", shapes.tidied((2 * c[2] * t + c[1]) / square**HALF, inner))
         choices = [(t * t + 1) ** ((len(c) - 1) * HALF)]
     field, (top, _) = inner.quotient(factor)
-    far = inner.eventually("far", integer=False)
-    for divisor in (
-        [*choices, *field.grouped(top, shapes.moving_atoms(field, t))] if endless else ()
-    ):
+    far, x = inner.eventually("far", integer=False)
+    divisors = [*choices, *field.grouped(top, shapes.moving_atoms(field, t))] if endless else []
+    for divisor in divisors:
         with suppress(Unproved):
             argument = inner.expanded(positive / divisor)
             if choices != [ONE]:
                 argument = shapes.tidied((positive / divisor) ** 2, inner)
-            convergence.limit(call("log", argument).at(t.name, far[1]), far[1], far[0])
+            convergence.limit(call("log", argument).at(t.name, x), x, far)
             yield call("log", argument)
             return
     yield call("log", positive)

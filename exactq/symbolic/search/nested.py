@@ -54,7 +54,7 @@ def improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> boo
             if question.term.free <= attempt.context.names - attempt.context.integers:
                 raise Unsettled(question)
         return False
-    attempt.apply("telescope", target=target, primitive=ZERO, remainders=[better])
+    attempt.replace_body(target, [better])
     return True
 
 
@@ -76,7 +76,7 @@ def cut_outer_range(attempt: Attempt) -> bool:
 def integrate_terms(attempt: Attempt) -> bool:
     """Moves an integral inside a sum, after separating the sums in its body."""
     for target in nested_targets(attempt, "Integral"):
-        t = attempt.context.inside(target)[1]
+        _, t = attempt.context.inside(target)
         if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
             try:
                 inner_sum(target, attempt.context)
@@ -84,7 +84,7 @@ def integrate_terms(attempt: Attempt) -> bool:
                 parts = multiplied_out(target.body_at(t), t)
                 if len(parts) == 1:
                     raise
-                attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+                attempt.replace_body(target, parts)
             else:
                 attempt.apply("integrate_terms", target=target)
             return True
@@ -103,21 +103,17 @@ def multiplied_out(term: Term, x: Term) -> list[Term]:
 
 def swap(attempt: Attempt) -> bool:
     """Exchanges the order of two sums, if the proof can then be finished."""
+    if "swap" in attempt.used:
+        return False
     failure = None
-    for target in nested_targets(attempt, "Sum") if "swap" not in attempt.used else ():
+    for target in nested_targets(attempt, "Sum"):
         try:
-            return attempt.trying(partial(_swapped, target))
+            return attempt.finished_by(partial(exchange, target))
         except Unproved as problem:
             failure = failure or Unproved(str(problem))
     if failure:
         raise failure
     return False
-
-
-def _swapped(target: Term, attempt: Attempt) -> bool:
-    exchange(target, attempt)
-    attempt.finish()
-    return True
 
 
 def exchange(target: Term, attempt: Attempt) -> Term:

@@ -65,7 +65,7 @@ def recurrence(
         return None
     if target.op == "Integral":
         return _by_parts(earlier, factor, n, context)
-    k = context.inside(target)[1]
+    _, k = context.inside(target)
     deep = shapes.interior(context, k, [target, earlier[-1]])
     body, *bodies = (
         factor.at(n.name, n - back) * each.body_at(k) for back, each in enumerate(earlier)
@@ -140,7 +140,7 @@ def induction(attempt: Attempt) -> bool:
     failure = None
     for found, _ in zip(_recurrences(attempt), range(_MAX_TRIED), strict=False):
         try:
-            return attempt.trying(partial(_by_induction, found))
+            return attempt.finished_by(partial(_by_induction, found))
         except Refuted:
             raise
         except Unproved as problem:
@@ -150,7 +150,7 @@ def induction(attempt: Attempt) -> bool:
     return False
 
 
-def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
+def _by_induction(found: Recurrence, attempt: Attempt) -> None:
     n, coefficients = found
     reals = sorted(coefficients[0].free - attempt.context.integers)
     factors = [factor for factor, _ in attempt.context.factors(coefficients[0])[1]]
@@ -164,8 +164,6 @@ def _by_induction(found: Recurrence, attempt: Attempt) -> bool:
         if not context.holds_that(factor, "!="):
             conditions.append(Condition(factor, "!="))
     attempt.apply("induction", variable=n.name, coefficients=coefficients, conditions=conditions)
-    attempt.finish()
-    return True
 
 
 def closed_form(attempt: Attempt) -> bool:
@@ -175,7 +173,9 @@ def closed_form(attempt: Attempt) -> bool:
     several = len(sums) > 1 and "induction" not in attempt.used
     for target in sums:
         with suppress(Unproved):
-            if attempt.goal.relation == "=" and not several and _stands_alone(attempt, target):
+            if attempt.goal.relation == "=" and not several:
+                # This raises unless the goal is linear in the sum, which induction then reaches.
+                linear_coefficient(attempt.goal.term, target, attempt.targets())
                 continue
         for n in _variables(target, context) if target.args[2] != INFINITY else ():
             with suppress(Unproved):
@@ -184,10 +184,6 @@ def closed_form(attempt: Attempt) -> bool:
                     attempt.apply("rewrite", target=target, value=guess)
                     return True
     return False
-
-
-def _stands_alone(attempt: Attempt, target: Term) -> bool:
-    return bool(linear_coefficient(attempt.goal.term, target, attempt.targets()))
 
 
 def _guess(attempt: Attempt, target: Term, n: Term) -> Term:

@@ -55,7 +55,7 @@ class Refuter:
             comparison = Comparison(self.statement, point, self._propose)
             if (sides := comparison.divergence(128)) is not None:
                 return Counterexample(point, *sides)
-            for bits in self.precisions[: 1 + thorough]:
+            for bits in self.precisions if thorough else self.precisions[:1]:
                 if (found := comparison.difference(bits)) is not None:
                     return Counterexample(point, *found)
                 if point not in self.agreeing:
@@ -120,10 +120,10 @@ class Refuter:
 
 def described(found: Counterexample) -> dict[str, object]:
     """The JSON record: each side is a fraction, or an interval with enough digits to differ."""
-    digits = 15
-    while digits < _MAX_BITS and _overlap(*(_ends(side, digits) for side in found[1:])):
+    digits, sides = 15, (found.left, found.right)
+    while digits < _MAX_BITS and _overlap(*(_ends(side, digits) for side in sides)):
         digits += digits // 2
-    left, right = (_written(side, digits) for side in found[1:])
+    left, right = (_written(side, digits) for side in sides)
     return {"at": {name: str(x) for name, x in found.point.items()}, "left": left, "right": right}
 
 
@@ -153,7 +153,7 @@ def _written(side: Scalar | None, digits: int) -> str:
 
 def _decimal(integer: str, exponent: int) -> str:
     """The text of integer·10^exponent."""
-    sign, digits = "-" * integer.startswith("-"), integer.lstrip("-")
+    sign, digits = "-" if integer.startswith("-") else "", integer.lstrip("-")
     point = len(digits) + exponent
     if exponent < 0 and -5 < point <= 20:
         return f"{sign}{digits[: max(point, 0)] or 0}.{'0' * -point}{digits[max(point, 0) :]}"

@@ -115,9 +115,9 @@ def original(point: Point, goal: Goal) -> Point | None:
     return None
 
 
-def failing_point(goal: Goal, count: int = 3, reach: int = 6, bits: int = 256) -> Point | None:
+def failing_point(goal: Goal, count: int = 3, bits: int = 256) -> Point | None:
     """A sampled point at which the goal is certainly false, or is undefined."""
-    for point in points(goal.context, count, reach=reach):
+    for point in points(goal.context, count):
         try:
             with working_precision(bits):
                 possible = certain_signs(value(goal.term, point))

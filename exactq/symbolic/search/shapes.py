@@ -96,7 +96,7 @@ def are_similar(first: Term, second: Term, x: Term, context: Context) -> bool:
 def dissimilar_parts(term: Term, x: Term, context: Context, *, powers: bool = False) -> list[Term]:
     """Terms that add up to this one, none a rational multiple of another; or one for each power."""
     field, (top, bottom) = context.quotient(term)
-    moving = moving_atoms(field, x) + [x] * powers
+    moving = [*moving_atoms(field, x), x] if powers else moving_atoms(field, x)
     if len(field.grouped(bottom, moving)) > 1:
         return [factored(field, Quotient(top, bottom), context)]
     return [

@@ -124,7 +124,7 @@ def _generic(attempt: Attempt) -> bool:
             continue
     if len(names) > len(reals):  # a stronger claim, which may be harder after all
         with suppress(Unproved):
-            return attempt.trying(partial(_finished_as_generic, names))
+            return attempt.finished_by(lambda copy: copy.apply("generic", variables=names))
     if names := [name for name in names if name in reals]:
         attempt.apply("generic", variables=names)
     return bool(names)
@@ -143,12 +143,6 @@ def _stays_true(attempt: Attempt, names: list[str]) -> bool:
     trial = Attempt(attempt.search, attempt.goal)
     trial.apply("generic", variables=names)
     return attempt.context.integers.isdisjoint(names) or failing_point(trial.goal, 6) is None
-
-
-def _finished_as_generic(names: list[str], attempt: Attempt) -> bool:
-    attempt.apply("generic", variables=names)
-    attempt.finish()
-    return True
 
 
 def _doubt(attempt: Attempt) -> bool:

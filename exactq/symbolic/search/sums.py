@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from exactq.symbolic.checker.conditions import Condition, Unsettled
 from exactq.symbolic.checker.context import Context
@@ -71,7 +72,7 @@ def settle_terms(attempt: Attempt) -> bool:
         except Unsettled as question:
             return cut(attempt, target, question.condition)
         if not parts or (len(parts) > 1 and target.op == "Sum"):
-            attempt.apply("telescope", target=target, primitive=ZERO, remainders=parts)
+            attempt.replace_body(target, parts)
             return True
     return False
 
@@ -167,7 +168,7 @@ def collect_similar(attempt: Attempt) -> bool:
     context, sums = attempt.context, plain_sums(attempt)
     for index, target in enumerate(sums):
         near = companions(target, sums[index + 1 :], context)
-        k = context.inside(target)[1]
+        _, k = context.inside(target)
         group = [target]
         for other in near:
             inner = shapes.interior(context, k, [target, other], 0)
@@ -176,7 +177,7 @@ def collect_similar(attempt: Attempt) -> bool:
         if len(group) > 1 and _is_linear(attempt, group):
             attempt.apply("collect", targets=aligned(attempt, group))
             return True
-        if len(group) > 1 and attempt.trying(lambda copy, g=group: _as_multiples(copy, g)):  # type: ignore[misc]
+        if len(group) > 1 and attempt.trying(partial(_as_multiples, group)):
             return True
     return False
 
@@ -187,7 +188,7 @@ def _is_linear(attempt: Attempt, group: list[Term]) -> bool:
     return False
 
 
-def _as_multiples(attempt: Attempt, group: list[Term]) -> bool:
+def _as_multiples(group: list[Term], attempt: Attempt) -> bool:
     """Writes one sum as a multiple of another, which helps wherever the two stand."""
     first, *others = aligned(attempt, group)
     inner, k = attempt.context.inside(first)
@@ -206,10 +207,11 @@ def gosper(attempt: Attempt) -> bool:
 def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[Term, Term]] | None:
     """Telescopes a sum, leaving sums of multiples of the models: each multiplier, and its sum."""
     context = attempt.context
-    k = context.inside(target)[1]
+    _, k = context.inside(target)
     deep = shapes.interior(context, k, [target])
     try:
-        base = _without_surds(body := target.body_at(k), k, deep)
+        body = target.body_at(k)
+        base = _without_surds(body, k, deep)
         terms = [base.at(k.name, k + 1), *models, body]
         field, (step, *ratios) = shapes.ratios(terms, base, k, deep)
     except Unproved:
