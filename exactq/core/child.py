@@ -1,7 +1,11 @@
-"""A forked process that answers requests with one function, and that can be killed at any time."""
+"""A forked process that answers requests with one function, and that can be killed at any time.
+
+The workers of `grids`, which need no fork, start and answer with the same functions.
+"""
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import select
@@ -10,18 +14,22 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NoReturn
 
 from flint import ctx
 
-from exactq.core.errors import ExactqError, PrecisionError
+from exactq.core.errors import ExactqError, InputError, PrecisionError, UndefinedError
 from exactq.core.limits import TimeLimitError
 
 CAN_FORK = hasattr(os, "fork") and hasattr(select, "poll")
 DIED = "the computation was stopped, perhaps for lack of memory"
 
 _LENGTH_BYTES = 8
+_PIPE_BYTES = 1 << 16  # what a pipe holds, and so the most that one read can give
 _LONGEST_WAIT = 3600.0  # seconds, as `poll` takes no more than a C int of milliseconds
+# The first that fits stands in for an error or a warning that cannot be pickled.
+_STAND_INS = (InputError, UndefinedError, PrecisionError, ExactqError, UserWarning, Warning)
 
 
 class Child:
@@ -51,18 +59,14 @@ class Child:
         """What the function returned, raised and warned of. Any failure to answer kills it."""
         try:
             _wait_for(self._replies, seconds)
-            result, error, trace, warned = pickle.loads(_read(self._replies))
+            outcome = _read(self._replies)
             self.is_idle = True
         except EOFError:
             raise PrecisionError(DIED) from None
         finally:
             if not self.is_idle:
                 self.kill()
-        for warning in warned:
-            warnings.warn(warning, stacklevel=2)
-        if error is not None:
-            raise error from (RuntimeError(f"in a child process:\n{trace}") if trace else None)
-        return result
+        return unpack_outcome(outcome)
 
     def kill(self) -> None:
         pid, self._pid, self.is_idle = self._pid, None, False
@@ -106,8 +110,7 @@ def _live(
     parents_ends: list[int],
 ) -> NoReturn:
     try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        become_a_child()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM, signal.SIGIO])
         _end_with(lifeline)
         for end in parents_ends:
@@ -115,7 +118,7 @@ def _live(
         with suppress(OSError):
             os.dup2(2, 1)  # FLINT's last words must not land among the results
         while True:
-            _write(replies, _outcome(answer, request))
+            _write(replies, pack_outcome(partial(answer, request)))
             request = pickle.loads(_read(requests))
     finally:
         os._exit(0)  # the parent's buffers and exit handlers are not ours
@@ -131,23 +134,50 @@ def _end_with(lifeline: int) -> None:
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
-def _outcome(answer: Callable[[Any], Any], request: Any) -> bytes:
+def become_a_child() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    gc.freeze()  # collecting the parent's garbage would run its finalizers a second time
+
+
+def pack_outcome(work: Callable[[], Any]) -> bytes:
+    """What the work returns, raises and warns of, for `unpack_outcome` in the parent."""
     result = error = trace = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            result = answer(request)
+            result = pickle.dumps(work())
         except BaseException as raised:
-            error = raised
-    try:
-        if error is not None and not isinstance(error, ExactqError):
-            trace = _traceback(error)  # it would not survive the pipe
-        message = pickle.dumps((result, error, trace, [each.message for each in caught]))
-        if error is not None:
-            pickle.loads(message)  # an error with a constructor of its own may not come back
-    except Exception as unsent:
-        return pickle.dumps((None, RuntimeError(_traceback(error or unsent)), None, []))
-    return message
+            trace = None if isinstance(raised, ExactqError | MemoryError) else _traceback(raised)
+            error = _packed(raised)
+    return pickle.dumps((result, error, trace, [_packed(each.message) for each in caught]))
+
+
+def unpack_outcome(outcome: bytes) -> Any:
+    result, error, trace, warned = pickle.loads(outcome)
+    for warning in warned:
+        warnings.warn(_unpacked(*warning), stacklevel=3)
+    if error is not None:
+        cause = RuntimeError(f"in a child process:\n{trace}") if trace else None
+        raise _unpacked(*error) from cause
+    return pickle.loads(result)
+
+
+def _packed(raised: Any) -> tuple[bytes, Exception]:
+    """An error or a warning as a pickle, and what stands in for it if that does not load."""
+    # Once Dask is imported these are pickled too, and a long traceback overflows the stack.
+    raised.__traceback__ = raised.__cause__ = raised.__context__ = None
+    kind = next((kind for kind in _STAND_INS if isinstance(raised, kind)), RuntimeError)
+    pickled = b""
+    with suppress(Exception):
+        pickled = pickle.dumps(raised)
+    return pickled, kind(str(raised))
+
+
+def _unpacked(pickled: bytes, stand_in: Exception) -> Any:
+    with suppress(Exception):  # as when its class has a constructor of its own
+        return pickle.loads(pickled)
+    return stand_in
 
 
 def _traceback(error: BaseException) -> str:
@@ -181,7 +211,7 @@ def _read(pipe: int) -> bytes:
 def _read_exactly(pipe: int, count: int) -> bytes:
     received = bytearray()
     while len(received) < count:
-        part = os.read(pipe, min(count - len(received), 1 << 16))
+        part = os.read(pipe, min(count - len(received), _PIPE_BYTES))
         if not part:
             raise EOFError
         received += part

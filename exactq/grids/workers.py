@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-import signal
-import traceback
 from collections.abc import Callable, Sequence
 from concurrent import futures
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from exactq.core.errors import ExactqError, InputError, PrecisionError
+from exactq.core.child import become_a_child, pack_outcome, unpack_outcome
+from exactq.core.errors import InputError, PrecisionError
 from exactq.core.parameters import whole
 from exactq.core.reading import read_number
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 MAX_JOBS = 1024
+_POLL_SECONDS = 1  # `futures.wait` does not wake for a future that was cancelled before it began
 
 
 class Batch(NamedTuple):
@@ -89,8 +90,7 @@ class OnExecutor:
     def finished(self) -> Finished:
         done: list[futures.Future[Any]] = []
         while not done:
-            # `wait` does not wake for a future that was cancelled before it began.
-            futures.wait(self._running, 1, futures.FIRST_COMPLETED)
+            futures.wait(self._running, _POLL_SECONDS, futures.FIRST_COMPLETED)
             done = [future for future in self._running if future.done()]
         try:
             return [(self._running.pop(future), future.result()) for future in done]
@@ -149,13 +149,11 @@ class Processes:
 
     def _receive(self, pipe: Connection) -> Any:
         try:
-            reply = pipe.recv()
+            outcome = pipe.recv_bytes()
         except (EOFError, OSError):
             self._end(pipe)
             return None
-        if isinstance(reply, Exception):
-            raise reply
-        return reply
+        return unpack_outcome(outcome)
 
     def _end(self, pipe: Connection) -> None:
         child = self._children.pop(pipe)
@@ -166,19 +164,10 @@ class Processes:
 
 def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
     """A child's life. It ends with its pipe, so even a parent that is killed leaves no orphan."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    become_a_child()
     for parents_end in inherited:
         parents_end.close()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(_reply(*pipe.recv()))
-
-
-def _reply(work: Work, points: Sequence[Any]) -> Any:
-    try:
-        return work(points)
-    except Exception as error:
-        if not isinstance(error, ExactqError | MemoryError):
-            traceback.print_exc()  # it would not survive the pipe
-        return error
+            work, points = pipe.recv()
+            pipe.send_bytes(pack_outcome(partial(work, points)))
