@@ -52,8 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the file's encoding, where it is not detected")
     add("--fix", metavar="FILE", help="write a corrected copy, at the same printed precision")
     common.add_output_options(parser, list(FORMATS))
-    common.add_jobs_option(parser)
-    add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+    common.add_worker_options(parser)
     common.add_time_limit_option(parser, "each cell")
 
 

@@ -46,18 +46,13 @@ def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str]) 
     parser.set_defaults(formats=formats)
 
 
-def add_jobs_option(parser: argparse.ArgumentParser) -> None:
-    """`--jobs`, which gives `arguments.jobs`, an integer."""
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    """`--jobs`, an integer, and `--scheduler`, an address or None."""
     from exactq.grids.workers import job_count
 
-    parser.add_argument(
-        "-j",
-        "--jobs",
-        type=_checked(job_count),
-        default=1,
-        metavar="N",
-        help="use N processes",
-    )
+    jobs = _checked(job_count)
+    parser.add_argument("-j", "--jobs", type=jobs, default=1, metavar="N", help="use N processes")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
 
 
 def add_time_limit_option(parser: argparse.ArgumentParser, of: str = "each value") -> None:

@@ -7,8 +7,9 @@ import sys
 from contextlib import nullcontext
 
 from exactq.cli import common
-from exactq.cli.grids import add_grid_arguments, chosen_workers, grid_words, report
+from exactq.cli.grids import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
+from exactq.grids.cluster import open_workers
 from exactq.grids.formats import FORMATS
 from exactq.grids.points import read_grid
 from exactq.grids.writing import Tally, write
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     # Rows that scroll past show the progress themselves, and a bar would be drawn among them.
     bar = common.progress("computing", len(grid), wanted=to_file or not sys.stdout.isatty())
     with (
-        chosen_workers(arguments) as workers,
+        open_workers(arguments.jobs, arguments.scheduler) as workers,
         nullcontext(arguments.output) if to_file else common.output(arguments) as output,
         bar as advance,
     ):

@@ -1,17 +1,14 @@
-"""What `eval` and `plot` share: the words of a grid, its workers and its exit status."""
+"""What `eval` and `plot` share: the words of a grid, and its exit status."""
 
 from __future__ import annotations
 
 import argparse
 import re
-from contextlib import AbstractContextManager, nullcontext
 
 from exactq.cli import common
 from exactq.core.errors import InputError, quoted
 from exactq.grids.axes import split_outside_brackets
-from exactq.grids.cluster import dask_workers
 from exactq.grids.request import CONFLICTING, UNDECIDED, UNDEFINED
-from exactq.grids.workers import Workers, choose_workers
 from exactq.grids.writing import Tally
 
 _NAME = re.compile(r"(?<![\w.:])[^\W\d]")
@@ -32,8 +29,7 @@ def add_grid_arguments(parser: argparse.ArgumentParser, examples: str) -> None:
         "--method", default="auto", metavar="M", help="an algorithm by name, in place of auto"
     )
     common.add_time_limit_option(parser)
-    common.add_jobs_option(parser)
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+    common.add_worker_options(parser)
 
 
 def grid_words(arguments: argparse.Namespace) -> tuple[str, list[str], dict[str, str]]:
@@ -48,21 +44,14 @@ def grid_words(arguments: argparse.Namespace) -> tuple[str, list[str], dict[str,
     return plain[0], quantities, assigned
 
 
-def chosen_workers(arguments: argparse.Namespace) -> AbstractContextManager[Workers]:
-    if arguments.scheduler is None:
-        return nullcontext(choose_workers(arguments.jobs))
-    if arguments.jobs > 1:
-        raise InputError("give --jobs or --scheduler, not both")
-    return dask_workers(arguments.scheduler)
-
-
 def report(tally: Tally) -> int:
     """Say why some values are not certified, and return the exit status."""
     total = sum(tally.counts.values())
     for status, count in tally.counts.items():
         if status in tally.reasons:
             several = f"{count:,} of {total:,} values are {status}, the first being "
-            common.say(several * (count > 1) + tally.reasons[status])
+            reason = tally.reasons[status]
+            common.say(several + reason if count > 1 else reason)
     if tally.counts[UNDEFINED] or tally.counts[CONFLICTING]:
         return common.FINDING
     return common.UNDECIDED if tally.counts[UNDECIDED] else common.DONE

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from exactq.catalog.names import ALIASES
 from exactq.cli import common
-from exactq.cli.grids import add_grid_arguments, chosen_workers, grid_words, report
+from exactq.cli.grids import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import working_precision
 from exactq.core.errors import InputError
@@ -17,6 +17,7 @@ from exactq.core.exact import ball
 from exactq.core.reading import Scope
 from exactq.grids import drawing
 from exactq.grids.axes import range_without_step
+from exactq.grids.cluster import open_workers
 from exactq.grids.points import Grid, read_grid
 from exactq.grids.writing import Tally
 from exactq.output.files import check_replaceable, format_of, replacing_bytes
@@ -48,7 +49,10 @@ def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.output)
     grid = _read(arguments)
     drawing.check_drawable(grid)
-    with chosen_workers(arguments) as workers, common.progress("computing", len(grid)) as advance:
+    with (
+        open_workers(arguments.jobs, arguments.scheduler) as workers,
+        common.progress("computing", len(grid)) as advance,
+    ):
         tally = Tally(advance)
         curves = drawing.trace(grid, workers, tally)
     style = drawing.Style(arguments.title, arguments.log_x, arguments.log_y)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -19,6 +19,7 @@ from exactq.grids.request import CERTIFIED, Point, Request, Result
 
 BATCH_SECONDS = 0.2  # a worker hands back what it has after this long, so little can be lost
 _BATCH_CHARACTERS = 1 << 20
+_TOKEN_BYTES = 16  # enough that no two jobs on a cluster draw the same
 
 T = TypeVar("T")
 _kept = threading.local()
@@ -37,68 +38,68 @@ class Block(NamedTuple):
     refusal: str | None = None  # why the point after these is bad input
 
 
-@dataclass(frozen=True)
 class Job:
-    """All that a worker needs. Copies of one job are equal, since they share its `token`."""
+    """The work on one grid or one table. A worker gets a new copy of it with each batch."""
 
-    token: bytes
-    request: Request = field(compare=False)
-    curves: Curves | None = field(compare=False)
-    render: Render = field(compare=False)
-    version: str = VERSION
+    def __init__(self) -> None:
+        self._token = os.urandom(_TOKEN_BYTES)
+        self._version = VERSION
+
+    def kept(self, make: Callable[[], T]) -> T:
+        """What this thread keeps from one batch to the next. Another job replaces it."""
+        if self._version != VERSION:
+            raise InputError(f"a worker has exactq {VERSION}, but this is exactq {self._version}")
+        if getattr(_kept, "token", None) != self._token:
+            forget_job()
+            _kept.made = make()
+            _kept.token = self._token
+        made: T = _kept.made
+        return made
 
 
-def compute(job: Job, points: Sequence[Point]) -> Block:
-    """The rows of the first point, and of as many more as there is time for."""
-    require_version(job.version)
+def forget_job() -> None:
+    _kept.token = _kept.made = None
+
+
+def in_time(points: Iterable[T], began: float) -> Iterator[T]:
+    """The first point, and as many more as a batch has time for."""
+    for point in points:
+        yield point
+        if time.monotonic() - began > BATCH_SECONDS:
+            return
+
+
+def compute(
+    job: Job, request: Request, curves: Curves | None, render: Render, points: Sequence[Point]
+) -> Block:
     began = time.monotonic()
-    answerer = kept_for(job, lambda: _answerer(job))
+    answerer = job.kept(lambda: _answerer(request, curves))
     rows: list[str] = []
     counts: Counter[str] = Counter()
     reasons: dict[str, str] = {}
     characters, refusal = 0, None
-    for point in points:
+    for point in in_time(points, began):
         try:
             results = answerer.results(point)
         except InputError as error:
-            refusal = f"{job.request.where(point)}: {error}" if point else str(error)
+            refusal = f"{request.where(point)}: {error}" if point else str(error)
             break
         for result in results:
             counts[result.status] += 1
             if result.status != CERTIFIED and result.status not in reasons:
-                subject = f"{result.quantity} {job.request.where(point)}".strip()
+                subject = f"{result.quantity} {request.where(point)}".strip()
                 reasons[result.status] = f"{subject}: {result.reason}"
-        rows.append(job.render(point, results))
+        rows.append(render(point, results))
         characters += len(rows[-1])
-        if characters > _BATCH_CHARACTERS or time.monotonic() - began > BATCH_SECONDS:
+        if characters > _BATCH_CHARACTERS:
             break
     return Block(len(rows), "".join(rows), dict(counts), reasons, time.monotonic() - began, refusal)
 
 
-def require_version(version: str) -> None:
-    """On a worker, refuse the job of another version of exactq."""
-    if version != VERSION:
-        raise InputError(f"a worker has exactq {VERSION}, but this is exactq {version}")
-
-
-def kept_for(job: object, make: Callable[[], T]) -> T:
-    """What this thread keeps from one batch of a job to the next. Another job replaces it."""
-    if getattr(_kept, "job", None) != job:
-        forget_job()
-        _kept.made = make()
-        _kept.job = job
-    made: T = _kept.made
-    return made
-
-
-def forget_job() -> None:
-    _kept.job = _kept.made = None
-
-
-def _answerer(job: Job) -> Answerer:
-    if job.curves is None:
-        return Answerer(job.request)
-    varying, at_once = job.curves.varying, job.curves.at_once * len(job.request.quantities)
-    fixed = [job.request.varying[place] for place in job.curves.fixed]
+def _answerer(request: Request, curves: Curves | None) -> Answerer:
+    if curves is None:
+        return Answerer(request)
+    varying, at_once = curves.varying, curves.at_once * len(request.quantities)
+    fixed = [request.varying[place] for place in curves.fixed]
     of_curve = lru_cache(at_once)(lambda *curve: SharedWork(varying))
-    return Answerer(job.request, lambda name, given: of_curve(name, *[given[x] for x in fixed]))
+    return Answerer(request, lambda name, given: of_curve(name, *[given[x] for x in fixed]))

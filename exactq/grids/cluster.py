@@ -1,21 +1,29 @@
-"""Workers on a Dask cluster."""
+"""Workers on this machine or on a Dask cluster, as `--jobs` and `--scheduler` choose."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from exactq.core.errors import InputError, PrecisionError, quoted
-from exactq.grids.workers import OnExecutor, Workers
+from exactq.grids.workers import OnExecutor, Workers, choose_workers
 
 _CONNECT_SECONDS = 10
 _LEAST_WORKERS = 4  # to plan for, since more may join
 
 
+def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        return nullcontext(choose_workers(jobs))
+    if jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both")
+    return _dask_workers(scheduler)
+
+
 @contextmanager
-def dask_workers(address: str) -> Iterator[Workers]:
+def _dask_workers(address: str) -> Iterator[Workers]:
     """The workers of the scheduler at `address`. Each needs this version of exactq."""
     try:
         import distributed

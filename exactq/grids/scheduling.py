@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
@@ -16,6 +15,8 @@ from exactq.grids.points import Grid
 from exactq.grids.workers import Batch, Workers
 
 _LARGEST_BATCH = 2048
+_FASTEST_GROWTH = 4  # from one batch to the next, since later points may be slower
+_SHORTEST_SECONDS = 1e-6  # a coarse clock may say that a batch took no time
 _LOOK_AHEAD = 16  # replies for each worker that may wait in memory for an earlier one
 _MOST_DEATHS = 3  # of workers on the same point
 
@@ -40,7 +41,7 @@ R = TypeVar("R", bound=Reply)
 
 def blocks(grid: Grid, render: Render, workers: Workers, start: int = 0) -> Generator[Block]:
     """The rows from the point of index `start`, in order. Closing this stops the workers."""
-    work = partial(compute, Job(os.urandom(16), grid.request, grid.curves(), render))
+    work = partial(compute, Job(), grid.request, grid.curves(), render)
 
     def where(point: tuple[str, ...]) -> str:
         return grid.request.where(point) or "on this point"
@@ -122,8 +123,9 @@ class _Backlog:
             self._size = 1
         elif reply.refusal is None:
             self._give_back(batch, reply.points)
-            fitting = int(reply.points * BATCH_SECONDS / 2 / max(reply.seconds, 1e-6))
-            self._size = max(1, min(fitting, 4 * reply.points, _LARGEST_BATCH))
+            # Aim at half the time, so that few batches are cut short.
+            fitting = int(reply.points * BATCH_SECONDS / 2 / max(reply.seconds, _SHORTEST_SECONDS))
+            self._size = max(1, min(fitting, _FASTEST_GROWTH * reply.points, _LARGEST_BATCH))
 
     def _give_back(self, batch: Batch, kept: int) -> None:
         if kept < len(batch.points):
