@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from exactq.papers import auditing, text
+    from exactq.papers import auditing, text_audit
 
     chosen = common.chosen_format(arguments)
     papers = auditing.chosen_papers(arguments.paper)
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             audit = auditing.Auditor(limit, advance).audit(papers)
         if chosen == "text" and stream.isatty():
             colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-            lines = text.lines(audit.papers, shutil.get_terminal_size().columns, colour)
+            lines = text_audit.lines(audit.papers, shutil.get_terminal_size().columns, colour)
             stream.writelines(line + "\n" for line in lines)
         else:
             stream.write(audit.render(chosen))

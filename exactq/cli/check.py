@@ -21,8 +21,8 @@ from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.parameter_names import is_model, usual_quantity
 from exactq.tables.options import declared_columns
 from exactq.tables.report import FORMATS, Report
-from exactq.tables.reports.marking import hints, summary_line
-from exactq.tables.reports.text import text_lines
+from exactq.tables.reports.contents import hints, summary_line
+from exactq.tables.reports.text_report import text_lines
 
 _MOST_MESSAGES = 10
 

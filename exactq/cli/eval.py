@@ -7,7 +7,7 @@ import sys
 from contextlib import nullcontext
 
 from exactq.cli import common
-from exactq.cli.grids import add_grid_arguments, grid_words, report
+from exactq.cli.grid_commands import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
 from exactq.grids.cluster import open_workers
 from exactq.grids.formats import FORMATS

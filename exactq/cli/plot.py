@@ -9,7 +9,7 @@ from pathlib import Path
 
 from exactq.catalog.names import ALIASES
 from exactq.cli import common
-from exactq.cli.grids import add_grid_arguments, grid_words, report
+from exactq.cli.grid_commands import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import working_precision
 from exactq.core.errors import InputError

@@ -14,7 +14,7 @@ from exactq.core.parameters import seconds
 from exactq.core.stopping import one_child
 from exactq.core.version import VERSION
 from exactq.output.files import format_of
-from exactq.papers import page, text
+from exactq.papers import markdown_audit, text_audit
 from exactq.papers.checks import Check
 from exactq.papers.claims import PAPERS
 from exactq.papers.data import TABLES
@@ -54,7 +54,9 @@ class Audit:
         chosen = format_of(None, format, FORMATS)
         if chosen == "json":
             return json.dumps(self.as_dict(), indent=1) + "\n"
-        lines = text.lines(self.papers) if chosen == "text" else page.lines(self.papers)
+        lines = (
+            text_audit.lines(self.papers) if chosen == "text" else markdown_audit.lines(self.papers)
+        )
         return "\n".join(lines) + "\n"
 
     def __str__(self) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.cells import Cell
 from exactq.tables.report import Report
-from exactq.tables.reports.marking import where
+from exactq.tables.reports.contents import where
 
 CAVEAT = "Each paper is checked as transcribed from a scan, so a slip may be the scan's."
 _COLUMNS = ("proved", "refuted", "correct", "last_digit", "wrong", "undefined", "undecided")

@@ -16,8 +16,8 @@ from exactq.output.files import FilePath
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.printed import Form, Printed, is_number
 from exactq.tables.readers.workbook import load_workbook
-from exactq.tables.reports.data import csv_line
-from exactq.tables.reports.typeset import latex_table, markdown_table
+from exactq.tables.reports.json_and_csv import csv_line
+from exactq.tables.reports.markdown_and_latex import latex_table, markdown_table
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Document
 

@@ -20,7 +20,7 @@ from exactq.tables.layout.headings import Heading
 from exactq.tables.layout.parameter_names import RECORDED, is_known
 from exactq.tables.layout.units import unit_name
 from exactq.tables.notes import Usage
-from exactq.tables.reports.marking import settings_line
+from exactq.tables.reports.contents import settings_line
 from exactq.tables.suggestions import suggestions
 from exactq.tables.trials import Trials
 from exactq.tables.verdicts import Judgement

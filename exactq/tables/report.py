@@ -13,11 +13,11 @@ from exactq.output.files import FilePath, format_of, replacing_bytes
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.column_readings import Column
 from exactq.tables.fixing import fixed_copy, refuse_the_input
-from exactq.tables.reports.data import csv_lines, json_lines
-from exactq.tables.reports.marking import summary_line
-from exactq.tables.reports.page import fragment, page_lines
-from exactq.tables.reports.text import text_lines
-from exactq.tables.reports.typeset import LATEX, MARKDOWN
+from exactq.tables.reports.contents import summary_line
+from exactq.tables.reports.html_report import fragment, page_lines
+from exactq.tables.reports.json_and_csv import csv_lines, json_lines
+from exactq.tables.reports.markdown_and_latex import LATEX, MARKDOWN
+from exactq.tables.reports.text_report import text_lines
 from exactq.tables.sheet import Document
 from exactq.tables.verdicts import VERDICTS
 

@@ -12,7 +12,7 @@ import pytest
 
 import exactq
 from exactq.cli import main
-from exactq.papers import auditing, text
+from exactq.papers import auditing, text_audit
 from exactq.papers.checks import Example, Interval, Statement, true
 from exactq.papers.records import Assertion, Correction, Paper
 
@@ -140,7 +140,7 @@ def test_the_text_fits_its_width_and_marks_wrong_digits(whole):
     lines = str(whole).splitlines()
     assert max(map(len, lines)) <= 100
     assert any("99[08]" in line and "9978" in line for line in lines)
-    coloured = "\n".join(text.lines(whole.papers, colour=True))
+    coloured = "\n".join(text_audit.lines(whole.papers, colour=True))
     assert re.sub(r"\x1b\[[\d;]*m", "", coloured) == str(whole) != coloured
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from exactq.papers import findings
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.report import Report
-from exactq.tables.reports.marking import marked, true_value
+from exactq.tables.reports.contents import marked, true_value
 
 _INKS = {"proved": "32", "refuted": "1;31", "undecided": "33", "wrong": "1;31", "title": "1"}
 _LABEL = 11

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from exactq.core.version import VERSION
 from exactq.output.escaping import plain_text
 from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.reports.marking import (
+from exactq.tables.reports.contents import (
     SERIOUS,
     Fault,
     faults,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactq.output.escaping import latex_text, markdown_text
 from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.reports.marking import (
+from exactq.tables.reports.contents import (
     Fault,
     faults,
     hints,

@@ -8,8 +8,8 @@ from exactq.output.escaping import markdown_text
 from exactq.papers import findings
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.report import Report
-from exactq.tables.reports.marking import marked, true_value
-from exactq.tables.reports.typeset import markdown_table
+from exactq.tables.reports.contents import marked, true_value
+from exactq.tables.reports.markdown_and_latex import markdown_table
 
 _OPENING = f"""\
 # Errata
