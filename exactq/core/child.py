@@ -1,32 +1,32 @@
 """A forked process that answers requests with one function, and that can be killed at any time.
 
-The workers of `grids`, which need no fork, start and answer with the same functions.
+The workers of `grids`, which need no fork, answer through `serve` too.
 """
 
 from __future__ import annotations
 
 import gc
+import math
 import os
 import pickle
-import select
 import signal
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from flint import ctx
 
 from exactq.core.errors import ExactqError, InputError, PrecisionError, UndefinedError
 from exactq.core.limits import TimeLimitError
 
-CAN_FORK = hasattr(os, "fork") and hasattr(select, "poll")
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
+CAN_FORK = hasattr(os, "fork")
 DIED = "the computation was stopped, perhaps for lack of memory"
 
-_LENGTH_BYTES = 8
-_PIPE_BYTES = 1 << 16  # what a pipe holds, and so the most that one read can give
 _LONGEST_WAIT = 3600.0  # seconds, as `poll` takes no more than a C int of milliseconds
 # The first that fits stands in for an error or a warning that cannot be pickled.
 _STAND_INS = (InputError, UndefinedError, PrecisionError, ExactqError, UserWarning, Warning)
@@ -38,34 +38,37 @@ class Child:
     def __init__(self, answer: Callable[[Any], Any], first: Any) -> None:
         self._parent = os.getpid()
         self._pid: int | None = None
-        self._pipes: list[int] = []
+        self._ends: list[Connection] = []
         self.is_idle = False
-        for _ in range(3):
-            self._pipes += os.pipe()
-        requests, self._requests, self._replies, replies, lifeline, held = self._pipes
-        self._pid = _fork()
-        if not self._pid:
-            _live(answer, first, requests, replies, lifeline, [self._requests, self._replies, held])
-        self._pipes = [self._requests, self._replies, held]
-        for end in (requests, replies, lifeline):
-            os.close(end)
+        from multiprocessing import Pipe
+
+        self._pipe, theirs = Pipe()
+        lifeline, held = Pipe(duplex=False)
+        self._ends = [self._pipe, held]
+        with theirs, lifeline:
+            self._pid = _fork()
+            if not self._pid:
+                _live(lifeline.fileno(), lambda: serve(theirs, self._ends, answer, first))
 
     def send(self, request: Any) -> None:
-        message = pickle.dumps(request)
         self.is_idle = False
-        _write(self._requests, message)
+        self._pipe.send(request)
 
     def reply(self, seconds: float | None) -> Any:
         """What the function returned, raised and warned of. Any failure to answer kills it."""
+        end = time.monotonic() + (math.inf if seconds is None else seconds)
         try:
-            _wait_for(self._replies, seconds)
-            outcome = _read(self._replies)
-            self.is_idle = True
-        except EOFError:
-            raise PrecisionError(DIED) from None
+            while not self._pipe.poll(min(end - time.monotonic(), _LONGEST_WAIT)):
+                if time.monotonic() >= end:
+                    raise TimeLimitError
+            with suppress(EOFError, OSError):
+                outcome = self._pipe.recv_bytes()
+                self.is_idle = True
         finally:
             if not self.is_idle:
                 self.kill()
+        if not self.is_idle:
+            raise PrecisionError(DIED)
         return unpack_outcome(outcome)
 
     def kill(self) -> None:
@@ -76,8 +79,8 @@ class Child:
             with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored
                 os.kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
-        while self._pipes:
-            os.close(self._pipes.pop())
+        while self._ends:
+            self._ends.pop().close()
 
     __del__ = kill
 
@@ -101,59 +104,56 @@ def _fork() -> int:
     return pid
 
 
-def _live(
-    answer: Callable[[Any], Any],
-    request: Any,
-    requests: int,
-    replies: int,
-    lifeline: int,
-    parents_ends: list[int],
-) -> NoReturn:
+def _live(lifeline: int, life: Callable[[], None]) -> NoReturn:
     try:
-        become_a_child()
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM, signal.SIGIO])
-        _end_with(lifeline)
-        for end in parents_ends:
-            os.close(end)
+        import fcntl
+
+        for stop in (signal.SIGTERM, signal.SIGIO):
+            signal.signal(stop, signal.SIG_DFL)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [stop])
+        # The lifeline closes when the parent dies. That sends SIGIO, which on Linux ends the child.
+        with suppress(OSError):
+            fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+            fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         with suppress(OSError):
             os.dup2(2, 1)  # FLINT's last words must not land among the results
-        while True:
-            _write(replies, pack_outcome(partial(answer, request)))
-            request = pickle.loads(_read(requests))
+        life()
     finally:
         os._exit(0)  # the parent's buffers and exit handlers are not ours
 
 
-def _end_with(lifeline: int) -> None:
-    """The pipe closes when the parent dies. That sends SIGIO, which on Linux ends the child."""
-    import fcntl
-
-    with suppress(OSError):
-        signal.signal(signal.SIGIO, signal.SIG_DFL)
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-
-def become_a_child() -> None:
+def serve(
+    pipe: Connection, parents_ends: Sequence[Connection], answer: Callable[[Any], Any], *first: Any
+) -> None:
+    """A child's life. It ends with its pipe, so even a parent that is killed leaves no orphan."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     gc.freeze()  # collecting the parent's garbage would run its finalizers a second time
+    for end in parents_ends:
+        end.close()
+    waiting = list(first)
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send_bytes(_outcome(answer, waiting.pop() if waiting else pipe.recv()))
 
 
-def pack_outcome(work: Callable[[], Any]) -> bytes:
-    """What the work returns, raises and warns of, for `unpack_outcome` in the parent."""
+def _outcome(answer: Callable[[Any], Any], request: Any) -> bytes:
     result = error = trace = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            result = pickle.dumps(work())
+            result = pickle.dumps(answer(request))
         except BaseException as raised:
-            trace = None if isinstance(raised, ExactqError | MemoryError) else _traceback(raised)
+            if not isinstance(raised, ExactqError | MemoryError):
+                import traceback
+
+                trace = traceback.format_exc()
             error = _packed(raised)
     return pickle.dumps((result, error, trace, [_packed(each.message) for each in caught]))
 
 
 def unpack_outcome(outcome: bytes) -> Any:
+    """Warn, and return or raise, as the function did in the child that sent this."""
     result, error, trace, warned = pickle.loads(outcome)
     for warning in warned:
         warnings.warn(_unpacked(*warning), stacklevel=3)
@@ -178,41 +178,3 @@ def _unpacked(pickled: bytes, stand_in: Exception) -> Any:
     with suppress(Exception):  # as when its class has a constructor of its own
         return pickle.loads(pickled)
     return stand_in
-
-
-def _traceback(error: BaseException) -> str:
-    import traceback
-
-    return "".join(traceback.format_exception(error))
-
-
-def _wait_for(pipe: int, seconds: float | None) -> None:
-    poller = select.poll()
-    poller.register(pipe, select.POLLIN)
-    end = None if seconds is None else time.monotonic() + seconds
-    while True:
-        left = _LONGEST_WAIT if end is None else end - time.monotonic()
-        if poller.poll(1000 * max(0, min(left, _LONGEST_WAIT))):
-            return
-        if left <= 0:
-            raise TimeLimitError
-
-
-def _write(pipe: int, message: bytes) -> None:
-    unsent = memoryview(len(message).to_bytes(_LENGTH_BYTES) + message)
-    while unsent:
-        unsent = unsent[os.write(pipe, unsent) :]
-
-
-def _read(pipe: int) -> bytes:
-    return _read_exactly(pipe, int.from_bytes(_read_exactly(pipe, _LENGTH_BYTES)))
-
-
-def _read_exactly(pipe: int, count: int) -> bytes:
-    received = bytearray()
-    while len(received) < count:
-        part = os.read(pipe, min(count - len(received), _PIPE_BYTES))
-        if not part:
-            raise EOFError
-        received += part
-    return bytes(received)

@@ -1,16 +1,18 @@
-"""Where batches run: in this process, in child processes, or on the caller's executor."""
+"""Where batches run: in this process, in child processes, on an executor or on a Dask cluster."""
 
 from __future__ import annotations
 
+import logging
+import operator
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from exactq.core.child import become_a_child, pack_outcome, unpack_outcome
-from exactq.core.errors import InputError, PrecisionError
+from exactq.core.child import serve, unpack_outcome
+from exactq.core.errors import InputError, PrecisionError, quoted
 from exactq.core.parameters import whole
 from exactq.core.reading import read_number
 
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 MAX_JOBS = 1024
+_CONNECT_SECONDS = 10
+_LEAST_WORKERS = 4  # of a cluster to plan for, since more may join
 _POLL_SECONDS = 1  # `futures.wait` does not wake for a future that was cancelled before it began
 
 
@@ -54,6 +58,14 @@ def choose_workers(jobs: object = None, executor: futures.Executor | None = None
     if not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures.Executor, not {type(executor).__name__}")
     return OnExecutor(executor, count or os.cpu_count() or 1)
+
+
+def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        return nullcontext(choose_workers(jobs))
+    if jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both")
+    return _dask_workers(scheduler)
 
 
 def job_count(jobs: object) -> int:
@@ -123,7 +135,7 @@ class Processes:
         pipe = idle or self._new_child()
         self._running[pipe] = batch
         with suppress(OSError):  # `finished` will find that it died
-            pipe.send((work, batch.points))
+            pipe.send(partial(work, batch.points))
 
     def finished(self) -> Finished:
         from multiprocessing.connection import wait
@@ -140,8 +152,8 @@ class Processes:
         import multiprocessing
 
         ours, theirs = multiprocessing.Pipe()
-        inherited = [ours, *self._children]
-        child = multiprocessing.Process(target=_serve, args=(theirs, inherited), daemon=True)
+        arguments = theirs, [ours, *self._children], operator.call
+        child = multiprocessing.Process(target=serve, args=arguments, daemon=True)
         child.start()
         self._children[ours] = child
         theirs.close()
@@ -162,12 +174,35 @@ class Processes:
         pipe.close()
 
 
-def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
-    """A child's life. It ends with its pipe, so even a parent that is killed leaves no orphan."""
-    become_a_child()
-    for parents_end in inherited:
-        parents_end.close()
-    with suppress(EOFError, OSError):
-        while True:
-            work, points = pipe.recv()
-            pipe.send_bytes(pack_outcome(partial(work, points)))
+@contextmanager
+def _dask_workers(address: str) -> Iterator[Workers]:
+    """The workers of the scheduler at `address`. Each needs this version of exactq."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'exactq[dask]'") from None
+
+    silenced = logging.root.manager.disable
+    logging.disable()  # Dask logs tracebacks for failures that are reported here in one line
+    try:
+        with _connect(distributed, address) as client:
+            threads = sum(client.nthreads().values())
+            yield OnExecutor(client.get_executor(pure=False), max(threads, _LEAST_WORKERS))
+    except (distributed.KilledWorker, distributed.comm.core.CommClosedError) as error:
+        lost = PrecisionError("the cluster's workers stopped before the work was complete")
+        lost.__notes__ = getattr(error, "__notes__", [])
+        raise lost from None
+    finally:
+        logging.disable(silenced)
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    # Given no address, the client would start a cluster of its own.
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        # A client that is given a malformed address keeps the program from ending.
+        distributed.comm.get_address_host_port(address)
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, ImportError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
