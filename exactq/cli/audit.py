@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import os
-import shutil
 
-from exactq.cli import common
+from exactq.cli import common, terminal
 
 _PAPERS = """\
 papers:
@@ -36,8 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
             limit = arguments.time_limit or auditing.DEFAULT_SECONDS
             audit = auditing.Auditor(limit, advance).audit(papers)
         if chosen == "text" and stream.isatty():
-            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-            lines = text_audit.lines(audit.papers, shutil.get_terminal_size().columns, colour)
+            lines = text_audit.lines(audit.papers, *terminal.width_and_colour())
             stream.writelines(line + "\n" for line in lines)
         else:
             stream.write(audit.render(chosen))

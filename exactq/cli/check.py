@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import os
-import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 from exactq.catalog.names import TEXTBOOK
-from exactq.cli import common
+from exactq.cli import common, terminal
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.output.files import check_replaceable, is_stream
 from exactq.papers.data import TABLES
@@ -88,8 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
             report.write_fixed(arguments.fix)
         lines = FORMATS[chosen](report)
         if chosen == "text" and stream.isatty():
-            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-            lines = text_lines(report, shutil.get_terminal_size().columns, colour)
+            lines = text_lines(report, *terminal.width_and_colour())
         stream.writelines(line + "\n" for line in lines)
     _say_what_is_hidden(report, chosen, arguments)
     return _status(report)

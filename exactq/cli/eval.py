@@ -9,9 +9,9 @@ from contextlib import nullcontext
 from exactq.cli import common
 from exactq.cli.grid_commands import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
-from exactq.grids.cluster import open_workers
 from exactq.grids.formats import FORMATS
 from exactq.grids.points import read_grid
+from exactq.grids.workers import open_workers
 from exactq.grids.writing import Tally, write
 
 _EXAMPLES = """\

@@ -15,9 +15,20 @@ from exactq.catalog.inputs import implied_names
 from exactq.catalog.names import ALIASES, METHODS, MODEL_ALIASES, MODELS, TEXTBOOK, find_model
 from exactq.cli import common
 from exactq.core.parameters import REQUIRED, Parameter
-from exactq.core.version import VERSION
 from exactq.laws.service.by_name import LAWS
+from exactq.output.writers import (
+    GAP,
+    Verbatim,
+    aligned_row,
+    column_widths,
+    json_record,
+    markdown_table,
+)
 
+_INDENT = "  "
+_USUAL_TERMINAL = (100, 24)  # columns and lines
+_NARROWEST_PROSE = 30
+_RARE_SHARE = 1 / 4  # of the models
 _LOADS = {
     "rho": "may stand for lambda: the load on each server, or lambda/mu with infinitely many",
     "a": "may stand for lambda: the offered load, lambda/mu. With rho or a, mu may be left out "
@@ -53,7 +64,8 @@ def _signature(parameters: Iterable[Parameter]) -> str:
     def written(parameter: Parameter) -> str:
         if parameter.default is REQUIRED:
             return parameter.name
-        return f"[{parameter.name}{f'={parameter.default}' * (parameter.default is not None)}]"
+        default = "" if parameter.default is None else f"={parameter.default}"
+        return f"[{parameter.name}{default}]"
 
     return " ".join(map(written, parameters))
 
@@ -135,12 +147,14 @@ def _description(model: Model) -> str:
 def _aligned(title: str, rows: Iterable[Sequence[str]]) -> str:
     """Columns, of which the last wraps to the terminal's width."""
     table = list(rows)
-    widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)][:-1]
-    room = max(shutil.get_terminal_size((100, 24)).columns - sum(widths) - 2, 30)
+    *leading, _ = column_widths(table)
+    taken = sum(width + len(GAP) for width in leading) + len(_INDENT)
+    room = max(shutil.get_terminal_size(_USUAL_TERMINAL).columns - taken, _NARROWEST_PROSE)
     lines = [f"{title}:"]
-    for row in table:
-        start = "  " + "".join(map(str.ljust, row, widths))
-        lines.append(start + ("\n" + " " * len(start)).join(textwrap.wrap(row[-1], room)))
+    for *names, prose in table:
+        for part in textwrap.wrap(prose, room):
+            lines.append(_INDENT + aligned_row([*names, part], [*leading, room]))
+            names = [""] * len(names)
     return "\n".join(lines)
 
 
@@ -160,9 +174,7 @@ def _json(models: Sequence[Model]) -> str:
         for model in models
     ]
     methods = [{"name": name, "summary": summary} for name, summary in METHODS.items()]
-    return json.dumps(
-        {"format": 1, "version": VERSION, "models": records, "methods": methods}, indent=1
-    )
+    return json.dumps(json_record(models=records, methods=methods), indent=1)
 
 
 def _quantity_record(quantity: Quantity) -> dict[str, Any]:
@@ -192,7 +204,7 @@ def _page(models: Sequence[Model]) -> str:
     groups = [*dict.fromkeys(map(_group, owners))]
     names = sorted(owners, key=lambda name: groups.index(_group(name)))
     # What few models have is marked in its own row, and not as lacking from all the others.
-    rare = {name for name in names if 4 * len(owners[name]) <= len(models)}
+    rare = {name for name in names if len(owners[name]) <= _RARE_SHARE * len(models)}
     usual = [name for name in names if name not in rare]
     of_models = [
         (_code(m.name), _code(_signature(m.parameters)), _prose(_summary(m)), _offered(m, usual))
@@ -201,7 +213,7 @@ def _page(models: Sequence[Model]) -> str:
     of_quantities = []
     for name in names:
         quantity = next(iter(owners[name].values()))
-        only = f" (only {', '.join(map(_code, owners[name]))})" * (name in rare)
+        only = f" (only {', '.join(map(_code, owners[name]))})" if name in rare else ""
         signature = _code(_signature(quantity.arguments))
         of_quantities.append((_code(name), signature, _prose(quantity.summary) + only))
     return "\n\n".join(
@@ -241,8 +253,9 @@ def _glossary(title: str, meanings: dict[str, str]) -> str:
 
 
 def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = (f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
-    return "\n".join([f"## {title}", "", *lines])
+    # These are the catalogue's own words, with code in them, and `_prose` has escaped the rest.
+    table = markdown_table([header, *(list(map(Verbatim, row)) for row in rows)])
+    return "\n".join([f"## {title}", "", *table])
 
 
 def _code(text: str) -> str:

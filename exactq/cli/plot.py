@@ -17,8 +17,8 @@ from exactq.core.exact import ball
 from exactq.core.reading import Scope
 from exactq.grids import drawing
 from exactq.grids.axes import range_without_step
-from exactq.grids.cluster import open_workers
 from exactq.grids.points import Grid, read_grid
+from exactq.grids.workers import open_workers
 from exactq.grids.writing import Tally
 from exactq.output.files import check_replaceable, format_of, replacing_bytes
 

@@ -7,13 +7,14 @@ import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, TextIO
 
 from exactq.cli import common
 from exactq.core.errors import InputError, quoted
 from exactq.core.stopping import one_child
 from exactq.output.escaping import latex_text, markdown_text, plain_text
+from exactq.output.writers import aligned_row, aligned_table
 from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
 from exactq.symbolic.identities import IDENTITIES
 
@@ -60,8 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
     _refuse_conflicts(arguments, form)
     if arguments.list:
         with common.output(arguments) as stream:
-            width = max(map(len, IDENTITIES))
-            stream.writelines(f"{i.name:<{width}}  {i.source}\n" for i in IDENTITIES.values())
+            rows = [(identity.name, identity.source) for identity in IDENTITIES.values()]
+            stream.writelines(f"{line}\n" for line in aligned_table(rows, left=(0, 1)))
         return common.DONE
     seconds = arguments.time_limit or DEFAULT_SECONDS
     with common.output(arguments) as stream:
@@ -122,13 +123,14 @@ def _rechecked(path: str, seconds: float) -> list[Claim]:
 
 def _write(claims: list[Claim], form: str, stream: TextIO, *, brief: bool) -> None:
     if form == "json":
-        json.dump({"format": 1, "claims": [claim.as_dict() for claim in claims]}, stream, indent=2)
-        lines: Iterable[str] = [""]
-    elif form == "text":
-        lines = map(plain_text, _table(claims) if brief else _paragraphs(claims))
+        records = [claim.as_dict() for claim in claims]
+        text = json.dumps({"format": 1, "claims": records}, indent=2)
+    elif form == "text" and brief:
+        text = "\n".join(_table(claims))
     else:
-        lines = _markdown(claims) if form == "markdown" else _latex(claims)
-    stream.writelines(f"{line}\n" for line in lines)
+        paragraph = {"text": _text, "markdown": _markdown, "latex": _latex}[form]
+        text = "\n\n".join("\n".join(paragraph(claim)) for claim in claims)
+    print(text, file=stream)
 
 
 def _verdict(claim: Claim) -> str:
@@ -148,35 +150,29 @@ def _details(claim: Claim) -> list[tuple[str, str]]:
     return [*found, *(("warning", text) for text in claim.warnings)]
 
 
-def _paragraphs(claims: list[Claim]) -> Iterator[str]:
-    for index, claim in enumerate(claims):
-        yield from [""] * bool(index)
-        yield f"{_verdict(claim)}: {claim.statement}"
-        yield from (f"  {label + ':':<9} {text}" for label, text in _details(claim))
-
-
 def _table(claims: list[Claim]) -> Iterator[str]:
-    width = max(len(claim.name or "") for claim in claims)
+    widths = len("undecided"), max(len(claim.name or "") for claim in claims), 0
     for claim in claims:
-        title = f"{claim.name or claim.statement:<{width}}"
-        yield f"{_verdict(claim):<9}  {title}  {claim.reason or claim.method}"
+        title, how = claim.name or claim.statement, str(claim.reason or claim.method)
+        yield aligned_row([_verdict(claim), title, how], widths)
     counts = Counter(map(_verdict, claims))
     yield ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
 
 
-def _markdown(claims: list[Claim]) -> Iterator[str]:
-    for index, claim in enumerate(claims):
-        yield from [""] * bool(index)
-        yield from (f"**{_verdict(claim)}**: {markdown_text(claim.statement)}", "")
-        yield from (f"- {label}: {markdown_text(text)}" for label, text in _details(claim))
+def _text(claim: Claim) -> Iterator[str]:
+    yield f"{_verdict(claim)}: {plain_text(claim.statement)}"
+    yield from (f"  {label + ':':<9} {plain_text(text)}" for label, text in _details(claim))
 
 
-def _latex(claims: list[Claim]) -> Iterator[str]:
+def _markdown(claim: Claim) -> Iterator[str]:
+    yield from (f"**{_verdict(claim)}**: {markdown_text(claim.statement)}", "")
+    yield from (f"- {label}: {markdown_text(text)}" for label, text in _details(claim))
+
+
+def _latex(claim: Claim) -> Iterator[str]:
     from exactq.symbolic.typesetting import latex_statement
 
-    for index, claim in enumerate(claims):
-        yield from [""] * bool(index)
-        yield rf"\paragraph{{{_verdict(claim).capitalize()}}}"
-        yield rf"\[ {latex_statement(claim.statement)} \]"
-        details = [(label, text) for label, text in _details(claim) if label != "note"]
-        yield from (f"{label.capitalize()}: {latex_text(text)}." for label, text in details)
+    yield rf"\paragraph{{{_verdict(claim).capitalize()}}}"
+    yield rf"\[ {latex_statement(claim.statement)} \]"
+    details = [(label, text) for label, text in _details(claim) if label != "note"]
+    yield from (f"{label.capitalize()}: {latex_text(text)}." for label, text in details)

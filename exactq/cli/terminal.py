@@ -6,6 +6,7 @@ import codecs
 import gc
 import io
 import os
+import shutil
 import signal
 import sys
 import threading
@@ -83,6 +84,11 @@ def reconfigured(stream: TextIO, **settings: Any) -> Iterator[None]:
     finally:
         with suppress(OSError):  # a failed write is reported where the stream is flushed
             stream.reconfigure(encoding=encoding, errors=errors)
+
+
+def width_and_colour() -> tuple[int, bool]:
+    colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return shutil.get_terminal_size().columns, colour
 
 
 def discard_output() -> None:

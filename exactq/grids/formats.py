@@ -6,11 +6,10 @@ have one row for each point and one column for each quantity.
 
 from __future__ import annotations
 
-import html
 import json
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from exactq.core.combining import COMBINED
@@ -20,18 +19,22 @@ from exactq.core.version import VERSION
 from exactq.grids.axes import number_text
 from exactq.grids.points import RESULT_COLUMNS, Grid
 from exactq.grids.request import CERTIFIED, UNDEFINED, Point, Result
-from exactq.output.escaping import latex_text, markdown_text, plain_text, spreadsheet_text
+from exactq.output import writers
+from exactq.output.escaping import html_text, markdown_text, plain_text
 
 _LONGEST_FRACTION_IN_CSV = 1000
 _LONGEST_FRACTION_IN_TEXT = 60
 _MEASURED_VALUES = 200  # of each axis, to choose the width of its column
 _ROWS_ON_A_PAGE = 44
 _LONGTABLE = "To break it across pages, load longtable and write that in place of tabular"
-_NEEDS_CARE_IN_CSV = re.compile(r"[^\w./]")
+_QUOTED_IN_CSV = ";#"  # a reader may take these for a separator and a comment
+_LATEX_WORDS = {"inf": r"$\infty$", "-inf": r"$-\infty$", "-": "--"}
 _SCIENTIFIC = re.compile(r"(-?[0-9.]+)e\+?(-?[0-9]+)")
 
 
 class Format(ABC):
+    """A journal is named after its format's class, so renaming one would orphan stopped runs."""
+
     lead_in = ""  # what each row starts with, but for the first
 
     def __init__(self, grid: Grid) -> None:
@@ -51,9 +54,8 @@ class Format(ABC):
         digits, eps = self.request.accuracy.digits, self.request.accuracy.eps
         if eps is not None:
             return f"exactq {VERSION}: enclosures no wider than {number_text(eps)}"
-        return (
-            f"exactq {VERSION}: correctly rounded to {digits} significant digit{'s'[: digits - 1]}"
-        )
+        unit = "digit" if digits == 1 else "digits"
+        return f"exactq {VERSION}: correctly rounded to {digits} significant {unit}"
 
     def note(self, result: Result) -> str:
         """What the method reports and what the cross-check found, or why there is no value."""
@@ -68,7 +70,8 @@ class Format(ABC):
             elif met:
                 notes += [f"agrees with {' and '.join(met)}"]
             notes += [f"{method} fell short" for method, _ in result.checks if method not in met]
-            notes += [] if result.checks else ["no other method applies"]
+            if not result.checks:
+                notes += ["no other method applies"]
         return "; ".join(notes)
 
 
@@ -77,10 +80,9 @@ class Json(Format):
 
     def head(self) -> str:
         eps = self.request.accuracy.eps
-        asked = (
-            {"digits": self.request.accuracy.digits} if eps is None else {"eps": number_text(eps)}
-        )
-        return json.dumps({"format": 1, "version": VERSION, **asked})[:-1] + ', "results": ['
+        if eps is None:
+            return writers.json_opening("results", digits=self.request.accuracy.digits)
+        return writers.json_opening("results", eps=number_text(eps))
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
         return "".join([",\n" + json.dumps(self._record(point, result)) for result in results])
@@ -116,29 +118,23 @@ def _outcome(result: Result) -> dict[str, Any]:
 class Csv(Format):
     def head(self) -> str:
         names = ["model", "quantity", *self.request.parameters, *RESULT_COLUMNS]
-        return f"# {self.origin()} (format 1)\n{','.join(names)}\n"
+        return _lines(f"# {self.origin()} (format 1)", writers.csv_row(names))
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
-        model = _csv_field(self.request.model)
-        parameters = "".join([_csv_field(text) + "," for text in self.request.at(point).values()])
-        return "".join(
-            [f"{model},{_csv_field(r.quantity)},{parameters}{self._fields(r)}\n" for r in results]
-        )
+        model, parameters = self.request.model, self.request.at(point).values()
+        rows = ([model, each.quantity, *parameters, *self._fields(each)] for each in results)
+        return _lines(*[writers.csv_row(row, _QUOTED_IN_CSV) for row in rows])
 
-    def _fields(self, result: Result) -> str:
-        value, enclosure, note = _value(result, ""), result.enclosure, _csv_field(self.note(result))
-        if enclosure is None:
-            return f"{value},,,,,{note}"
-        lower, upper = decimal_bounds(enclosure)
-        exact = _short_fraction(enclosure, _LONGEST_FRACTION_IN_CSV)
-        return f"{value},{lower},{upper},{exact},{enclosure.method},{note}"
+    def _fields(self, result: Result) -> list[str]:
+        lower = upper = exact = method = ""
+        if (enclosure := result.enclosure) is not None:
+            lower, upper = decimal_bounds(enclosure)
+            exact, method = _short_fraction(enclosure, _LONGEST_FRACTION_IN_CSV), enclosure.method
+        return [_value(result, ""), lower, upper, exact, method, self.note(result)]
 
 
-def _csv_field(text: str) -> str:
-    if not _NEEDS_CARE_IN_CSV.search(text):
-        return text
-    text = spreadsheet_text(plain_text(text))
-    return '"' + text.replace('"', '""') + '"' if re.search('[,;"#]', text) else text
+def _lines(*lines: str) -> str:
+    return "\n".join(lines) + "\n"
 
 
 def _value(result: Result, unknown: str) -> str:
@@ -189,39 +185,32 @@ class Text(_ForPeople):
     def head(self) -> str:
         if not self.request.varying:
             words = [f"{name}={text}" for name, text in self.request.parameters.items()]
-            return (
-                plain_text(" ".join(["#", self.request.model, *words])) + f" (exactq {VERSION})\n"
-            )
-        remarks = "".join(f"# {plain_text(line)}\n" for line in [self.origin(), *self.settings()])
-        return remarks + self._line(self.columns())
+            subject = plain_text(" ".join([self.request.model, *words]))
+            return f"# {subject} (exactq {VERSION})\n"
+        remarks = [f"# {plain_text(line)}" for line in [self.origin(), *self.settings()]]
+        return _lines(*remarks, writers.aligned_row(self.columns(), self._widths))
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
         if point:
-            return self._line(self.cells(point, results))
-        return "".join(f"{result.quantity} {self._statement(result)}\n" for result in results)
-
-    def _line(self, cells: Iterable[str]) -> str:
-        return plain_text("  ".join(map(str.ljust, cells, self._widths))).rstrip() + "\n"
+            return _lines(writers.aligned_row(self.cells(point, results), self._widths))
+        return _lines(*(f"{result.quantity} {self._statement(result)}" for result in results))
 
     def _statement(self, result: Result) -> str:
         enclosure = result.enclosure
         if result.status != CERTIFIED or enclosure is None:
             return f"is {self.how(result)}"
         exact = "" if is_count(enclosure) else _short_fraction(enclosure, _LONGEST_FRACTION_IN_TEXT)
-        return f"= {enclosure}{f', exactly {exact},' * bool(exact)} by {self.how(result)}"
+        exactly = f", exactly {exact}," if exact else ""
+        return f"= {enclosure}{exactly} by {self.how(result)}"
 
 
 class Markdown(_ForPeople):
     def head(self) -> str:
-        settings = "".join(f"- {markdown_text(line)}\n" for line in self.settings())
-        rule = "|" + " --- |" * len(self.columns())
-        return f"{self.origin()}\n\n{settings}\n{self._line(self.columns())}{rule}\n"
+        settings = [f"- {markdown_text(line)}" for line in self.settings()]
+        return _lines(self.origin(), "", *settings, "", *writers.markdown_table([self.columns()]))
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
-        return self._line(self.cells(point, results))
-
-    def _line(self, cells: Iterable[str]) -> str:
-        return f"| {' | '.join(map(markdown_text, cells))} |\n"
+        return _lines(writers.markdown_row(self.cells(point, results)))
 
 
 class Latex(_ForPeople):
@@ -229,44 +218,39 @@ class Latex(_ForPeople):
 
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid)
-        self._advice = [_LONGTABLE] * (len(grid) > _ROWS_ON_A_PAGE)
+        self._advice = [_LONGTABLE] if len(grid) > _ROWS_ON_A_PAGE else []
 
     def head(self) -> str:
-        lines = [self.origin(), *self._advice, *self.settings()]
-        remarks = "".join(f"% {plain_text(line)}\n" for line in lines)
-        begin = "\\begin{tabular}{" + "l" * len(self.columns()) + "}\n"
-        return f"{remarks}{begin}\\hline\n{self._line(self.columns())}\\hline\n"
+        remarks = map(writers.latex_comment, [self.origin(), *self._advice, *self.settings()])
+        header = writers.latex_row(map(_typeset, self.columns()))
+        return _lines(
+            *remarks, *writers.latex_opening("l" * len(self.columns())), header, writers.LATEX_RULE
+        )
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
-        return self._line(self.cells(point, results))
+        return _lines(writers.latex_row(map(_typeset, self.cells(point, results))))
 
     def tail(self) -> str:
-        return "\\hline\n\\end{tabular}\n"
-
-    def _line(self, cells: Iterable[str]) -> str:
-        return " & ".join(map(_latex_cell, cells)) + " \\\\\n"
+        return _lines(writers.LATEX_RULE, writers.LATEX_END)
 
 
-def _latex_cell(text: str) -> str:
+def _typeset(text: str) -> str:
+    """A number as mathematics, where it would look wrong as text."""
     if match := _SCIENTIFIC.fullmatch(text):
-        return f"${match[1]} \\times 10^{{{match[2]}}}$"
+        return writers.Verbatim(f"${match[1]} \\times 10^{{{match[2]}}}$")
     if re.fullmatch(r"-[0-9.]+", text):
-        return f"${text}$"
-    return {"inf": r"$\infty$", "-inf": r"$-\infty$", "-": "--"}.get(text) or latex_text(text)
+        return writers.Verbatim(f"${text}$")
+    return writers.Verbatim(_LATEX_WORDS[text]) if text in _LATEX_WORDS else text
 
 
 class Html(_ForPeople):
     """One page that loads nothing else."""
 
     def head(self) -> str:
-        title = html.escape(f"{self.request.model}: {', '.join(self.request.quantities)}")
-        settings = html.escape(plain_text("; ".join(self.settings())))
+        title = html_text(f"{self.request.model}: {', '.join(self.request.quantities)}")
+        settings = html_text("; ".join(self.settings()))
         return f"""\
-<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
+{writers.HTML_OPENING}
 <title>{title}</title>
 <style>
 :root {{ color-scheme: light dark; font-family: system-ui, sans-serif; }}
@@ -283,19 +267,16 @@ td {{ font-family: ui-monospace, monospace; overflow-wrap: anywhere; }}
 <p>{self.origin()}</p>
 <table>
 <thead>
-{self._line("th", self.columns())}</thead>
+{writers.html_row(writers.html_cell(name, tag="th") for name in self.columns())}
+</thead>
 <tbody>
 """
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
-        return self._line("td", self.cells(point, results))
+        return _lines(writers.html_row(map(writers.html_cell, self.cells(point, results))))
 
     def tail(self) -> str:
         return "</tbody>\n</table>\n</body>\n</html>\n"
-
-    def _line(self, tag: str, cells: Iterable[str]) -> str:
-        inner = "".join(f"<{tag}>{html.escape(plain_text(cell))}</{tag}>" for cell in cells)
-        return f"<tr>{inner}</tr>\n"
 
 
 FORMATS: dict[str, type[Format]] = {

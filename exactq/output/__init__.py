@@ -1,1 +1,1 @@
-"""Writing files: atomically, and with text that stays text."""
+"""Writing tables and files: atomically, and with text that stays text."""

@@ -1,7 +1,8 @@
-"""Keeping a user's text inert wherever it is written. For HTML, use `html.escape`."""
+"""Keeping a user's text inert wherever it is written."""
 
 from __future__ import annotations
 
+import html
 import re
 
 # Control characters, lone surrogates, and the marks that reorder or break a line.
@@ -71,6 +72,10 @@ def _if_unicode(match: re.Match[str]) -> str:
 def markdown_text(text: str) -> str:
     """Markdown, fit for a table's cell, that shows the text and no markup."""
     return _MARKDOWN.sub(r"\\\g<0>", plain_text(text)).translate(_MARKDOWN_ENTITIES)
+
+
+def html_text(text: str) -> str:
+    return html.escape(plain_text(text))
 
 
 def spreadsheet_text(text: str) -> str:

@@ -12,8 +12,8 @@ from typing import Any
 from exactq.core.errors import InputError, quoted, unknown_name
 from exactq.core.parameters import seconds
 from exactq.core.stopping import one_child
-from exactq.core.version import VERSION
 from exactq.output.files import format_of
+from exactq.output.writers import json_record
 from exactq.papers import markdown_audit, text_audit
 from exactq.papers.checks import Check
 from exactq.papers.claims import PAPERS
@@ -47,17 +47,15 @@ class Audit:
     def as_dict(self) -> dict[str, Any]:
         """The record that `exactq audit --format json` prints."""
         papers = [paper.as_dict() for paper in self.papers]
-        return {"format": 1, "version": VERSION, "papers": papers, "summary": dict(self.summary)}
+        return json_record(papers=papers, summary=dict(self.summary))
 
     def render(self, format: str = "text") -> str:
         """The audit as `text`, `json` or `markdown`."""
         chosen = format_of(None, format, FORMATS)
         if chosen == "json":
             return json.dumps(self.as_dict(), indent=1) + "\n"
-        lines = (
-            text_audit.lines(self.papers) if chosen == "text" else markdown_audit.lines(self.papers)
-        )
-        return "\n".join(lines) + "\n"
+        writer = text_audit.lines if chosen == "text" else markdown_audit.lines
+        return "\n".join(writer(self.papers)) + "\n"
 
     def __str__(self) -> str:
         return self.render().removesuffix("\n")

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from exactq.output.writers import Field
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.cells import Cell
 from exactq.tables.report import Report
-from exactq.tables.reports.contents import where
+from exactq.tables.reports.contents import marked, true_value, where
 
 CAVEAT = "Each paper is checked as transcribed from a scan, so a slip may be the scan's."
 _COLUMNS = ("proved", "refuted", "correct", "last_digit", "wrong", "undefined", "undecided")
@@ -19,7 +20,8 @@ def totals(papers: Sequence[AuditedPaper]) -> list[list[str]]:
     counts = {paper.citation: paper.summary for paper in papers}
     whole: Counter[str] = sum(counts.values(), Counter())
     verdicts = list(dict.fromkeys([*_COLUMNS, *whole]))
-    counts |= {"All": whole} if len(papers) > 1 else {}
+    if len(papers) > 1:
+        counts["All"] = whole
     rows = [[name, *(str(count[v]) for v in verdicts)] for name, count in counts.items()]
     return [["Paper", *verdicts], *rows]
 
@@ -31,12 +33,16 @@ def counted(verdicts: Sequence[str], noun: str) -> str:
     return f"{len(verdicts)} {noun}: {', '.join(parts)}"
 
 
-def misprinted(report: Report) -> list[Cell]:
-    """The cells that have a true value, and do not print it."""
-    return [cell for cell in report.cells if cell.verdict not in ("correct", "undefined")]
+def misprints(report: Report) -> list[list[Field]]:
+    """A row for each cell that has a true value, and does not print it. All count as serious."""
+    return [
+        [_place(cell), marked(cell)._replace(is_serious=True), true_value(cell), cell.verdict]
+        for cell in report.cells
+        if cell.verdict not in ("correct", "undefined")
+    ]
 
 
-def place(cell: Cell) -> str:
+def _place(cell: Cell) -> str:
     return where(cell).removeprefix("busy_period.")
 
 
@@ -53,13 +59,13 @@ def undefined(report: Report) -> list[str]:
 
 
 def _rows_of(cells: Sequence[Cell]) -> str:
-    return ", ".join(dict.fromkeys(place(cell).rpartition(" ")[2] for cell in cells))
+    return ", ".join(dict.fromkeys(_place(cell).rpartition(" ")[2] for cell in cells))
 
 
 def reason(claim: AuditedClaim) -> str:
     """Why the claim is refuted or undecided, as a sentence."""
     text = claim.reason or ""
-    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+    return text[:1].upper() + text[1:].removesuffix(".") + "."
 
 
 def standing(claim: AuditedClaim) -> str:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from exactq.output.escaping import markdown_text
+from exactq.output.writers import markdown_table
 from exactq.papers import findings
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.report import Report
-from exactq.tables.reports.contents import marked, true_value
-from exactq.tables.reports.markdown_and_latex import markdown_table
 
 _OPENING = f"""\
 # Errata
@@ -56,18 +55,14 @@ def _erratum(claim: AuditedClaim) -> Iterator[str]:
 def _table(report: Report) -> Iterator[str]:
     counts = findings.counted([cell.verdict for cell in report.cells], "cells")
     yield " ".join([f"`exactq check {report.name}`. {counts}.", *findings.undefined(report)])
-    rows = [
-        [findings.place(cell), "{}**{}**{}".format(*marked(cell)), true_value(cell), cell.verdict]
-        for cell in findings.misprinted(report)
-    ]
-    if rows:
+    if rows := findings.misprints(report):
         yield ""
         yield from markdown_table([["Cell", "Printed", "True", "Verdict"], *rows], left=(0, 3))
 
 
 def _proved(paper: AuditedPaper) -> Iterator[str]:
     rows = [
-        [markdown_text(part) for part in (claim.source or "", claim.says, claim.note or "")]
+        [claim.source or "", claim.says, claim.note or ""]
         for claim in paper.claims
         if claim.verdict == "proved"
     ]

@@ -6,21 +6,25 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from exactq.output.writers import BOLD, GREEN, RED, YELLOW, aligned_table, inked
 from exactq.papers import findings
 from exactq.papers.results import AuditedClaim, AuditedPaper
 from exactq.tables.report import Report
-from exactq.tables.reports.contents import marked, true_value
 
-_INKS = {"proved": "32", "refuted": "1;31", "undecided": "33", "wrong": "1;31", "title": "1"}
-_LABEL = 11
+_INKS = {"proved": GREEN, "refuted": RED, "undecided": YELLOW, "title": BOLD}
+_LABEL = 11  # the width of the longest label, with a gap
+_NARROWEST, _WIDEST = 50, 100  # of prose that is easy to read
 _UNBROKEN = re.compile(r"\S [=<≤≥] \S|\(\w, \w\)")
 
 
-def lines(papers: Sequence[AuditedPaper], width: int = 100, colour: bool = False) -> Iterator[str]:
-    writer = _Writer(min(max(width, 50), 100), colour)
+def lines(
+    papers: Sequence[AuditedPaper], width: int = _WIDEST, colour: bool = False
+) -> Iterator[str]:
+    writer = _Writer(min(max(width, _NARROWEST), _WIDEST), colour)
     for paper in papers:
         yield from writer.paper(paper, in_full=len(papers) == 1)
-    yield from _aligned(_shortened(findings.totals(papers)))
+    totals = [[_shortened(name), *counts] for name, *counts in findings.totals(papers)]
+    yield from aligned_table(totals, left=(0,))
     yield ""
     yield findings.counted([claim.verdict for paper in papers for claim in paper.claims], "claims")
     if cells := [cell.verdict for paper in papers for cell in paper.cells]:
@@ -41,21 +45,10 @@ def wrap(text: str, width: int, indent: int = 0) -> list[str]:
     return [" " * indent + row.replace("\xa0", " ") for row in rows]
 
 
-def _shortened(rows: list[list[str]]) -> list[list[str]]:
+def _shortened(citation: str) -> str:
     """With `et al.` for three authors or more."""
-    return [
-        [
-            f"{name.partition(',')[0]} et al. {name.rpartition(' ')[2]}" if "," in name else name,
-            *row,
-        ]
-        for name, *row in rows
-    ]
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        yield "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+    first, has_more, _ = citation.partition(",")
+    return f"{first} et al. {citation.split()[-1]}" if has_more else citation
 
 
 class _Writer:
@@ -63,7 +56,7 @@ class _Writer:
         self.width, self._colour = width, colour
 
     def _inked(self, text: str, kind: str) -> str:
-        return f"\x1b[{_INKS[kind]}m{text}\x1b[0m" if self._colour and kind in _INKS else text
+        return inked(text, _INKS[kind]) if self._colour and kind in _INKS else text
 
     def _entry(self, label: str, body: str, indent: int = 2) -> Iterator[str]:
         rows = wrap(body, self.width - indent - _LABEL)
@@ -82,7 +75,9 @@ class _Writer:
                 yield from self._entry("no claim", f"{formula} {role}.")
         elif proved:
             limited = {claim.source for claim in proved if claim.note}
-            places = dict.fromkeys(f"{c.source}{'*' * (c.source in limited)}" for c in proved)
+            places = dict.fromkeys(
+                f"{c.source}{'*' if c.source in limited else ''}" for c in proved
+            )
             yield from self._entry("proved", f"{len(proved)} claims, in {'; '.join(places)}")
         yield ""
         for claim in paper.claims:
@@ -101,16 +96,9 @@ class _Writer:
     def _table(self, caption: str, report: Report) -> Iterator[str]:
         counts = findings.counted([cell.verdict for cell in report.cells], "cells")
         yield from self._entry("table", f"{caption}. {counts}.")
-        cells = findings.misprinted(report)
-        rows = [
-            [findings.place(cell), "{}[{}]{}".format(*marked(cell)), true_value(cell), cell.verdict]
-            for cell in cells
-        ]
-        if rows:
-            for row in _aligned([["", "printed", "true", ""], *rows]):
-                before, bracket, rest = row.partition("[")
-                wrong, close, after = rest.partition("]")
-                yield f"    {before}{bracket and self._inked(f'[{wrong}{close}', 'wrong')}{after}"
+        if rows := findings.misprints(report):
+            table = aligned_table([["", "printed", "true", ""], *rows], (0,), self._colour)
+            yield from (f"    {line}" for line in table)
         for sentence in findings.undefined(report):
             yield from wrap(sentence, self.width, indent=4)
         yield ""

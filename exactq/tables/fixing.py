@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from exactq.core.errors import InputError, quoted
-from exactq.output.escaping import latex_text, markdown_text, plain_text, spreadsheet_text
+from exactq.output.escaping import markdown_text, spreadsheet_text
 from exactq.output.files import FilePath
+from exactq.output.workbooks import new_workbook, saved, write_text
+from exactq.output.writers import csv_row, latex_comment, latex_table, markdown_table
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.printed import Form, Printed, is_number
 from exactq.tables.readers.workbook import load_workbook
-from exactq.tables.reports.json_and_csv import csv_line
-from exactq.tables.reports.markdown_and_latex import latex_table, markdown_table
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Document
 
@@ -73,7 +71,7 @@ def fixed_copy(document: Document, tables: Sequence[CheckedTable], path: FilePat
     if document.text and keeps_its_form:
         return _fixed_text(document, fixes).encode(document.encoding, "replace")
     if kind == "xlsx":
-        return _new_workbook(tables)
+        return new_workbook(map(_with_settings, tables))
     lines = (line for table in tables for line in _table_lines(table, kind))
     return "".join(line + "\n" for line in lines).encode()
 
@@ -130,7 +128,7 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
     book = load_workbook(data)
     for target in (cell for sheet in book.worksheets for cell in sheet._cells.values()):
         if isinstance(target.value, int | float) and not abs(target.value) < 1e308:
-            _write_text(target, str(target.value))  # openpyxl would drop it, or fail
+            write_text(target, str(target.value))  # openpyxl would drop it, or fail
     for cell, true in fixes:
         if cell._entry.field.merged:
             continue
@@ -139,7 +137,7 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
         in_percent = cell._entry.notation.percent and "%" not in cell.printed
         true = true._replace(place=true.place + 2 * (in_percent or "%" in (stored or "")))
         if stored is None or not _fits_a_spreadsheet(true):
-            _write_text(target, cell.corrected or "")
+            write_text(target, cell.corrected or "")
             continue
         target.value = float(true.formula())
         old = cell._entry.printed
@@ -149,7 +147,7 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
         )
         if is_unsteady or old is None or old.form is not true.form:
             target.number_format = _number_format(true) + "\\%" * ("%" in stored)
-    return _saved(book)
+    return saved(book)
 
 
 def _fits_a_spreadsheet(number: Printed) -> bool:
@@ -168,45 +166,20 @@ def _number_format(number: Printed) -> str:
     return f"0.{'0' * -number.place}".rstrip(".")
 
 
-def _new_workbook(tables: Sequence[CheckedTable]) -> bytes:
-    import openpyxl
-
-    book = openpyxl.Workbook()
-    book.remove(book.worksheets[0])
-    for table in tables:
-        sheet = book.create_sheet()
-        rows = [[f"# {setting}"] for setting in _settings(table)] + _rows(table)
-        for line, row in enumerate(rows, 1):
-            for column, text in enumerate(row, 1):
-                _write_text(sheet.cell(line, column), text)
-    return _saved(book)
-
-
-def _write_text(cell: Any, text: str) -> None:
-    cell.value = plain_text(text)
-    cell.data_type = "s"  # openpyxl takes text that starts with = for a formula
-
-
-def _saved(book: Any) -> bytes:
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
-
-
 def _table_lines(table: CheckedTable, kind: str) -> Iterator[str]:
-    settings, rows = _settings(table), _rows(table)
-    if kind == "json":
-        yield from (json.dumps(row) for row in [[f"# {setting}"] for setting in settings] + rows)
-    elif kind == "latex":
-        yield from (f"% {plain_text(setting)}" for setting in settings)
-        yield from latex_table([list(map(latex_text, row)) for row in rows])
+    if kind == "latex":
+        yield from map(latex_comment, _settings(table))
+        yield from latex_table(_rows(table), "r" * len(table.headings))
     elif kind == "markdown":
-        yield from (f"{markdown_text(setting)}\n" for setting in settings)
-        yield from markdown_table([list(map(markdown_text, row)) for row in rows])
+        yield from (f"{markdown_text(setting)}\n" for setting in _settings(table))
+        yield from markdown_table(_rows(table), left=())
         yield ""
     else:
-        yield from (csv_line([f"# {setting}"]) for setting in settings)
-        yield from map(csv_line, rows)
+        yield from map(json.dumps if kind == "json" else csv_row, _with_settings(table))
+
+
+def _with_settings(table: CheckedTable) -> list[list[str]]:
+    return [[f"# {setting}"] for setting in _settings(table)] + _rows(table)
 
 
 def _settings(table: CheckedTable) -> list[str]:

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 from exactq.core.errors import PrecisionError
 from exactq.core.stopping import Stoppable
 from exactq.grids.batches import Job, in_time
-from exactq.grids.cluster import open_workers
 from exactq.grids.scheduling import replies
+from exactq.grids.workers import open_workers
 from exactq.tables.curves import MOST_OPEN_CURVES, Curve, OpenCurve, curves
 from exactq.tables.rounded import judge_rounded, might_be_rounded
 from exactq.tables.tasks import Outcome, Span, Task, judge_exactly

@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from exactq.core.errors import InputError
 from exactq.output.files import FilePath, format_of, replacing_bytes
+from exactq.output.writers import csv_row, json_opening
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.column_readings import Column
 from exactq.tables.fixing import fixed_copy, refuse_the_input
 from exactq.tables.reports.contents import summary_line
 from exactq.tables.reports.html_report import fragment, page_lines
-from exactq.tables.reports.json_and_csv import csv_lines, json_lines
 from exactq.tables.reports.markdown_and_latex import LATEX, MARKDOWN
 from exactq.tables.reports.text_report import text_lines
 from exactq.tables.sheet import Document
 from exactq.tables.verdicts import VERDICTS
 
+
+def _json_lines(report: Report) -> Iterator[str]:
+    yield json_opening("columns")
+    yield from _records(report.columns)
+    yield '], "cells": ['
+    yield from _records(report.cells)
+    yield f'], "notes": {json.dumps(report.notes)}, "summary": {json.dumps(report.summary)}}}'
+
+
+def _records(items: Sequence[Column | Cell]) -> Iterator[str]:
+    for count, item in enumerate(items, 1):
+        yield "  " + json.dumps(item.record()) + ("," if count < len(items) else "")
+
+
+def _csv_lines(report: Report) -> Iterator[str]:
+    yield csv_row(report.cells[0].record())
+    for cell in report.cells:
+        parameters = " ".join(f"{name}={text}" for name, text in cell.parameters.items())
+        record = cell.record() | {"parameters": parameters}
+        yield csv_row("" if value is None else str(value) for value in record.values())
+
+
 FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {
     "text": text_lines,
-    "json": json_lines,
-    "csv": csv_lines,
+    "json": _json_lines,
+    "csv": _csv_lines,
     "markdown": MARKDOWN.lines,
     "latex": LATEX.lines,
     "html": page_lines,

@@ -1,1 +1,1 @@
-"""A report in each of its formats."""
+"""A report in each of its formats for people."""

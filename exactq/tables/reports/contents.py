@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from exactq.tables.cells import Cell, CheckedTable
+from exactq.output.writers import Field, Marked
+from exactq.tables.cells import Cell, CheckedRow, CheckedTable
 from exactq.tables.column_readings import IGNORE, Column
 from exactq.tables.layout.parameter_names import is_known
 from exactq.tables.layout.units import amount
@@ -16,12 +17,7 @@ if TYPE_CHECKING:
     from exactq.tables.report import Report
 
 SERIOUS = ("wrong", "undefined", "unreadable")
-
-
-class Marked(NamedTuple):
-    before: str
-    wrong: str = ""
-    after: str = ""
+_MOST_NAMED = 6  # of the columns that share a hint
 
 
 class Fault(NamedTuple):
@@ -30,9 +26,12 @@ class Fault(NamedTuple):
     line: str
     column: str
     where: str
-    printed: str
+    printed: Marked
     true: str
     verdict: str
+
+
+WORDS_OF_A_FAULT = (Fault._fields.index("where"), Fault._fields.index("verdict"))
 
 
 class Read(NamedTuple):
@@ -74,7 +73,8 @@ def hints(table: CheckedTable) -> Iterator[str]:
         if column.hint:
             headings.setdefault(column.hint, []).append(column.heading or f"column {column.column}")
     for hint, names in headings.items():
-        yield f"for {', '.join(names[:6])}{' and others' * (len(names) > 6)}, {hint}"
+        others = " and others" if len(names) > _MOST_NAMED else ""
+        yield f"for {', '.join(names[:_MOST_NAMED])}{others}, {hint}"
 
 
 def title(table: CheckedTable, report: Report) -> str:
@@ -100,18 +100,25 @@ def marked(cell: Cell) -> Marked:
     digits = [index for index in range(start, end) if text[index].isdigit()]
     zeros = next((count for count, index in enumerate(digits) if text[index] != "0"), len(digits))
     if not cell.correct_digits or zeros + cell.correct_digits >= len(digits):
-        return Marked("", text)
+        return Marked("", text, "", cell.verdict in SERIOUS)
     cut = digits[zeros + cell.correct_digits]
-    return Marked(text[:cut], text[cut:end], text[end:])
+    return Marked(text[:cut], text[cut:end], text[end:], cell.verdict in SERIOUS)
+
+
+def marked_row(row: CheckedRow) -> list[Field]:
+    return [field if isinstance(field, str) else marked(field) for field in row.fields()]
 
 
 def faults(table: CheckedTable) -> Iterator[tuple[Cell, Fault]]:
     for row in table.rows:
         for cell in row.cells:
             if cell.verdict != "correct":
-                verdict = f"{cell.verdict}: {cell.reason}" if cell.reason else cell.verdict
-                place = str(cell.line), str(cell.column)
-                yield cell, Fault(*place, where(cell), cell.printed, true_value(cell), verdict)
+                place = str(cell.line), str(cell.column), where(cell)
+                yield cell, Fault(*place, marked(cell), true_value(cell), explained(cell))
+
+
+def explained(cell: Cell) -> str:
+    return f"{cell.verdict}: {cell.reason}" if cell.reason else cell.verdict
 
 
 def where(cell: Cell) -> str:
@@ -138,19 +145,7 @@ def settings_line(settings: Mapping[str, str]) -> str:
 def summary_line(summary: Mapping[str, int]) -> str:
     total = sum(summary.values())
     counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items())
-    return f"{total:,} cell{'s' * (total != 1)}: {counts}"
-
-
-def panels(widths: Sequence[int], leading: int, width: int, gap: int) -> Iterator[list[int]]:
-    """The columns, in groups that each fit the width and repeat the leading ones."""
-    kept = list(range(leading))
-    panel = kept
-    for index in range(leading, len(widths)):
-        if len(panel) > leading and sum(widths[i] + gap for i in [*panel, index]) > width + gap:
-            yield panel
-            panel = kept
-        panel = [*panel, index]
-    yield panel
+    return f"{total:,} {'cell' if total == 1 else 'cells'}: {counts}"
 
 
 def has_faults(cells: Iterable[Cell]) -> bool:

@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from exactq.core.version import VERSION
-from exactq.output.escaping import plain_text
+from exactq.output.escaping import html_text
+from exactq.output.writers import HTML_OPENING, Verbatim, html_cell, html_row
 from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.reports.contents import (
-    SERIOUS,
-    Fault,
-    faults,
-    hints,
-    how_read,
-    marked,
-    remaining_notes,
-    settings_line,
-    title,
-    true_value,
-)
+from exactq.tables.reports import contents
+from exactq.tables.reports.contents import WORDS_OF_A_FAULT, Fault
 
 if TYPE_CHECKING:
     from exactq.tables.report import Report
@@ -52,8 +42,7 @@ _STYLE = """<style>
 
 
 def page_lines(report: Report) -> Iterator[str]:
-    yield '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">'
-    yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
+    yield HTML_OPENING
     yield '<meta name="color-scheme" content="light dark">'
     yield (
         '<meta http-equiv="Content-Security-Policy" '
@@ -70,7 +59,7 @@ def fragment(report: Report) -> str:
 
 
 def _title(report: Report) -> str:
-    return f"Check of {_text(report.name or 'a table')}"
+    return f"Check of {html_text(report.name or 'a table')}"
 
 
 def _body(report: Report) -> Iterator[str]:
@@ -78,18 +67,18 @@ def _body(report: Report) -> Iterator[str]:
     for verdict, count in report.summary.items():
         yield f'<span class="count {_kind(verdict)}">{count:,} {verdict}</span>'
     yield "</p>"
-    yield from (f"<p>Note: {_text(note)}.</p>" for note in remaining_notes(report))
+    yield from (f"<p>Note: {html_text(note)}.</p>" for note in contents.remaining_notes(report))
     for table in report._tables:
-        if name := table.sheet or title(table, report):
-            yield f"<h2>{_text(name)}</h2>"
+        if name := table.sheet or contents.title(table, report):
+            yield f"<h2>{html_text(name)}</h2>"
         if table.settings:
-            yield f"<p><code>{_text(settings_line(table.settings))}</code></p>"
+            yield f"<p><code>{html_text(contents.settings_line(table.settings))}</code></p>"
         yield "<ul>"
-        for column, heading, read_as in how_read(table):
+        for column, heading, read_as in contents.how_read(table):
             place = "Row" if column == "row" else f"Column {column}"
-            yield f"<li>{place} <code>{_text(heading)}</code>: {_text(read_as)}</li>"
+            yield f"<li>{place} <code>{html_text(heading)}</code>: {html_text(read_as)}</li>"
         yield "</ul>"
-        yield from (f"<p><b>Hint:</b> {_text(hint)}</p>" for hint in hints(table))
+        yield from (f"<p><b>Hint:</b> {html_text(hint)}</p>" for hint in contents.hints(table))
         yield from _table(table)
         yield from _faults(table)
     yield (
@@ -99,53 +88,54 @@ def _body(report: Report) -> Iterator[str]:
 
 
 def _table(table: CheckedTable) -> Iterator[str]:
-    headings = "".join(f"<th>{_breakable(heading)}</th>" for heading in table.headings)
+    headings = [html_cell(_breakable(heading), tag="th") for heading in table.headings]
     yield '<div class="scroll"><table>'
-    yield f'<thead><tr><th class="line">line</th>{headings}</tr></thead>'
+    yield f"<thead>{html_row([_line_number('line'), *headings])}</thead>"
     for row in table.rows:
-        yield f'<tr><th class="line">{row.line}</th>{"".join(map(_field, row.fields()))}</tr>'
+        yield html_row([_line_number(str(row.line)), *map(_field, row.fields())])
     yield "</table></div>"
 
 
 def _faults(table: CheckedTable) -> Iterator[str]:
-    listed = list(faults(table))
+    listed = list(contents.faults(table))
     if not listed:
         return
-    kinds = [' class="words"' if name in ("where", "verdict") else "" for name in Fault._fields]
-    names = "".join(
-        f"<th{kind}>{name}</th>" for name, kind in zip(Fault._fields, kinds, strict=True)
-    )
+    kinds = ["words" if index in WORDS_OF_A_FAULT else "" for index in range(len(Fault._fields))]
+    names = [html_cell(name, tag="th", kind=kinds[i]) for i, name in enumerate(Fault._fields)]
     yield "<h2>Cells that are not correct</h2>"
-    yield f'<div class="scroll"><table>\n<thead><tr>{names}</tr></thead>'
+    yield f'<div class="scroll"><table>\n<thead>{html_row(names)}</thead>'
     for cell, fault in listed:
-        fields = [f"<td{kind}>{_text(text)}</td>" for text, kind in zip(fault, kinds, strict=True)]
-        fields[Fault._fields.index("printed")] = _cell(cell, "")
-        yield f"<tr>{''.join(fields)}</tr>"
+        yield html_row(
+            html_cell(field, kind=kind) if isinstance(field, str) else _faulty(cell)
+            for field, kind in zip(fault, kinds, strict=True)
+        )
     yield "</table></div>"
+
+
+def _line_number(text: str) -> str:
+    return html_cell(text, tag="th", kind="line")
 
 
 def _field(field: str | Cell) -> str:
     if isinstance(field, str):
-        return f"<td>{_text(field)}</td>"
+        return html_cell(field)
     if field.verdict == "correct":
-        return f"<td>{_text(field.printed)}</td>"
-    return _cell(field, f"<ins>{_text(true_value(field))}</ins>")
+        return html_cell(field.printed)
+    return _faulty(field, Verbatim(f"<ins>{html_text(contents.true_value(field))}</ins>"))
 
 
-def _cell(cell: Cell, beneath: str) -> str:
-    before, wrong, after = map(_text, marked(cell))
-    hint = _text(f"{cell.verdict}: {cell.reason}" if cell.reason else cell.verdict)
-    attributes = f'class="{_kind(cell.verdict)}" title="{hint}"'
-    return f"<td {attributes}>{before}<mark>{wrong}</mark>{after}{beneath}</td>"
+def _faulty(cell: Cell, *beneath: str) -> str:
+    before, wrong, after, _ = contents.marked(cell)
+    parts = before, Verbatim(f"<mark>{html_text(wrong)}</mark>"), after, *beneath
+    return html_cell(*parts, kind=_kind(cell.verdict), title=contents.explained(cell))
 
 
-def _breakable(heading: str) -> str:
-    return re.sub(r"(?<=[a-z]\.)(?=[a-z])", "<wbr>", _text(heading)).replace(" ", "<br>", 1)
+def _breakable(heading: str) -> Verbatim:
+    dotted = re.sub(r"(?<=[a-z]\.)(?=[a-z])", "<wbr>", html_text(heading))
+    return Verbatim(dotted.replace(" ", "<br>", 1))
 
 
 def _kind(verdict: str) -> str:
-    return "correct" if verdict == "correct" else "serious" if verdict in SERIOUS else "slight"
-
-
-def _text(text: str) -> str:
-    return html.escape(plain_text(text))
+    if verdict == "correct":
+        return "correct"
+    return "serious" if verdict in contents.SERIOUS else "slight"

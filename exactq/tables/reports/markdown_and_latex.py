@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
 from exactq.output.escaping import latex_text, markdown_text
-from exactq.tables.cells import Cell, CheckedTable
-from exactq.tables.reports.contents import (
-    Fault,
-    faults,
-    hints,
-    how_read,
-    marked,
-    panels,
-    remaining_notes,
-    settings_line,
-    summary_line,
-    title,
-)
+from exactq.output.writers import Field, latex_field, latex_table, markdown_table, panels
+from exactq.tables.cells import CheckedTable
+from exactq.tables.reports import contents
+from exactq.tables.reports.contents import WORDS_OF_A_FAULT, Fault
 
 if TYPE_CHECKING:
     from exactq.tables.report import Report
@@ -31,61 +22,33 @@ _COLUMN_GAP = 3
 _WIDEST_LABEL = 28  # a longer one wraps
 
 
-def markdown_table(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> Iterator[str]:
-    rule = [":--" if index in left else "--:" for index in range(len(rows[0]))]
-    for row in (rows[0], rule, *rows[1:]):
-        yield f"| {' | '.join(row)} |"
-
-
-def latex_table(rows: Sequence[Sequence[str]], columns: str = "", levels: int = 1) -> Iterator[str]:
-    yield rf"\begin{{tabular}}{{{columns or 'r' * len(rows[0])}}}"
-    yield r"\hline"
-    for count, row in enumerate(rows, 1):
-        yield " & ".join(row) + r" \\" + r" \hline" * (count in (levels, len(rows)))
-    yield r"\end{tabular}"
-
-
 class Language(NamedTuple):
     escape: Callable[[str], str]
-    bold: str
     table: Callable[[CheckedTable], Iterable[str]]
 
     def lines(self, report: Report) -> Iterator[str]:
         for table in report._tables:
-            parts = [
-                report.name,
-                table.sheet or title(table, report),
-                settings_line(table.settings),
-            ]
-            if any(parts):
+            name = table.sheet or contents.title(table, report)
+            if any(parts := [report.name, name, contents.settings_line(table.settings)]):
                 yield from (self.escape(": ".join(filter(None, parts))), "")
-            read = [f"{each.heading or each.column} as {each.read_as}" for each in how_read(table)]
+            read = [
+                f"{each.heading or each.column} as {each.read_as}"
+                for each in contents.how_read(table)
+            ]
             yield from (self.escape(f"Read: {'; '.join(read)}."), "")
             yield from self.table(table)
-            for hint in hints(table):
+            for hint in contents.hints(table):
                 yield from (self.escape(f"Hint: {hint}"), "")
-        for note in remaining_notes(report):
+        for note in contents.remaining_notes(report):
             yield from (self.escape(f"Note: {note}"), "")
-        yield self.escape(summary_line(report.summary))
-
-    def field(self, field: str | Cell) -> str:
-        if isinstance(field, str):
-            return self.escape(field)
-        before, wrong, after = map(self.escape, marked(field))
-        return before + (self.bold % wrong if wrong else "") + after
+        yield self.escape(contents.summary_line(report.summary))
 
 
 def _in_markdown(table: CheckedTable) -> Iterator[str]:
-    rows: list[Sequence[str | Cell]] = [table.headings, *(row.fields() for row in table.rows)]
-    yield from markdown_table([list(map(MARKDOWN.field, row)) for row in rows])
+    yield from markdown_table([table.headings, *map(contents.marked_row, table.rows)], left=())
     yield ""
-    listed = [
-        [MARKDOWN.field(cell if name == "printed" else text) for name, text in fields]
-        for cell, fault in faults(table)
-        for fields in [fault._asdict().items()]
-    ]
-    if listed:
-        yield from markdown_table([Fault._fields, *listed], (2, 5))
+    if listed := [fault for _, fault in contents.faults(table)]:
+        yield from markdown_table([Fault._fields, *listed], WORDS_OF_A_FAULT)
         yield ""
 
 
@@ -100,23 +63,21 @@ def _in_latex(table: CheckedTable) -> Iterator[str]:
         kinds.append(f"p{{{_WIDEST_LABEL // 2}em}}" if wraps else "r")
     for panel in panels(widths, min(table.value_columns), _PAGE_WIDTH, _COLUMN_GAP):
         for part in _pages(texts, [index for index in panel if kinds[index] != "r"]):
-            rows: list[Sequence[str | Cell]] = [
-                *header,
-                *(row.fields() for row in table.rows[part]),
-            ]
-            shown = [[LATEX.field(row[index]) for index in panel] for row in rows]
+            rows: list[Sequence[Field]] = [*header, *map(contents.marked_row, table.rows[part])]
+            shown = [[row[index] for index in panel] for row in rows]
             yield r"\begin{center}\small"
             yield from latex_table(shown, "".join(kinds[index] for index in panel), len(header))
             yield from (r"\end{center}", "")
-    items = [
-        rf"\item Line {fault.line}, column {fault.column}"
-        + latex_text(f" ({fault.where})" * bool(fault.where))
-        + f": {LATEX.field(cell)}"
-        + latex_text(f", true value {fault.true}" * bool(fault.true) + f"; {fault.verdict}.")
-        for cell, fault in faults(table)
-    ]
-    if items:
+    if items := [_item(fault) for _, fault in contents.faults(table)]:
         yield from (r"\begin{itemize}\small\raggedright", *items, r"\end{itemize}", "")
+
+
+def _item(fault: Fault) -> str:
+    where = f" ({fault.where})" if fault.where else ""
+    true = f", true value {fault.true}" if fault.true else ""
+    place = f"Line {fault.line}, column {fault.column}{where}: "
+    printed, verdict = latex_field(fault.printed), latex_text(f"{true}; {fault.verdict}.")
+    return rf"\item {latex_text(place)}{printed}{verdict}"
 
 
 def _pages(texts: Sequence[Sequence[str]], wrapped: Sequence[int]) -> Iterator[slice]:
@@ -130,5 +91,5 @@ def _pages(texts: Sequence[Sequence[str]], wrapped: Sequence[int]) -> Iterator[s
     yield slice(start, None)
 
 
-MARKDOWN = Language(markdown_text, "**%s**", _in_markdown)
-LATEX = Language(latex_text, r"\textbf{%s}", _in_latex)
+MARKDOWN = Language(markdown_text, _in_markdown)
+LATEX = Language(latex_text, _in_latex)
