@@ -24,6 +24,7 @@ UNDECIDED = 3
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
+_REDRAW_SECONDS = 0.1
 
 
 def say(message: str) -> None:
@@ -147,7 +148,7 @@ def progress(
         if time.monotonic() >= next_drawing:
             bar.start()
             bar.refresh()
-            next_drawing = time.monotonic() + 0.1
+            next_drawing = time.monotonic() + _REDRAW_SECONDS
 
     try:
         yield advance

@@ -43,10 +43,11 @@ def run(arguments: argparse.Namespace) -> int:
     plain, assigned = common.split_words(arguments.words)
     if len(plain) > 2:
         raise InputError(f"unexpected argument {quoted(plain[2])}; give a model and one quantity")
-    if not plain or (len(plain) == 1 and find_model(plain[0])[0].name not in DERIVABLE):
-        raise InputError(f"give a model and a quantity; the models are {', '.join(DERIVABLE)}")
-    if len(plain) == 1:
-        choices = "; ".join(grouped(DERIVABLE[find_model(plain[0])[0].name]))
+    if len(plain) < 2:
+        model = find_model(plain[0])[0].name if plain else None
+        if model is None or model not in DERIVABLE:
+            raise InputError(f"give a model and a quantity; the models are {', '.join(DERIVABLE)}")
+        choices = "; ".join(grouped(DERIVABLE[model]))
         raise InputError(f"give a quantity; these can be derived: {choices}")
     with common.output(arguments) as stream:
         limit = arguments.time_limit or DEFAULT_SECONDS

@@ -131,17 +131,14 @@ def _overview() -> str:
 
 def _description(model: Model) -> str:
     quantities = [(q.name, _signature(q.arguments), q.summary) for q in model.quantities]
-    textbook = _textbook([model])
-    return "\n\n".join(
-        [
-            f"{model.name}: {_summary(model)}",
-            _aligned("parameters", _parameters([model]).items()),
-            _aligned("quantities", quantities),
-            *([_aligned("textbook names", textbook.items())] if textbook else []),
-            _aligned("arguments", _arguments([model]).items()),
-            _SHORT_FORMS,
-        ]
-    )
+    parts: dict[str, Sequence[Sequence[str]]] = {
+        "parameters": list(_parameters([model]).items()),
+        "quantities": quantities,
+        "textbook names": list(_textbook([model]).items()),
+        "arguments": list(_arguments([model]).items()),
+    }
+    tables = [_aligned(title, rows) for title, rows in parts.items() if rows]
+    return "\n\n".join([f"{model.name}: {_summary(model)}", *tables, _SHORT_FORMS])
 
 
 def _aligned(title: str, rows: Iterable[Sequence[str]]) -> str:

@@ -23,6 +23,8 @@ from exactq.grids.writing import Tally
 from exactq.output.files import check_replaceable, format_of, replacing_bytes
 
 _SMOOTH_STEPS = 200
+_RATIO_DIGITS = 6  # of a geometric range, whose points are its exact powers
+_FINEST_RATIO = 1e-3  # above 1; a range with a finer one looks the same in even steps
 _EXAMPLES = """\
 The last range is the horizontal axis. Given no step, it is drawn smoothly unless it counts.
 
@@ -97,11 +99,11 @@ def _read(arguments: argparse.Namespace) -> Grid:
 def _evenly_in_logarithm(first: str, last: str, parameters: dict[str, str]) -> str | None:
     """A geometric range between two positive ends. Its ratio is a short decimal."""
     scope = Scope({**parameters, "_first": first, "_last": last}, ALIASES)
-    with working_precision(64):
+    with working_precision(drawing.POSITION_BITS):
         start, end = ball(scope.value("_first")), ball(scope.value("_last"))
         if not (start > 0 and end > 0):
             return None
         step = ((end / start).log() / _SMOOTH_STEPS).expm1()
-        if not abs(step) > 1e-3:  # so narrow a range looks the same in even steps
+        if not abs(step) > _FINEST_RATIO:
             return None
-        return f"{first}:{last}:x{(1 + step).mid().str(6, radius=False)},{last}"
+        return f"{first}:{last}:x{(1 + step).mid().str(_RATIO_DIGITS, radius=False)},{last}"

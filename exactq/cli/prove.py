@@ -8,12 +8,14 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any, TextIO
 
 from exactq.cli import common
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError
 from exactq.core.stopping import one_child
 from exactq.output.escaping import latex_text, markdown_text, plain_text
+from exactq.output.files import quoted_path
 from exactq.output.writers import aligned_row, aligned_table
 from exactq.symbolic.claim import DEFAULT_SECONDS, REJECTED, Claim
 from exactq.symbolic.identities import IDENTITIES
@@ -108,16 +110,13 @@ def _rechecked(path: str, seconds: float) -> list[Claim]:
     from exactq.symbolic.api import recheck_saved
 
     try:
-        if path == "-":
-            content = sys.stdin.buffer.read(MAX_CERTIFICATE_BYTES + 1)
-        else:
-            with open(path, "rb") as file:
-                content = file.read(MAX_CERTIFICATE_BYTES + 1)
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            content = file.read(MAX_CERTIFICATE_BYTES + 1)
         if len(content) > MAX_CERTIFICATE_BYTES:
             raise ValueError(f"it is past the limit of {MAX_CERTIFICATE_BYTES:,} bytes")
         saved: Any = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"cannot read {quoted(path, 200)} as JSON: {error}") from None
+        raise InputError(f"cannot read {quoted_path(path)} as JSON: {error}") from None
     return recheck_saved(saved, time_limit=seconds)
 
 

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 _QUICK_SECONDS = 0.05  # work that takes longer starts again in the child
 _STAY_SECONDS = 1.0  # after slow work, the next goes straight to the child, which has its caches
-_GRACE_SECONDS = 0.2  # with a tenth of the limit: the child's time to stop by itself
+_GRACE_FACTOR, _GRACE_SECONDS = 1.1, 0.2  # they give the child time to stop by itself
 
 _is_interruptible = ContextVar("exactq_interruptible", default=False)
 _is_guarded = ContextVar("exactq_guarded", default=False)  # by a `Stoppable` further out
@@ -128,7 +128,8 @@ class Stoppable(Generic[A, T]):
             except OSError:  # no process is to be had, so only the checkpoints keep the limit
                 return _guarded(self._work, (argument, left))
         assert self._child is not None
-        result: T = self._child.reply(None if left is None else 1.1 * left + _GRACE_SECONDS)
+        patience = None if left is None else _GRACE_FACTOR * left + _GRACE_SECONDS
+        result: T = self._child.reply(patience)
         return result
 
     def _sent(self, argument: A, left: float | None) -> bool:

@@ -28,10 +28,15 @@ if TYPE_CHECKING:
 PICTURE_FORMATS = ("png", "svg", "pdf")
 MAX_PLOT_VALUES = 200_000
 MAX_CURVES = 40  # ten colours in four dashes
+POSITION_BITS = 64  # a little more than a double holds
 
+_COLOURS = 10
 _DASHES = ("-", "--", "-.", ":")
 _MOST_MARKED_POINTS = 41
 _LONGEST_INNER_LEGEND = 8
+_LEGEND_ROWS = 20
+_TITLE_WIDTH, _TITLE_LINES, _LABEL_WIDTH = 70, 3, 45  # the characters that fit the figure
+_LARGEST_DRAWN = 1e300  # past this, matplotlib's own arithmetic overflows
 _WIDEST_LOG_AXIS = 200  # decades either side of 1; doubles end soon after
 
 
@@ -83,7 +88,7 @@ def trace(grid: Grid, workers: Workers, tally: Tally) -> list[Curve]:
         x = _position(grid, point)
         others = [f"{n} = {text}" for n, text in zip(grid.axes, point, strict=True) if n != x_name]
         for quantity, y in zip(quantities, heights, strict=True):
-            label = ", ".join([quantity] * (len(quantities) > 1) + others)
+            label = ", ".join([quantity, *others] if len(quantities) > 1 else others)
             curves.setdefault(label, []).append((x, y))
     for pairs in curves.values():
         pairs.sort(key=lambda pair: pair[0])
@@ -120,7 +125,7 @@ def _heights(point: Point, results: Sequence[Result]) -> str:
 
 def _position(grid: Grid, point: Point) -> float:
     value = Scope(grid.request.at(point), ALIASES).value(across(grid))
-    with working_precision(64):
+    with working_precision(POSITION_BITS):
         return float(ball(value))
 
 
@@ -136,17 +141,20 @@ def _add_curves(axes: Axes, curves: Sequence[Curve], style: Style) -> int:
     by_decade = style.log_y and any(_WIDEST_LOG_AXIS < abs(each) < math.inf for each in decades)
 
     def height(x: float, decimal: str | None) -> float:
-        y = math.nan if decimal is None else _log10(decimal) if by_decade else float(decimal)
+        if decimal is None:
+            return math.nan
+        y = _log10(decimal) if by_decade else float(decimal)
         hidden = (style.log_x and x <= 0) or (style.log_y and not by_decade and y <= 0)
-        return math.nan if hidden or not max(abs(y), abs(x)) < 1e300 else y
+        return math.nan if hidden or not max(abs(y), abs(x)) < _LARGEST_DRAWN else y
 
     drawn = 0
     for index, curve in enumerate(curves):
         ys = list(map(height, curve.xs, curve.ys))
         drawn += sum(map(math.isfinite, ys))
         marker = "o" if len(ys) <= _MOST_MARKED_POINTS else ""
-        dash = _DASHES[index // 10 if len(curves) > len(_DASHES) else index]
-        axes.plot(curve.xs, ys, marker + dash, color=f"C{index % 10}", ms=3.5, label=curve.label)
+        dash = _DASHES[index // _COLOURS if len(curves) > len(_DASHES) else index]
+        colour = f"C{index % _COLOURS}"
+        axes.plot(curve.xs, ys, marker + dash, color=colour, ms=3.5, label=curve.label)
     if style.log_x and drawn:
         axes.set_xscale("log")
     elif all(x.is_integer() for x in curves[0].xs):
@@ -163,15 +171,16 @@ def _add_words(axes: Axes, grid: Grid, title: str | None, curves: int) -> None:
     request = grid.request
     if title is None:
         fixed = [f"{n}={text}" for n, text in request.parameters.items() if n not in grid.axes]
-        words = textwrap.shorten(", ".join([request.model, *fixed]), 210, placeholder=" …")
-        title = textwrap.fill(words, 70)
+        words = ", ".join([request.model, *fixed])
+        title = textwrap.shorten(words, _TITLE_LINES * _TITLE_WIDTH, placeholder=" …")
+        title = textwrap.fill(title, _TITLE_WIDTH)
     axes.set_title(title, parse_math=False)
     axes.set_xlabel(across(grid))
-    axes.set_ylabel(textwrap.fill(", ".join(request.quantities), 45))
+    axes.set_ylabel(textwrap.fill(", ".join(request.quantities), _LABEL_WIDTH))
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     if curves > _LONGEST_INNER_LEGEND:
-        columns = math.ceil(curves / 20)
+        columns = math.ceil(curves / _LEGEND_ROWS)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="x-small", ncols=columns)
     elif curves > 1:
         axes.legend(loc="best")

@@ -15,11 +15,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError
 from exactq.grids.batches import Block
-from exactq.output.files import FilePath, check_replaceable, writing_to
+from exactq.output.files import NAME_KEPT, FilePath, check_replaceable, quoted_path, writing_to
 
 _FORMAT = 1
+_DIGEST_KEPT = 16  # hexadecimal digits, which tell any two requests apart
 _SYNC_SECONDS = 5.0  # the most work that a power cut can lose
 
 
@@ -28,9 +29,9 @@ class Journal:
         check_replaceable(output)
         import hashlib  # only here, since it loads 4 MB that `check` has no use for
 
-        digest = hashlib.sha256(request.encode(errors="backslashreplace")).hexdigest()[:16]
+        digest = hashlib.sha256(request.encode(errors="backslashreplace")).hexdigest()
         target = Path(output)
-        self.path = target.with_name(f"{target.name[:50]}.{digest}.partial")
+        self.path = target.with_name(f"{target.name[:NAME_KEPT]}.{digest[:_DIGEST_KEPT]}.partial")
         self._output = output
         self._synced = time.monotonic()
         with writing_to(output):
@@ -78,7 +79,7 @@ class Journal:
                 fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except (BlockingIOError, PermissionError):
                 self._file.close()
-                name = quoted(os.fspath(self._output), 200)
+                name = quoted_path(self._output)
                 raise InputError(f"another run is already writing {name}") from None
             except OSError:
                 pass  # a file system without locks

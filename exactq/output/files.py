@@ -15,6 +15,8 @@ from exactq.core.errors import InputError, quoted, unknown_name
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
+NAME_KEPT = 50  # of a file's name in that of a file beside it, which must fit in 255 bytes
+_LONGEST_PATH = 200  # in a message
 _FORMAT_OF_ENDING = {
     ".txt": "text",
     ".json": "json",
@@ -60,7 +62,7 @@ def replacing_bytes(path: FilePath) -> Iterator[BinaryIO]:
             yield device
         return
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
+    draft = target.with_name(f".{target.name[:NAME_KEPT]}.{os.urandom(4).hex()}.tmp")
     check_replaceable(path)
     with writing_to(path):
         stream = open(draft, "xb")  # noqa: SIM115 (closed below, before it is renamed)
@@ -79,6 +81,10 @@ def replacing_bytes(path: FilePath) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
+def quoted_path(path: FilePath) -> str:
+    return quoted(os.fspath(path), _LONGEST_PATH)
+
+
 def is_stream(path: FilePath) -> bool:
     """Whether the path is a pipe or a device, which is written to and never replaced."""
     if os.fspath(path).startswith(("/dev/std", "/dev/fd/")):
@@ -95,7 +101,7 @@ def writing_to(path: FilePath) -> Iterator[None]:
         raise
     except OSError as error:
         reason = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
-        raise InputError(f"cannot write {quoted(os.fspath(path), 200)}: {reason}") from None
+        raise InputError(f"cannot write {quoted_path(path)}: {reason}") from None
 
 
 def check_replaceable(path: FilePath) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -35,7 +36,7 @@ class Interval(NamedTuple):
         if self.low == self.high:
             return str(self.low)
         scale = 10**_DIGITS
-        ends = self.low * scale // 1, -(-self.high * scale // 1)
+        ends = math.floor(self.low * scale), math.ceil(self.high * scale)
         return "[{:f}, {:f}]".format(*(Decimal(f"{end}e-{_DIGITS}") for end in ends))
 
     def shown(self) -> str:
@@ -140,9 +141,8 @@ class Example:
         except PrecisionError as stop:
             return Claim(None, statement, fixed, "undecided", reason=str(stop))
         if not (left.low > right.high or (self.relation == "=" and left.high < right.low)):
-            return Claim(
-                None, statement, fixed, "undecided", reason="the example does not refute it"
-            )
+            reason = "the example does not refute it"
+            return Claim(None, statement, fixed, "undecided", reason=reason)
         exact = left.low == left.high and right.low == right.high
         return Claim(
             None,

@@ -13,7 +13,9 @@ from exactq.tables.report import Report
 
 _INKS = {"proved": GREEN, "refuted": RED, "undecided": YELLOW, "title": BOLD}
 _LABEL = 11  # the width of the longest label, with a gap
+_UNDER_AN_ENTRY = 4  # the indent of what belongs to it
 _NARROWEST, _WIDEST = 50, 100  # of prose that is easy to read
+_FOOTNOTE = "* Proved in a special case or a restated form, which 'exactq audit PAPER' spells out."
 _UNBROKEN = re.compile(r"\S [=<≤≥] \S|\(\w, \w\)")
 
 
@@ -32,10 +34,7 @@ def lines(
     yield ""
     yield from wrap(findings.CAVEAT, writer.width)
     if len(papers) > 1:
-        hint = (
-            "* Proved in a special case or a restated form, which 'exactq audit PAPER' spells out."
-        )
-        yield from wrap(hint, writer.width)
+        yield from wrap(_FOOTNOTE, writer.width)
 
 
 def wrap(text: str, width: int, indent: int = 0) -> list[str]:
@@ -88,9 +87,11 @@ class _Writer:
 
     def _erratum(self, claim: AuditedClaim) -> Iterator[str]:
         yield from self._entry(claim.verdict, f"{claim.source}: {claim.says}")
-        yield from self._entry("because", findings.reason(claim), indent=4)
+        yield from self._entry("because", findings.reason(claim), _UNDER_AN_ENTRY)
         if (fix := claim.corrected) is not None:
-            yield from self._entry("instead", f"{fix.says} {findings.standing(fix)}", indent=4)
+            yield from self._entry(
+                "instead", f"{fix.says} {findings.standing(fix)}", _UNDER_AN_ENTRY
+            )
         yield ""
 
     def _table(self, caption: str, report: Report) -> Iterator[str]:
@@ -98,9 +99,9 @@ class _Writer:
         yield from self._entry("table", f"{caption}. {counts}.")
         if rows := findings.misprints(report):
             table = aligned_table([["", "printed", "true", ""], *rows], (0,), self._colour)
-            yield from (f"    {line}" for line in table)
+            yield from (" " * _UNDER_AN_ENTRY + line for line in table)
         for sentence in findings.undefined(report):
-            yield from wrap(sentence, self.width, indent=4)
+            yield from wrap(sentence, self.width, _UNDER_AN_ENTRY)
         yield ""
 
 

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError
 from exactq.output.escaping import markdown_text, spreadsheet_text
-from exactq.output.files import FilePath
+from exactq.output.files import FilePath, quoted_path
 from exactq.output.workbooks import new_workbook, saved, write_text
 from exactq.output.writers import csv_row, latex_comment, latex_table, markdown_table
 from exactq.tables.cells import Cell, CheckedTable
@@ -32,6 +32,8 @@ _TEXT_ENDINGS = (".txt", ".tsv", ".dat")
 _JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _SPREADSHEET_DIGITS = 15
 _SPREADSHEET_DECIMALS = 30
+_SPREADSHEET_PLACES = 280  # so that all the digits stay well inside the range of doubles
+_LARGEST_STORED = 1e308
 
 
 def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
@@ -41,7 +43,7 @@ def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
     except OSError:
         return
     if is_same and os.path.isfile(target):
-        raise InputError(f"{quoted(target, 200)} is the table being checked; name another file")
+        raise InputError(f"{quoted_path(target)} is the table being checked; name another file")
 
 
 def copy_kind(document: Document, path: FilePath) -> str:
@@ -93,9 +95,8 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             if document.kind == "latex":
                 new = _in_latex(new, inner)
             needs_quotes = document.kind == "json" and not _JSON_NUMBER.fullmatch(new)
-            if '"' not in before and (
-                needs_quotes or (document.kind == "csv" and separator in new)
-            ):
+            would_split = document.kind == "csv" and separator in new
+            if '"' not in before and (needs_quotes or would_split):
                 new = f'"{new}"'
             changes[span] = before + new + after
     pieces, position = [], 0
@@ -127,7 +128,7 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
     # Formulas give way to their results, since openpyxl could save only one or the other.
     book = load_workbook(data)
     for target in (cell for sheet in book.worksheets for cell in sheet._cells.values()):
-        if isinstance(target.value, int | float) and not abs(target.value) < 1e308:
+        if isinstance(target.value, int | float) and not abs(target.value) < _LARGEST_STORED:
             write_text(target, str(target.value))  # openpyxl would drop it, or fail
     for cell, true in fixes:
         if cell._entry.field.merged:
@@ -135,18 +136,18 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
         target = book[cell.sheet].cell(cell.line, cell.column)
         stored = cell._entry.field.stored
         in_percent = cell._entry.notation.percent and "%" not in cell.printed
-        true = true._replace(place=true.place + 2 * (in_percent or "%" in (stored or "")))
+        if in_percent or "%" in (stored or ""):
+            true = true._replace(place=true.place + 2)
         if stored is None or not _fits_a_spreadsheet(true):
             write_text(target, cell.corrected or "")
             continue
         target.value = float(true.formula())
         old = cell._entry.printed
         # A format with a condition may show the new number with other digits.
-        is_unsteady = target.number_format == "General" or re.search(
-            r"\[[<>=]", target.number_format
-        )
+        is_conditional = re.search(r"\[[<>=]", target.number_format)
+        is_unsteady = is_conditional or target.number_format == "General"
         if is_unsteady or old is None or old.form is not true.form:
-            target.number_format = _number_format(true) + "\\%" * ("%" in stored)
+            target.number_format = _number_format(true) + ("\\%" if "%" in stored else "")
     return saved(book)
 
 
@@ -156,7 +157,7 @@ def _fits_a_spreadsheet(number: Printed) -> bool:
         number.form in (Form.FIXED, Form.SCIENTIFIC)
         and number.significant <= _SPREADSHEET_DIGITS
         and decimals <= _SPREADSHEET_DECIMALS
-        and abs(number.place) < 280
+        and abs(number.place) < _SPREADSHEET_PLACES
     )
 
 

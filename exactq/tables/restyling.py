@@ -12,7 +12,8 @@ from exactq.tables.layout.units import Amount, amount
 from exactq.tables.markup import plain
 from exactq.tables.printed import Form, Notation, Printed, decimal_mark, mantissa_span, read_printed
 
-_MOST_ZEROS = 400
+_MOST_ZEROS = 400  # a number that would need more is written with an exponent
+_PLACES = {"%": 2, "‰": 3}
 _EXPONENT = re.compile(r"([-+−⁺⁻]? ?)([0-9]+|[⁰¹²³⁴-⁹]+)(?=[^0-9⁰¹²³⁴-⁹]*$)")
 _RAISED = str.maketrans("+-0123456789", "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -22,16 +23,14 @@ def restyled(number: Printed, like: str, notation: Notation) -> str:
     if number.form in (Form.INFINITY, Form.UNDEFINED):
         return number.formula()
     found = amount(plain(like))
-    if (
-        found
-        and found.number != plain(like)
-        and (start := like.rfind(found.number, 0, _end(like, found))) >= 0
-    ):
-        end = start + len(found.number)
-        return like[:start] + restyled(number, found.number, notation) + like[end:]
+    if found and found.number != plain(like):
+        start = like.rfind(found.number, 0, _end(like, found))
+        if start >= 0:
+            end = start + len(found.number)
+            return like[:start] + restyled(number, found.number, notation) + like[end:]
     if number.form is Form.FRACTION:
         above = number.units * (100 if notation.percent else 1)
-        return f"{'-' * (above < 0)}{digits_of(above)}/{digits_of(number.denominator)}"
+        return f"{'-' if above < 0 else ''}{digits_of(above)}/{digits_of(number.denominator)}"
     bare = _bare(number, plain(like), notation)
     return next((text for text in _dressed(bare, like) if _reads_as(text, number, notation)), bare)
 
@@ -43,7 +42,7 @@ def _end(written: str, found: Amount) -> int:
 
 def _reads_as(text: str, number: Printed, notation: Notation) -> bool:
     try:
-        return read_printed(plain(text), notation)[1:] == number[1:]
+        return read_printed(plain(text), notation)._replace(form=number.form) == number
     except InputError:
         return False
 
@@ -52,9 +51,9 @@ def _bare(number: Printed, like: str, notation: Notation) -> str:
     """The number with the decimal mark, the leading zero and the scale of `like`."""
     start, end = mantissa_span(like)
     mantissa = like[start:end]
-    suffix = "%" if "%" in like else "‰" if "‰" in like else ""
-    place = number.place + {"%": 2, "‰": 3, "": 2 * notation.percent}[suffix]
-    digits = digits_of(number.units)
+    suffix = next((sign for sign in _PLACES if sign in like), "")
+    place = number.place + _PLACES.get(suffix, _PLACES["%"] if notation.percent else 0)
+    sign, digits, exponent = "-" if number.units < 0 else "", digits_of(number.units), ""
     if number.form is Form.SCIENTIFIC:
         # 0.1234(-5) keeps its digits after the point, and 1.234e-6 has one before it.
         before = 0 if re.match("0?[.,·]0*[1-9]", mantissa) else 1
@@ -62,19 +61,13 @@ def _bare(number: Printed, like: str, notation: Notation) -> str:
         place = before - len(digits)
     elif not -_MOST_ZEROS - len(digits) < place <= 0:
         fills = 0 < place < _MOST_ZEROS and number.units
-        return (
-            "-" * (number.units < 0)
-            + (digits + "0" * place if fills else str(Digits(abs(number.units), place))).replace(
-                ".", _mark(mantissa, notation)
-            )
-            + suffix
-        )
-    else:
-        exponent = ""
+        written = digits + "0" * place if fills else str(Digits(abs(number.units), place))
+        return sign + written.replace(".", _mark(mantissa, notation)) + suffix
     if place < 0:
-        digits = digits.rjust(-place + (mantissa[:1] not in ".,"), "0")
+        before_the_mark = 0 if mantissa[:1] in ".," else 1
+        digits = digits.rjust(before_the_mark - place, "0")
         digits = digits[:place] + _mark(mantissa, notation) + digits[place:]
-    return "-" * (number.units < 0) + digits + exponent + suffix
+    return sign + digits + exponent + suffix
 
 
 def _mark(mantissa: str, notation: Notation) -> str:
@@ -92,7 +85,8 @@ def _dressed(bare: str, like: str) -> Iterator[str]:
     old = old[: sum(map(str.isdigit, plain(like)[start:end]))]
     if not old:
         return
-    first, last = old[0] - like[: old[0]].endswith((".", ",")), old[-1] + 1
+    first = old[0] - 1 if like[: old[0]].endswith((".", ",")) else old[0]
+    last = old[-1] + 1
     bodies = [like[:first] + mantissa.lstrip("-")]
     if len(old) == len(new):
         letters = list(like[:last])
@@ -106,11 +100,11 @@ def _dressed(bare: str, like: str) -> Iterator[str]:
 
 
 def _exponent(exponent: int, like: re.Match[str]) -> str:
-    digits = unicodedata.normalize("NFKC", like[2])
-    sign = "-" if exponent < 0 else "+" * bool(like[1].strip())
-    text = sign + str(abs(exponent)).zfill(len(digits) if digits.startswith("0") else 1)
-    return (
-        text.replace("-", "−" if "−" in like[1] else "-")
-        if like[2].isascii()
-        else text.translate(_RAISED)
-    )
+    old_sign, old_digits = like.groups()
+    digits = unicodedata.normalize("NFKC", old_digits)
+    plus = "+" if old_sign.strip() else ""
+    width = len(digits) if digits.startswith("0") else 1
+    text = ("-" if exponent < 0 else plus) + str(abs(exponent)).zfill(width)
+    if not old_digits.isascii():
+        return text.translate(_RAISED)
+    return text.replace("-", "−") if "−" in old_sign else text

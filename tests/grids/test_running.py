@@ -147,6 +147,22 @@ def test_another_request_neither_uses_nor_removes_kept_rows(tmp_path):
     assert journal.exists()
 
 
+@pytest.mark.parametrize(
+    ("format", "digest"),
+    [
+        ("text", "5770b5da303bb29c"),
+        ("json", "36bf003c5e7e9d63"),
+        ("csv", "0b706c2af76f1421"),
+        ("markdown", "517fecfba9acc272"),
+        ("latex", "aacd953581ec1fc5"),
+        ("html", "57cc24da0bd760a6"),
+    ],
+)
+def test_kept_rows_are_looked_for_where_they_always_were(tmp_path, monkeypatch, format, digest):
+    monkeypatch.setattr("exactq.grids.writing.VERSION", "0.1.0")
+    assert interrupt(tmp_path / "grid", format=format).name == f"grid.{digest}.partial"
+
+
 def test_the_first_format_of_kept_rows_is_read(tmp_path):
     journal = Journal(tmp_path / "grid.csv", "a request")
     shutil.copyfile(Path(__file__).with_name("format-1.partial"), journal.path)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -53,17 +53,14 @@ def how_read(table: CheckedTable) -> Iterator[Read]:
     for _, run in groupby(table.columns, kind):
         first, *rest = run
         read_as = "not judged" if first.read_as == IGNORE else first.read_as
-        if len(rest) > 1:
-            place, heading = (
-                f"{first.column}-{rest[-1].column}",
-                f"{first.heading} ... {rest[-1].heading}",
-            )
-            read_as, rest = f"{read_as}, and so on", []
-        else:
-            place, heading = str(first.column or "row"), first.heading
         note = f": {first.note}" if first.note else ""
-        yield Read(place, heading, read_as + note)
-        yield from (Read(str(each.column), each.heading, each.read_as + note) for each in rest)
+        if len(rest) > 1:
+            last = rest[-1]
+            headings = f"{first.heading} ... {last.heading}"
+            yield Read(f"{first.column}-{last.column}", headings, f"{read_as}, and so on{note}")
+        else:
+            yield Read(str(first.column or "row"), first.heading, read_as + note)
+            yield from (Read(str(each.column), each.heading, each.read_as + note) for each in rest)
 
 
 def hints(table: CheckedTable) -> Iterator[str]:
@@ -146,7 +143,3 @@ def summary_line(summary: Mapping[str, int]) -> str:
     total = sum(summary.values())
     counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items())
     return f"{total:,} {'cell' if total == 1 else 'cells'}: {counts}"
-
-
-def has_faults(cells: Iterable[Cell]) -> bool:
-    return any(cell.verdict != "correct" for cell in cells)

@@ -46,7 +46,7 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
     """The table, in panels that each fit the width and repeat the leading columns."""
     rows = table.rows
     if is_long := len(rows) > _MOST_ROWS:
-        rows = [row for row in rows if contents.has_faults(row.cells)]
+        rows = [row for row in rows if any(cell.verdict != "correct" for cell in row.cells)]
         yield f"{len(table.rows) - len(rows):,} of {len(table.rows):,} rows are correct throughout"
         yield ""
     words = [_levels(heading) for heading in ["line", *table.headings]]
@@ -58,7 +58,7 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
             line
             for row, line in zip(rows, body, strict=True)
             if not is_long
-            or contents.has_faults(c for c in row.cells if c._entry.column + 1 in panel)
+            or any(c.verdict != "correct" and c._entry.column + 1 in panel for c in row.cells)
         ]
         if shown and any(index - 1 in table.value_columns for index in panel):
             lines = [[line[index] for index in panel] for line in [*header, *shown]]
