@@ -43,7 +43,7 @@ HTML_OPENING = """\
 <meta name="viewport" content="width=device-width, initial-scale=1">"""
 
 _WIDEST = 72  # a longer field does not widen its column
-_NEEDS_CARE_IN_CSV = re.compile(r"^-|[^\w./-]")
+_HARMLESS_IN_CSV = re.compile(r"(?!-)[A-Za-z0-9_./-]*")
 
 
 def _written(field: Field, escape: Callable[[str], str], emphasis: str = "%s") -> str:
@@ -113,7 +113,7 @@ def csv_row(row: Iterable[str], also_quoted: str = "") -> str:
     """A field is quoted if it has a comma, a quote or one of `also_quoted`."""
     fields = []
     for text in row:
-        if _NEEDS_CARE_IN_CSV.search(text):
+        if text and not _HARMLESS_IN_CSV.fullmatch(text):
             text = escaping.spreadsheet_text(escaping.plain_text(text))
             if any(mark in text for mark in ',"' + also_quoted):
                 text = '"' + text.replace('"', '""') + '"'
