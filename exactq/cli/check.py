@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import os
-import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 from exactq.catalog.names import TEXTBOOK
-from exactq.cli import common
+from exactq.cli import common, terminal
 from exactq.core.errors import InputError, nearest, quoted
 from exactq.output.files import check_replaceable, is_stream
 from exactq.papers.data import TABLES
@@ -21,8 +20,8 @@ from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.parameter_names import is_model, usual_quantity
 from exactq.tables.options import declared_columns
 from exactq.tables.report import FORMATS, Report
-from exactq.tables.reports.marking import hints, summary_line
-from exactq.tables.reports.text import text_lines
+from exactq.tables.reports.contents import hints, summary_line
+from exactq.tables.reports.text_report import text_lines
 
 _MOST_MESSAGES = 10
 
@@ -52,8 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the file's encoding, where it is not detected")
     add("--fix", metavar="FILE", help="write a corrected copy, at the same printed precision")
     common.add_output_options(parser, list(FORMATS))
-    common.add_jobs_option(parser)
-    add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+    common.add_worker_options(parser)
     common.add_time_limit_option(parser, "each cell")
 
 
@@ -89,8 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
             report.write_fixed(arguments.fix)
         lines = FORMATS[chosen](report)
         if chosen == "text" and stream.isatty():
-            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-            lines = text_lines(report, shutil.get_terminal_size().columns, colour)
+            lines = text_lines(report, *terminal.width_and_colour())
         stream.writelines(line + "\n" for line in lines)
     _say_what_is_hidden(report, chosen, arguments)
     return _status(report)

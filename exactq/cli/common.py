@@ -24,6 +24,7 @@ UNDECIDED = 3
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
+_REDRAW_SECONDS = 0.1
 
 
 def say(message: str) -> None:
@@ -46,18 +47,13 @@ def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str]) 
     parser.set_defaults(formats=formats)
 
 
-def add_jobs_option(parser: argparse.ArgumentParser) -> None:
-    """`--jobs`, which gives `arguments.jobs`, an integer."""
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    """`--jobs`, an integer, and `--scheduler`, an address or None."""
     from exactq.grids.workers import job_count
 
-    parser.add_argument(
-        "-j",
-        "--jobs",
-        type=_checked(job_count),
-        default=1,
-        metavar="N",
-        help="use N processes",
-    )
+    jobs = _checked(job_count)
+    parser.add_argument("-j", "--jobs", type=jobs, default=1, metavar="N", help="use N processes")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
 
 
 def add_time_limit_option(parser: argparse.ArgumentParser, of: str = "each value") -> None:
@@ -152,7 +148,7 @@ def progress(
         if time.monotonic() >= next_drawing:
             bar.start()
             bar.refresh()
-            next_drawing = time.monotonic() + 0.1
+            next_drawing = time.monotonic() + _REDRAW_SECONDS
 
     try:
         yield advance

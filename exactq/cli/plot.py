@@ -9,7 +9,7 @@ from pathlib import Path
 
 from exactq.catalog.names import ALIASES
 from exactq.cli import common
-from exactq.cli.grids import add_grid_arguments, chosen_workers, grid_words, report
+from exactq.cli.grid_commands import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import working_precision
 from exactq.core.errors import InputError
@@ -18,10 +18,13 @@ from exactq.core.reading import Scope
 from exactq.grids import drawing
 from exactq.grids.axes import range_without_step
 from exactq.grids.points import Grid, read_grid
+from exactq.grids.workers import open_workers
 from exactq.grids.writing import Tally
 from exactq.output.files import check_replaceable, format_of, replacing_bytes
 
 _SMOOTH_STEPS = 200
+_RATIO_DIGITS = 6  # of a geometric range, whose points are its exact powers
+_FINEST_RATIO = 1e-3  # above 1; a range with a finer one looks the same in even steps
 _EXAMPLES = """\
 The last range is the horizontal axis. Given no step, it is drawn smoothly unless it counts.
 
@@ -48,7 +51,10 @@ def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.output)
     grid = _read(arguments)
     drawing.check_drawable(grid)
-    with chosen_workers(arguments) as workers, common.progress("computing", len(grid)) as advance:
+    with (
+        open_workers(arguments.jobs, arguments.scheduler) as workers,
+        common.progress("computing", len(grid)) as advance,
+    ):
         tally = Tally(advance)
         curves = drawing.trace(grid, workers, tally)
     style = drawing.Style(arguments.title, arguments.log_x, arguments.log_y)
@@ -93,11 +99,11 @@ def _read(arguments: argparse.Namespace) -> Grid:
 def _evenly_in_logarithm(first: str, last: str, parameters: dict[str, str]) -> str | None:
     """A geometric range between two positive ends. Its ratio is a short decimal."""
     scope = Scope({**parameters, "_first": first, "_last": last}, ALIASES)
-    with working_precision(64):
+    with working_precision(drawing.POSITION_BITS):
         start, end = ball(scope.value("_first")), ball(scope.value("_last"))
         if not (start > 0 and end > 0):
             return None
         step = ((end / start).log() / _SMOOTH_STEPS).expm1()
-        if not abs(step) > 1e-3:  # so narrow a range looks the same in even steps
+        if not abs(step) > _FINEST_RATIO:
             return None
-        return f"{first}:{last}:x{(1 + step).mid().str(6, radius=False)},{last}"
+        return f"{first}:{last}:x{(1 + step).mid().str(_RATIO_DIGITS, radius=False)},{last}"

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from exactq.core.errors import InputError, quoted
-from exactq.output.escaping import latex_text, markdown_text, plain_text, spreadsheet_text
-from exactq.output.files import FilePath
+from exactq.core.errors import InputError
+from exactq.output.escaping import markdown_text, spreadsheet_text
+from exactq.output.files import FilePath, quoted_path
+from exactq.output.workbooks import new_workbook, saved, write_text
+from exactq.output.writers import csv_row, latex_comment, latex_table, markdown_table
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.printed import Form, Printed, is_number
 from exactq.tables.readers.workbook import load_workbook
-from exactq.tables.reports.data import csv_line
-from exactq.tables.reports.typeset import latex_table, markdown_table
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Document
 
@@ -34,6 +32,8 @@ _TEXT_ENDINGS = (".txt", ".tsv", ".dat")
 _JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _SPREADSHEET_DIGITS = 15
 _SPREADSHEET_DECIMALS = 30
+_SPREADSHEET_PLACES = 280  # so that all the digits stay well inside the range of doubles
+_LARGEST_STORED = 1e308
 
 
 def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
@@ -43,7 +43,7 @@ def refuse_the_input(source: FilePath | int | None, target: FilePath) -> None:
     except OSError:
         return
     if is_same and os.path.isfile(target):
-        raise InputError(f"{quoted(target, 200)} is the table being checked; name another file")
+        raise InputError(f"{quoted_path(target)} is the table being checked; name another file")
 
 
 def copy_kind(document: Document, path: FilePath) -> str:
@@ -73,7 +73,7 @@ def fixed_copy(document: Document, tables: Sequence[CheckedTable], path: FilePat
     if document.text and keeps_its_form:
         return _fixed_text(document, fixes).encode(document.encoding, "replace")
     if kind == "xlsx":
-        return _new_workbook(tables)
+        return new_workbook(map(_with_settings, tables))
     lines = (line for table in tables for line in _table_lines(table, kind))
     return "".join(line + "\n" for line in lines).encode()
 
@@ -95,9 +95,8 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             if document.kind == "latex":
                 new = _in_latex(new, inner)
             needs_quotes = document.kind == "json" and not _JSON_NUMBER.fullmatch(new)
-            if '"' not in before and (
-                needs_quotes or (document.kind == "csv" and separator in new)
-            ):
+            would_split = document.kind == "csv" and separator in new
+            if '"' not in before and (needs_quotes or would_split):
                 new = f'"{new}"'
             changes[span] = before + new + after
     pieces, position = [], 0
@@ -129,27 +128,27 @@ def _fixed_workbook(data: bytes, fixes: Sequence[tuple[Cell, Printed]]) -> bytes
     # Formulas give way to their results, since openpyxl could save only one or the other.
     book = load_workbook(data)
     for target in (cell for sheet in book.worksheets for cell in sheet._cells.values()):
-        if isinstance(target.value, int | float) and not abs(target.value) < 1e308:
-            _write_text(target, str(target.value))  # openpyxl would drop it, or fail
+        if isinstance(target.value, int | float) and not abs(target.value) < _LARGEST_STORED:
+            write_text(target, str(target.value))  # openpyxl would drop it, or fail
     for cell, true in fixes:
         if cell._entry.field.merged:
             continue
         target = book[cell.sheet].cell(cell.line, cell.column)
         stored = cell._entry.field.stored
         in_percent = cell._entry.notation.percent and "%" not in cell.printed
-        true = true._replace(place=true.place + 2 * (in_percent or "%" in (stored or "")))
+        if in_percent or "%" in (stored or ""):
+            true = true._replace(place=true.place + 2)
         if stored is None or not _fits_a_spreadsheet(true):
-            _write_text(target, cell.corrected or "")
+            write_text(target, cell.corrected or "")
             continue
         target.value = float(true.formula())
         old = cell._entry.printed
         # A format with a condition may show the new number with other digits.
-        is_unsteady = target.number_format == "General" or re.search(
-            r"\[[<>=]", target.number_format
-        )
+        is_conditional = re.search(r"\[[<>=]", target.number_format)
+        is_unsteady = is_conditional or target.number_format == "General"
         if is_unsteady or old is None or old.form is not true.form:
-            target.number_format = _number_format(true) + "\\%" * ("%" in stored)
-    return _saved(book)
+            target.number_format = _number_format(true) + ("\\%" if "%" in stored else "")
+    return saved(book)
 
 
 def _fits_a_spreadsheet(number: Printed) -> bool:
@@ -158,7 +157,7 @@ def _fits_a_spreadsheet(number: Printed) -> bool:
         number.form in (Form.FIXED, Form.SCIENTIFIC)
         and number.significant <= _SPREADSHEET_DIGITS
         and decimals <= _SPREADSHEET_DECIMALS
-        and abs(number.place) < 280
+        and abs(number.place) < _SPREADSHEET_PLACES
     )
 
 
@@ -168,45 +167,20 @@ def _number_format(number: Printed) -> str:
     return f"0.{'0' * -number.place}".rstrip(".")
 
 
-def _new_workbook(tables: Sequence[CheckedTable]) -> bytes:
-    import openpyxl
-
-    book = openpyxl.Workbook()
-    book.remove(book.worksheets[0])
-    for table in tables:
-        sheet = book.create_sheet()
-        rows = [[f"# {setting}"] for setting in _settings(table)] + _rows(table)
-        for line, row in enumerate(rows, 1):
-            for column, text in enumerate(row, 1):
-                _write_text(sheet.cell(line, column), text)
-    return _saved(book)
-
-
-def _write_text(cell: Any, text: str) -> None:
-    cell.value = plain_text(text)
-    cell.data_type = "s"  # openpyxl takes text that starts with = for a formula
-
-
-def _saved(book: Any) -> bytes:
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
-
-
 def _table_lines(table: CheckedTable, kind: str) -> Iterator[str]:
-    settings, rows = _settings(table), _rows(table)
-    if kind == "json":
-        yield from (json.dumps(row) for row in [[f"# {setting}"] for setting in settings] + rows)
-    elif kind == "latex":
-        yield from (f"% {plain_text(setting)}" for setting in settings)
-        yield from latex_table([list(map(latex_text, row)) for row in rows])
+    if kind == "latex":
+        yield from map(latex_comment, _settings(table))
+        yield from latex_table(_rows(table), "r" * len(table.headings))
     elif kind == "markdown":
-        yield from (f"{markdown_text(setting)}\n" for setting in settings)
-        yield from markdown_table([list(map(markdown_text, row)) for row in rows])
+        yield from (f"{markdown_text(setting)}\n" for setting in _settings(table))
+        yield from markdown_table(_rows(table), left=())
         yield ""
     else:
-        yield from (csv_line([f"# {setting}"]) for setting in settings)
-        yield from map(csv_line, rows)
+        yield from map(json.dumps if kind == "json" else csv_row, _with_settings(table))
+
+
+def _with_settings(table: CheckedTable) -> list[list[str]]:
+    return [[f"# {setting}"] for setting in _settings(table)] + _rows(table)
 
 
 def _settings(table: CheckedTable) -> list[str]:

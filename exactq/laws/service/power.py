@@ -8,7 +8,7 @@ from operator import mul
 
 from flint import arb, arb_series, fmpq
 
-from exactq.core.arithmetic import Scalar, between, rough
+from exactq.core.arithmetic import NATS_PER_BIT, Scalar, between, rough
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import Plan, degenerate
@@ -29,7 +29,6 @@ from exactq.numerics.special import (
     small_fraction,
 )
 
-_NATS_PER_BIT = 0.7  # a little above log 2
 _UNCHAINED_COST = 20  # of a term whose integral does not follow from an earlier one
 
 
@@ -79,7 +78,7 @@ class Power(Service):
         """exp(λH) = exp(ρ − λt)·Σ (x·t^(c+1))^m/m! with x = λ/(c + 1), integrated term by term."""
         x, load = ball(rate / (self.c + 1)), ball(rate * self.mean)
         slack = max(rough(load) - count * math.log1p(rough(scalar(rate))), 0)
-        last = _poisson_cut(x, slack - bits * _NATS_PER_BIT)
+        last = _poisson_cut(x, slack - bits * NATS_PER_BIT)
         weights = exponential(x, last + 1)
         p, q = small_fraction(self.c + 1) or (0, last + 1)
         sums, final = [arb(0)] * count, [arb(0)] * count
