@@ -6,7 +6,7 @@ import inspect
 
 import exactq
 import exactq.testing
-from exactq.api.views import View
+from exactq.api.queue import View
 from exactq.catalog.names import ALIASES, METHODS, MODEL_ALIASES, MODELS, TEXTBOOK
 from exactq.cli import COMMANDS
 from tests.support import DATA

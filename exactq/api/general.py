@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias, Unpack
+from typing import Literal, TypeAlias
 
 from flint import arb_series
 
-from exactq.api.stationary import Stationary
+from exactq.api.queue import Number, Queue
 from exactq.api.views import (
     Arrivals,
     CustomersServed,
     Duration,
-    Number,
-    Options,
-    Queue,
+    InfiniteServerBusyPeriod,
+    Stationary,
     Transient,
 )
-from exactq.core.enclosure import Enclosure
 from exactq.core.errors import InputError
 from exactq.laws.service.by_name import NamedLaw
 from exactq.laws.service.custom import ServiceLaw
@@ -182,18 +180,6 @@ class MS1(Queue):
     def customers_served(self, start: int = 1) -> CustomersServed:
         """It has `pmf`, `cdf` and `sf`."""
         return CustomersServed(self, "customers_served", start=start)
-
-
-class InfiniteServerBusyPeriod(Duration):
-    """The busy period of M/G/∞, with the heavy-traffic approximation of Ferreira (2001)."""
-
-    def exponential_approximation(self, t: Number, **options: Unpack[Options]) -> Enclosure:
-        """1 − exp(−λt·exp(−ρ)). It approximates the cdf; it does not enclose it."""
-        return self._get("exponential_approximation", options, t=t)
-
-    def approximation_error(self, t: Number, **options: Unpack[Options]) -> Enclosure:
-        """That approximation minus the cdf."""
-        return self._get("approximation_error", options, t=t)
 
 
 class _InfiniteServer(_Stationary):

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from exactq.api.stationary import Stationary
+from exactq.api.queue import Number, Options, Queue
 from exactq.api.views import (
     Arrivals,
     CustomersServed,
     Duration,
-    Number,
-    Options,
-    Queue,
+    MM1BusyPeriod,
+    Powers,
+    Stationary,
     Transient,
-    View,
 )
 from exactq.catalog.evaluation import evaluate
 from exactq.core.enclosure import Enclosure
@@ -47,30 +46,6 @@ class _PoissonQueue(_Markovian):
 
     def arrivals(self) -> Arrivals:
         return Arrivals(self, "arrivals")
-
-
-class MM1BusyPeriod(Duration):
-    """The M/M/1 busy period, with the truncation steps of Le Ny, Rubino and Sericola (1991)."""
-
-    def truncation_k(self, t: Number, tolerance: Number, **options: Unpack[Options]) -> Enclosure:
-        """The least K of their bound (3)."""
-        return self._get("truncation_k", options, t=t, tolerance=tolerance)
-
-    def truncation_r(self, tolerance: Number, **options: Unpack[Options]) -> Enclosure:
-        """The least R of their bound (5)."""
-        return self._get("truncation_r", options, tolerance=tolerance)
-
-
-class Powers(View):
-    """An entry of the powers of P or Q, as in Leguesdron et al. (1993)."""
-
-    def pmf(self, n: int, **options: Unpack[Options]) -> Enclosure:
-        """The entry of the n-th power."""
-        return self._get("pmf", options, n=n)
-
-    def gf(self, z: Number, **options: Unpack[Options]) -> Enclosure:
-        """The generating function of those entries."""
-        return self._get("gf", options, z=z)
 
 
 class MM1(_PoissonQueue):

@@ -1,55 +1,52 @@
-"""The records of which the catalogue is made."""
+"""A model: an entry of the catalogue."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from exactq.core.accuracy import Bounds
+from exactq.catalog.named_parameters import MU, SERVERS, SERVICE
+from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.core.method import Plan
 from exactq.core.parameters import Parameter
 from exactq.core.reading import Scope
+from exactq.laws.quantity import Quantity
 
-PROBABILITY: Bounds = (0, 1)
-NON_NEGATIVE: Bounds = (0, None)
-ANY_REAL: Bounds = (None, None)
+if TYPE_CHECKING:  # so that a bare `Model` has a queue of any type
+    import typing_extensions
 
-
-@dataclass(frozen=True, eq=False)
-class Quantity:
-    """Something that can be asked of a model.
-
-    `plan` takes the queue and then the arguments' values, in order. A quantity that does not
-    use the model's parameters, such as an offered load, is `standalone` and takes no queue.
-
-    `time_power` is the power of time in its unit: 0 for a probability or a count, 1 for a time,
-    −1 for a rate, and None for a time's moment, where it is the order n.
-
-    `without` names the model's parameters that the quantity finds or varies itself. They are not
-    read, and `plan` takes, in place of the queue, a function that builds it from their values.
-    """
-
-    name: str
-    summary: str
-    arguments: tuple[Parameter, ...]
-    plan: Callable[..., Plan]
-    bounds: Bounds = NON_NEGATIVE
-    standalone: bool = False
-    time_power: int | None = 0
-    without: tuple[str, ...] = ()
+    Queue = typing_extensions.TypeVar("Queue", default=Any)
+else:
+    Queue = TypeVar("Queue")
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Generic[Queue]):
     """A family of queues. `build` takes the parameters' values, in order, and returns the queue.
 
+    The type checker holds that queue to the contract of each of the quantities.
     `saturating_rate` is the arrival rate at which rho = 1; with it, `rho` may stand for `lambda`.
     """
 
     name: str
     summary: str
     parameters: tuple[Parameter, ...]
-    build: Callable[..., object]
-    quantities: tuple[Quantity, ...]
+    build: Callable[..., Queue]
+    quantities: tuple[Quantity[Queue], ...]
     saturating_rate: Callable[[Scope], Real] | None = None
+
+
+def one_server(scope: Scope) -> Real:
+    return MU.read(scope)
+
+
+def all_servers(scope: Scope) -> Real:
+    return MU.read(scope) * SERVERS.read(scope)
+
+
+def mean_service_rate(scope: Scope, purpose: str = "rho") -> Real:
+    mean = SERVICE.read(scope).finite_mean(purpose)
+    if mean == 0:
+        raise InputError(f"{purpose} needs a mean service time above 0")
+    return 1 / mean

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from exactq.catalog.definitions import ANY_REAL, Model, Quantity
+from exactq.catalog.definitions import Model
 from exactq.catalog.names import TEXTBOOK, find_quantity, is_quantity_name
 from exactq.core.accuracy import Bounds
 from exactq.core.errors import InputError, quoted
@@ -25,6 +25,7 @@ from exactq.core.formula import (
 )
 from exactq.core.parameters import REQUIRED, Parameter
 from exactq.core.reading import function_called
+from exactq.laws.quantity import ANY_REAL, Quantity
 
 MAX_TERMS = 100
 

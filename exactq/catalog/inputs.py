@@ -9,18 +9,15 @@ from typing import Any
 
 from flint import fmpq
 
-from exactq.catalog.definitions import Model
+from exactq.catalog.definitions import Model, mean_service_rate, one_server
 from exactq.catalog.named_parameters import (
     CAPACITY,
-    FROM_STATE,
     LAMBDA,
     MU,
     OFFERED_LOAD,
     RHO,
     SERVERS,
     SERVICE,
-    STATE,
-    TIME,
 )
 from exactq.catalog.names import (
     ALIASES,
@@ -31,13 +28,13 @@ from exactq.catalog.names import (
     find_model,
     with_canonical_names,
 )
-from exactq.catalog.quantities import one_server
 from exactq.catalog.time_powers import time_power
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.exact import Real
 from exactq.core.formula import Formula, Name, parse
 from exactq.core.parameters import REQUIRED, Parameter, Shape, in_range
 from exactq.core.reading import Scope, may_have_names, read_number, value_of
+from exactq.laws.arguments import FROM_STATE, STATE, TIME
 
 _LAMBDA, _MU = _RATES = LAMBDA.name, MU.name  # a load ties these two together
 _BY_STATE = ({Shape.FORMULA}, "the state in a rate is called n")
@@ -205,7 +202,7 @@ class Inputs:
         if SERVICE.name in self._own and SERVICE.name not in self.given:
             raise self._missing(self._own[SERVICE.name], list(self._own), owner)
         if load == OFFERED_LOAD.name:
-            return one_server(scope) if _MU in self._own else _mean_rate(scope)
+            return one_server(scope) if _MU in self._own else mean_service_rate(scope, "a load")
         if self._lacks_servers():
             raise InputError(f"rho is the load on each of c servers, so {owner} needs lambda or a")
         assert self.model.saturating_rate is not None
@@ -256,7 +253,7 @@ class Inputs:
             [p for p in self.model.parameters if p.name in (*needs, _MU, SERVICE.name)], owner
         )
         if name == _MU:
-            return _mean_rate(self.scope)
+            return mean_service_rate(self.scope, "a load")
         return self.scope.value(_LAMBDA) / self._full_rate(name, self.scope, owner)
 
     def _agrees(self, load: str) -> bool:
@@ -274,13 +271,6 @@ class Inputs:
             if name not in wanted and nearest(name, _spellings([parameter.name])):
                 return unknown_name("parameter", name, _spellings([parameter.name]))
         return InputError(f"{owner} needs {parameter.name}, {parameter.summary}")
-
-
-def _mean_rate(scope: Scope) -> Real:
-    mean = SERVICE.read(scope).finite_mean("a load")
-    if mean == 0:
-        raise InputError("a load needs a mean service time above 0")
-    return 1 / mean
 
 
 def _spellings(names: list[str]) -> list[str]:

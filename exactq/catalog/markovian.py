@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import TypeAlias
 
-from exactq.catalog.definitions import ANY_REAL, PROBABILITY, Model, Quantity
-from exactq.catalog.general import POISSON_ARRIVALS
+from exactq.catalog.definitions import Model, all_servers, one_server
+from exactq.catalog.general import ARRIVALS
 from exactq.catalog.named_parameters import (
     BIRTH,
     BLOCKING,
@@ -13,38 +13,33 @@ from exactq.catalog.named_parameters import (
     CAPACITY,
     CHAIN_SERVERS,
     DEATH,
-    FROM_STATE,
     JOIN,
     LAMBDA,
     LAST_STATE,
     MU,
     SERVERS,
     SOURCES,
-    STATE,
     STEPS,
     THETA,
-    TIME,
     TOLERANCE,
     VARIABLE,
 )
-from exactq.catalog.quantities import (
-    BUSY_PERIOD,
-    CUSTOMERS_SERVED,
-    FIRST_PASSAGE,
-    TRANSIENT,
-    one_server,
-)
-from exactq.catalog.stationary import STATIONARY, WITH_INFINITE_SERVERS, least_servers
+from exactq.catalog.staffing import least_servers
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.core.method import Plan
-from exactq.core.reading import Scope
+from exactq.laws.arguments import FROM_STATE, STATE, TIME
+from exactq.laws.count import CUSTOMERS_SERVED
+from exactq.laws.quantity import ANY_REAL, Quantity, probability, quantity, through
+from exactq.laws.stationary import STATIONARY, WITH_INFINITE_SERVERS
+from exactq.laws.time import BUSY_PERIOD, FIRST_PASSAGE
+from exactq.laws.transient import TRANSIENT
 from exactq.queues.birth_death.chains import ZERO, Servers, Sources
-from exactq.queues.birth_death.formula_chains import Balking, FormulaChain
+from exactq.queues.birth_death.formula_chains import Balking, FormulaChain, Rate
 from exactq.queues.birth_death.mminf import InfiniteServerQueue
 from exactq.queues.birth_death.offered_load import offered_load
 from exactq.queues.birth_death.queue import BirthDeathQueue
-from exactq.queues.mm1 import MM1, leguesdron, truncation
+from exactq.queues.mm1 import MM1
+from exactq.queues.mm1.queue import Powers
 
 METHODS = {
     "contour": "certified Laplace inversion; its cost does not grow with t",
@@ -53,10 +48,6 @@ METHODS = {
     "reflection": "M/M/1 by the reflection principle, for tiny probabilities and distant states",
     "series": "the papers' own series, with their truncation bounds",
 }
-
-
-def _all_servers(scope: Scope) -> Real:
-    return one_server(scope) * int(SERVERS.read(scope))
 
 
 def _check_room(servers: int, capacity: int | None) -> None:
@@ -82,72 +73,87 @@ def _station(
     return BirthDeathQueue(Servers(arrival_rate, service_rate, servers, capacity, theta))
 
 
-def _entries(group: str, matrix: str, pmf: Callable[..., Plan]) -> tuple[Quantity, ...]:
-    absorbing = group == "absorbing"
+def _without_limit(arrivals: Real, services: Real, c: int, theta: Real = ZERO) -> BirthDeathQueue:
+    return _station(arrivals, services, c, None, theta)
+
+
+def _with_one_server(arrivals: Real, services: Real, capacity: int) -> BirthDeathQueue:
+    return _station(arrivals, services, 1, capacity)
+
+
+def _erlang_loss(arrivals: Real, services: Real, c: int) -> BirthDeathQueue:
+    return _station(arrivals, services, c, c)
+
+
+def _engset(calls: Real, services: Real, c: int, sources: int) -> BirthDeathQueue:
+    return _with_sources(calls, services, c, c, sources)
+
+
+def _with_balking(arrivals: Real, services: Real, join: Rate) -> BirthDeathQueue:
+    return BirthDeathQueue(Balking(arrivals, services, join))
+
+
+def _any_chain(birth: Rate, death: Rate, last: int | None, c: int | None) -> BirthDeathQueue:
+    return BirthDeathQueue(FormulaChain(birth, death, last, c))
+
+
+def _entries(matrix: str) -> tuple[Quantity[Powers], ...]:
+    states = FROM_STATE.optional(0), STATE
     return (
-        Quantity(
-            f"{group}.pmf",
-            f"the entry (i, j) of {matrix}ⁿ",
-            (FROM_STATE.optional(0), STATE, STEPS),
-            lambda queue, i, j, n: pmf(queue.walk, i, j, n),
-            PROBABILITY,
-        ),
-        Quantity(
-            f"{group}.gf",
-            f"the entry (i, j) of Σ {matrix}ⁿzⁿ",
-            (FROM_STATE.optional(0), STATE, VARIABLE),
-            lambda queue, i, j, z: leguesdron.generating_function(
-                queue.walk, i, j, z, absorbing=absorbing
-            ),
-            ANY_REAL,
+        probability(Powers.pmf, f"the entry (i, j) of {matrix}ⁿ", *states, STEPS),
+        quantity(
+            Powers.gf, f"the entry (i, j) of Σ {matrix}ⁿzⁿ", *states, VARIABLE, bounds=ANY_REAL
         ),
     )
 
 
 _OF_MM1 = (
-    Quantity(
-        "busy_period.truncation_k",
+    quantity(
+        MM1.truncation_k,
         "the least K of Le Ny et al.'s bound (3)",
-        (TIME, TOLERANCE),
-        lambda queue, t, tolerance: truncation.truncation_k(queue.walk, t, tolerance),
+        TIME,
+        TOLERANCE,
+        prefix="busy_period.",
     ),
-    Quantity(
-        "busy_period.truncation_r",
+    quantity(
+        MM1.truncation_r,
         "the least R of Le Ny et al.'s bound (5), which does not depend on t",
-        (TIME.optional(), TOLERANCE),
-        lambda queue, t, tolerance: truncation.truncation_r(queue.walk, tolerance),
+        TIME.optional(),
+        TOLERANCE,
+        prefix="busy_period.",
     ),
-    *_entries("uniformized", "P", leguesdron.uniformized_pmf),
-    *_entries("absorbing", "Q", leguesdron.absorbing_pmf),
+    *through(MM1.uniformized, "uniformized.", _entries("P")),
+    *through(MM1.absorbing, "absorbing.", _entries("Q")),
 )
-_OFFERED_LOAD = Quantity(
+_OFFERED_LOAD: Quantity = Quantity(
     "stationary.offered_load",
     "the load at which Erlang B equals `blocking`; it takes no rates",
     (SERVERS, BLOCKING),
     offered_load,
     standalone=True,
 )
-_IN_TIME = BUSY_PERIOD + FIRST_PASSAGE + CUSTOMERS_SERVED + TRANSIENT
-_OF_A_CHAIN = _IN_TIME + STATIONARY
-_OF_A_QUEUE = _OF_A_CHAIN + POISSON_ARRIVALS
+_OfAChain: TypeAlias = tuple[Quantity[BirthDeathQueue], ...]
+_IN_TIME: _OfAChain = (*BUSY_PERIOD, *FIRST_PASSAGE, *CUSTOMERS_SERVED, *TRANSIENT)
+_OF_A_CHAIN: _OfAChain = (*_IN_TIME, *STATIONARY)
+_OF_A_QUEUE: _OfAChain = (*_OF_A_CHAIN, *ARRIVALS)
 _WITH_ROOM, _WITHOUT_ROOM = least_servers(has_room=True), least_servers(has_room=False)
-_OF_SERVERS = (*_OF_A_CHAIN, _WITH_ROOM, *POISSON_ARRIVALS)
+_OF_SERVERS: _OfAChain = (*_OF_A_CHAIN, _WITH_ROOM, *ARRIVALS)
 
-MODELS = (
-    Model("M/M/1", "one server", (LAMBDA, MU), MM1, _OF_A_QUEUE + _OF_MM1, one_server),
+MODELS: tuple[Model, ...] = (
+    Model("M/M/1", "one server", (LAMBDA, MU), MM1, (*_OF_A_QUEUE, *_OF_MM1), one_server),
     Model(
         "M/M/c",
         "c servers (Erlang C)",
         (LAMBDA, MU, SERVERS),
-        lambda arrivals, services, c: _station(arrivals, services, c, None),
+        _without_limit,
         _OF_SERVERS,
-        _all_servers,
+        all_servers,
     ),
     Model(
         "M/M/1/K",
         "one server, and room for K",
         (LAMBDA, MU, CAPACITY),
-        lambda arrivals, services, capacity: _station(arrivals, services, 1, capacity),
+        _with_one_server,
         _OF_A_QUEUE,
         one_server,
     ),
@@ -155,9 +161,9 @@ MODELS = (
         "M/M/c/c",
         "c servers, and no room to wait (Erlang B)",
         (LAMBDA, MU, SERVERS),
-        lambda arrivals, services, c: _station(arrivals, services, c, c),
-        (*_OF_A_CHAIN, _WITHOUT_ROOM, _OFFERED_LOAD, *POISSON_ARRIVALS),
-        _all_servers,
+        _erlang_loss,
+        (*_OF_A_CHAIN, _WITHOUT_ROOM, _OFFERED_LOAD, *ARRIVALS),
+        all_servers,
     ),
     Model(
         "M/M/c/K",
@@ -165,7 +171,7 @@ MODELS = (
         (LAMBDA, MU, SERVERS, CAPACITY),
         _station,
         _OF_SERVERS,
-        _all_servers,
+        all_servers,
     ),
     Model(
         "M/M/c/K/N",
@@ -178,7 +184,7 @@ MODELS = (
         "M/M/c/c/N",
         "c servers, no room to wait, and N sources of customers (Engset)",
         (CALL_RATE, MU, SERVERS, SOURCES),
-        lambda calls, services, c, sources: _with_sources(calls, services, c, c, sources),
+        _engset,
         (*_OF_A_CHAIN, _WITHOUT_ROOM),
     ),
     Model(
@@ -186,16 +192,16 @@ MODELS = (
         "a server for everyone",
         (LAMBDA, MU),
         InfiniteServerQueue,
-        _IN_TIME + WITH_INFINITE_SERVERS + POISSON_ARRIVALS,
+        (*_IN_TIME, *WITH_INFINITE_SERVERS, *ARRIVALS),
         one_server,
     ),
     Model(
         "M/M/c+M",
         "c servers, and customers who abandon (Erlang A)",
         (LAMBDA, MU, SERVERS, THETA),
-        lambda arrivals, services, c, theta: _station(arrivals, services, c, None, theta),
+        _without_limit,
         _OF_SERVERS,
-        _all_servers,
+        all_servers,
     ),
     Model(
         "M/M/c/K+M",
@@ -203,7 +209,7 @@ MODELS = (
         (LAMBDA, MU, SERVERS, CAPACITY, THETA),
         _station,
         _OF_SERVERS,
-        _all_servers,
+        all_servers,
     ),
     Model(
         "M/M/1+balking",
@@ -213,7 +219,7 @@ MODELS = (
             MU,
             JOIN,
         ),
-        lambda arrivals, services, join: BirthDeathQueue(Balking(arrivals, services, join)),
+        _with_balking,
         _OF_A_QUEUE,
         one_server,
     ),
@@ -221,7 +227,7 @@ MODELS = (
         "birth-death",
         "any birth–death chain",
         (BIRTH, DEATH, LAST_STATE, CHAIN_SERVERS),
-        lambda *values: BirthDeathQueue(FormulaChain(*values)),
+        _any_chain,
         _OF_A_CHAIN,
     ),
 )

@@ -1,35 +1,20 @@
-"""Every parameter that a model or a quantity takes, with its shape and its range."""
+"""The models' parameters, and the arguments of quantities that belong to no contract."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import get_args
 
 from flint import fmpq
 
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.core.limits import MAX_COUNT, MAX_MOMENT_ORDER, MAX_STATES
-from exactq.core.parameters import Parameter, Role, Shape, integer, rate, real
+from exactq.core.limits import MAX_COUNT, MAX_STATES
+from exactq.core.parameters import Parameter, Role, Shape, integer, rate, real, word
 from exactq.core.reading import Scope, is_infinity
 from exactq.laws.service.by_name import read_service
-from exactq.laws.stationary import Among
 from exactq.queues.birth_death.formula_chains import Rate
 from exactq.queues.mg1.dependent_services import read_transform
-
-
-def word(name: str, summary: str, *choices: str) -> Parameter[str]:
-    """A parameter that is one of a few words. The first is its default."""
-
-    def read(scope: Scope) -> str:
-        given = scope.raw(name)
-        if not isinstance(given, str) or given not in choices:
-            listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
-            raise InputError(f"{name} must be {listed}, not {quoted(given)}")
-        return given
-
-    return Parameter(name, summary, Shape.WORD, read, default=choices[0], time_power=0)
 
 
 def _formula(
@@ -113,29 +98,12 @@ OFFERED_LOAD = _load(
 
 # The arguments of quantities.
 
-TIME = real("t", "the time", time_power=1, at_least=0)
-START = integer(
-    "start", "the number present when the busy period begins", role=Role.INITIAL_STATE, at_least=1
-).optional(1)
-FROM_STATE = integer("i", "the number present at the start", role=Role.INITIAL_STATE)
-TO_STATE = integer("j", "the number present at the end")
-STATE = integer("j", "the number present")
-ORDER = integer("n", "the order of the moment", limit=MAX_MOMENT_ORDER)
-COUNT = integer("n", "the count")
 STEPS = integer("n", "the number of steps")
 ARRIVAL_COUNT = integer("i", "the number of arrivals")
 FURTHER_SERVICES = integer("j", "the number of services, less 1")
-LAPLACE = real("s", "the transform's variable", time_power=-1, at_least=0)
-LEVEL = real("p", "the probability", time_power=0, at_least=0, at_most=1)
-GENERATING = real("z", "the generating function's variable", time_power=0, at_least=-1, at_most=1)
 VARIABLE = real("z", "the generating function's variable", time_power=0)
 TOLERANCE = real("tolerance", "the error allowed", time_power=0, above=0)
 PHASE = word("phase", "arrival, or stationary to begin at a random phase", "arrival", "stationary")
-AMONG = word(
-    "among",
-    "whose times count: admitted, served, or all, with a time of 0 for those turned away",
-    *get_args(Among),
-)
 BLOCKING = _share("blocking", "the probability that an arrival is lost")
 DELAY = _share("delay", "the probability that an arrival waits")
 ABANDONMENT = _share("abandonment", "the probability that an arrival abandons")

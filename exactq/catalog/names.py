@@ -10,13 +10,14 @@ from numbers import Rational
 from flint import fmpq
 
 from exactq.catalog import general, markovian
-from exactq.catalog.definitions import Model, Quantity
+from exactq.catalog.definitions import Model
 from exactq.catalog.named_parameters import LAMBDA, OFFERED_LOAD, RHO
 from exactq.core.combining import COMBINED
 from exactq.core.errors import InputError, nearest, quoted, unknown_name
 from exactq.core.formula import spelled_out
 from exactq.core.parameters import REQUIRED, Parameter, Role, Shape
 from exactq.core.reading import array_text, is_many
+from exactq.laws.quantity import Quantity
 
 MODELS: Mapping[str, Model] = {model.name: model for model in markovian.MODELS + general.MODELS}
 METHODS: Mapping[str, str] = {

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from exactq.catalog.definitions import Model, Quantity
+from exactq.catalog.definitions import Model
 from exactq.catalog.expressions import Expression, Term, read_expression
 from exactq.catalog.inputs import Inputs, implied_names
-from exactq.catalog.named_parameters import MU, ORDER
+from exactq.catalog.named_parameters import MU
 from exactq.catalog.names import (
     ALIASES,
     DECLARED,
@@ -33,6 +33,8 @@ from exactq.core.method import Plan, SharedWork, Value
 from exactq.core.parameters import Parameter, real
 from exactq.core.precision import enclose
 from exactq.core.reading import CONSTANTS, Scope
+from exactq.laws.arguments import ORDER
+from exactq.laws.quantity import Quantity
 
 _KINDS: Mapping[int | None, str] = {1: "is a time", -1: "is a rate"}  # by the power of time
 

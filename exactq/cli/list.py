@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
-from exactq.catalog.definitions import Model, Quantity
+from exactq.catalog.definitions import Model
 from exactq.catalog.inputs import implied_names
 from exactq.catalog.names import (
     ALIASES,
@@ -24,6 +24,7 @@ from exactq.catalog.names import (
 )
 from exactq.cli import common
 from exactq.core.parameters import REQUIRED, Parameter, Shape
+from exactq.laws.quantity import Quantity
 from exactq.laws.service.by_name import LAWS
 from exactq.output.writers import (
     GAP,

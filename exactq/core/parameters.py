@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from flint import fmpq
 
 from exactq.core.arithmetic import rough
-from exactq.core.errors import InputError
+from exactq.core.errors import InputError, quoted
 from exactq.core.exact import Real, scalar
 from exactq.core.formula import Formula, Vector
 from exactq.core.limits import MAX_COUNT, MAX_STATES, may_be_long
@@ -156,3 +156,16 @@ def array(name: str, summary: str, shape: Shape) -> Parameter[tuple[Any, ...]]:
         return values if shape is Shape.MATRIX else values[0]
 
     return Parameter(name, summary, shape, read)
+
+
+def word(name: str, summary: str, *choices: str) -> Parameter[str]:
+    """A parameter that is one of a few words. The first is its default."""
+
+    def read(scope: Scope) -> str:
+        given = scope.raw(name)
+        if not isinstance(given, str) or given not in choices:
+            listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+            raise InputError(f"{name} must be {listed}, not {quoted(given)}")
+        return given
+
+    return Parameter(name, summary, Shape.WORD, read, default=choices[0], time_power=0)

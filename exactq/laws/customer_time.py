@@ -21,9 +21,9 @@ from exactq.core.method import (
     degenerate,
     transformed,
 )
-from exactq.laws.base import TimeDistribution
 from exactq.laws.plan_values import compare, product, scalar_at
 from exactq.laws.quantile import continuous_quantile
+from exactq.laws.time import TimeDistribution
 
 _ZERO = fmpq(0)
 

@@ -9,7 +9,8 @@ from flint import fmpq
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real
 from exactq.core.method import INFINITE, Goal, Plan, degenerate
-from exactq.laws.base import CountLaw, TimeLaw
+from exactq.laws.count import CountLaw
+from exactq.laws.time import TimeLaw
 
 
 class _Sure(TimeLaw):

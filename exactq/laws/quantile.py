@@ -8,7 +8,7 @@ from exactq.core.arithmetic import dyadic
 from exactq.core.exact import Real, ball
 from exactq.core.method import Goal, Method, Plan
 from exactq.core.precision import approximate
-from exactq.laws.base import TimeDistribution
+from exactq.laws.time import TimeDistribution
 from exactq.numerics.roots import increasing_root
 
 _EVALUATIONS = 30  # about how many the search needs

@@ -10,9 +10,9 @@ from exactq.core.arithmetic import Scalar, dyadic
 from exactq.core.errors import UndefinedError
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import INFINITE, Goal, Method, Plan, Value, degenerate
-from exactq.laws.base import TimeLaw
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.service.abilities import Service
+from exactq.laws.time import TimeLaw
 
 
 class ServiceTime(TimeLaw):

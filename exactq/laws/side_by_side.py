@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real
 from exactq.core.method import Goal, Plan, Value
-from exactq.laws.base import TimeLaw
+from exactq.laws.time import TimeLaw
 
 
 class WithChain(TimeLaw):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Literal, TypeAlias
+from typing import Protocol
 
 from flint import fmpq
 
@@ -11,13 +11,14 @@ from exactq.core.errors import UndefinedError, UnstableError
 from exactq.core.exact import Real
 from exactq.core.method import Plan, degenerate, transformed
 from exactq.core.parameters import shown
-from exactq.laws.base import CountDistribution, Law, TimeDistribution
+from exactq.laws.arguments import AMONG, LEVEL, ORDER, STATE, TIME, Among
+from exactq.laws.count import CountDistribution
 from exactq.laws.customer_time import Diluted
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law
 from exactq.laws.plan_values import product, times
-
-Among: TypeAlias = Literal["admitted", "served", "all"]
-"""Whose times count. Among all, a customer who is turned away has a time of 0."""
+from exactq.laws.quantity import Quantity, probability, quantity, through
+from exactq.laws.time import TimeDistribution
 
 _ZERO = fmpq(0)
 
@@ -125,3 +126,54 @@ class StationaryLaw(ABC):
         if share is None or isinstance(admitted, Instant):
             return admitted
         return Diluted(admitted, share)
+
+
+class HasStationary(Protocol):
+    def stationary(self) -> StationaryLaw: ...
+
+
+def _of_a_time(time: str, symbol: str) -> tuple[Quantity[TimeDistribution], ...]:
+    return (
+        quantity(TimeDistribution.mean, f"{symbol}, the mean {time}", time_power=1),
+        probability(TimeDistribution.cdf, f"P(the {time} is at most t)", TIME),
+        probability(TimeDistribution.sf, f"P(the {time} is longer than t)", TIME),
+        quantity(
+            TimeDistribution.quantile, f"the least t with {time}_cdf ≥ p", LEVEL, time_power=1
+        ),
+        quantity(
+            TimeDistribution.moment, f"the {time}'s raw moment of order n", ORDER, time_power=None
+        ),
+        quantity(TimeDistribution.variance, f"the {time}'s variance", time_power=2),
+    )
+
+
+_OF_THE_NUMBER_PRESENT: tuple[Quantity[CountDistribution], ...] = (
+    probability(CountDistribution.pmf, "P(j are present)", STATE),
+    probability(CountDistribution.cdf, "P(at most j are present)", STATE),
+    probability(CountDistribution.sf, "P(more than j are present)", STATE),
+    quantity(CountDistribution.mean, "L, the mean number present"),
+    quantity(CountDistribution.variance, "the variance of the number present"),
+    quantity(CountDistribution.moment, "its raw moment of order n", ORDER),
+)
+_OF_THE_NUMBER_WAITING = (
+    quantity(Law.mean, "Lq, the mean number waiting"),
+    quantity(Law.variance, "the variance of the number waiting"),
+)
+_IN_EQUILIBRIUM = (
+    *through(StationaryLaw.present, "", _OF_THE_NUMBER_PRESENT),
+    *through(StationaryLaw.waiting, "queue_", _OF_THE_NUMBER_WAITING),
+    quantity(StationaryLaw.busy_servers, "the mean number in service"),
+    probability(StationaryLaw.utilization, "busy_servers/c"),
+    quantity(StationaryLaw.throughput, "services completed per unit of time", time_power=-1),
+    probability(StationaryLaw.arrival_pmf, "P(an admitted arrival finds j present)", STATE),
+    *through(StationaryLaw.wait, "wait_", _of_a_time("wait", "Wq"), AMONG),
+    *through(StationaryLaw.sojourn, "sojourn_", _of_a_time("sojourn", "W"), AMONG),
+    probability(StationaryLaw.blocking, "Erlang B: P(an arrival is lost)"),
+    probability(StationaryLaw.delay, "Erlang C: P(an arrival waits)"),
+    probability(StationaryLaw.abandonment, "Erlang A: P(an arrival abandons)"),
+    probability(
+        StationaryLaw.service_level, "the share of all arrivals whose service begins within t", TIME
+    ),
+)
+STATIONARY = through(HasStationary.stationary, "stationary.", _IN_EQUILIBRIUM)
+WITH_INFINITE_SERVERS = tuple(each for each in STATIONARY if each.name != "stationary.utilization")

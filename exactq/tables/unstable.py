@@ -5,8 +5,8 @@ from __future__ import annotations
 from exactq.catalog.definitions import Model
 from exactq.catalog.expressions import Term
 from exactq.catalog.inputs import Inputs
-from exactq.catalog.named_parameters import ORDER
 from exactq.catalog.question import expression_of
+from exactq.laws.arguments import ORDER
 from exactq.tables.layout.questions import Request
 from exactq.tables.request_formulas import argument_values, coefficients
 

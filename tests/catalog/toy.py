@@ -4,11 +4,13 @@ import sys
 from types import SimpleNamespace
 
 from exactq.catalog import markovian
-from exactq.catalog.definitions import ANY_REAL, Model, Quantity
-from exactq.catalog.named_parameters import SERVICE, TIME, word
+from exactq.catalog.definitions import Model
+from exactq.catalog.named_parameters import SERVICE
 from exactq.core.method import formula
-from exactq.core.parameters import Parameter, Shape, array, integer, rate, real
+from exactq.core.parameters import Parameter, Shape, array, integer, rate, real, word
 from exactq.core.reading import Scope
+from exactq.laws.arguments import TIME
+from exactq.laws.quantity import ANY_REAL, Quantity
 from exactq.queues.birth_death.formula_chains import Rate
 
 

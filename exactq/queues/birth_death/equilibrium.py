@@ -11,7 +11,7 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.errors import UnstableError
 from exactq.core.exact import scalar
 from exactq.core.method import Goal, Method, Plan
-from exactq.laws.base import Law
+from exactq.laws.law import Law
 from exactq.queues.birth_death.balance import Tally, balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, Chain, Segment, Top
 from exactq.queues.birth_death.open_chains import Drift, fate, slower, squeeze

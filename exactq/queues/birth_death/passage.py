@@ -33,9 +33,10 @@ from exactq.core.method import (
     operations,
 )
 from exactq.core.precision import GUARD_BITS, approximate
-from exactq.laws.base import TimeLaw, moments_from_series
 from exactq.laws.exponential_mixture import contour
+from exactq.laws.law import moments_from_series
 from exactq.laws.quantile import continuous_quantile
+from exactq.laws.time import TimeLaw
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity

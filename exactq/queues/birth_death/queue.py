@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from exactq.core.errors import InputError
 from exactq.core.exact import Real
-from exactq.laws.base import CountLaw, TimeLaw
+from exactq.laws.count import CountLaw
 from exactq.laws.degenerate import Instant, Never
+from exactq.laws.service.gamma import exponential_law
 from exactq.laws.stationary import StationaryLaw
+from exactq.laws.time import TimeLaw
 from exactq.queues.birth_death.chains import Chain, Mirrored
 from exactq.queues.birth_death.passage import Passage
 from exactq.queues.birth_death.served import Served
 from exactq.queues.birth_death.stationary import ChainStationary
 from exactq.queues.birth_death.transient import Transient
+from exactq.queues.branching.arrivals import Arrivals
 
 
 class BirthDeathQueue:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
-
-    @property
-    def arrival_rate(self) -> Real | None:
-        return self.chain.arrival_rate
 
     def busy_period(self, start: int) -> TimeLaw:
         return self.first_passage(self._state("start", start), 0)
@@ -42,6 +41,12 @@ class BirthDeathQueue:
 
     def stationary(self) -> StationaryLaw:
         return ChainStationary(self.chain)
+
+    def arrivals(self) -> Arrivals:
+        """Those who are offered, for a chain to which they come by a Poisson process."""
+        assert self.chain.arrival_rate is not None
+        service = exponential_law(self.chain.station().service_rate)
+        return Arrivals(self.chain.arrival_rate, service)
 
     def _state(self, name: str, state: int) -> int:
         capacity = self.chain.capacity

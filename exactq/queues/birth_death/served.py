@@ -11,8 +11,9 @@ from flint import arb, arb_series, fmpq_series
 from exactq.core.arithmetic import Scalar, series_terms, square_root
 from exactq.core.exact import Irrational, Real, ball, height
 from exactq.core.limits import MAX_EXACT_BITS, MAX_STATES, watched
-from exactq.core.method import Goal, Method, Plan, complement, degenerate, operations, transformed
-from exactq.laws.base import CountLaw, moments_from_series
+from exactq.core.method import Goal, Method, Plan, degenerate, operations
+from exactq.laws.count import CountLaw
+from exactq.laws.law import moments_from_series
 from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
 from exactq.queues.birth_death.open_chains import Drift, Fate, returning_fate, slower, squeeze
 from exactq.queues.birth_death.passage import Passage
@@ -81,9 +82,6 @@ class Served(CountLaw):
 
     def cdf(self, n: int) -> Plan:
         return self._from_coefficients(n, lambda terms: sum(terms, ZERO))
-
-    def sf(self, n: int) -> Plan:
-        return transformed(self.cdf(n), complement)
 
     def _from_coefficients(self, n: int, pick: Callable[[list[Scalar]], Scalar]) -> Plan:
         chain, start = self.chain, self.start

@@ -6,12 +6,14 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.errors import UndefinedError
 from exactq.core.exact import Real, scalar
 from exactq.core.method import Plan, complement, degenerate, formula, transformed
-from exactq.laws.base import CountDistribution, Law, TimeDistribution
+from exactq.laws.count import CountDistribution
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law
 from exactq.laws.plan_values import product
 from exactq.laws.service.gamma import exponential_law
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw
+from exactq.laws.time import TimeDistribution
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Servers
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, TIME, Equilibrium, Summed, Weight
 from exactq.queues.birth_death.waiting import ChainTime

@@ -12,6 +12,7 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
 from exactq.laws.exponential_mixture import Mixture, contour
+from exactq.laws.transient import TransientLaw
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
@@ -28,7 +29,7 @@ from exactq.queues.birth_death.transition_row import with_rows
 from exactq.queues.birth_death.windowed_contour import Windowed
 
 
-class Transient:
+class Transient(TransientLaw):
     """The law of X(t), given X(0) = `start`."""
 
     def __init__(self, chain: Chain, t: Real, start: int) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Protocol
 
 from flint import fmpq
 
@@ -55,3 +56,7 @@ class Arrivals:
             return total
 
         return [Method("formula", run, lambda goal: operations(300 * (k - 1), goal.bits))]
+
+
+class HasArrivals(Protocol):
+    def arrivals(self) -> Arrivals: ...

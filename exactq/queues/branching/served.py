@@ -18,12 +18,11 @@ from exactq.core.method import (
     Plan,
     Value,
     as_ball,
-    complement,
     degenerate,
     operations,
-    transformed,
 )
-from exactq.laws.base import CountLaw, Law
+from exactq.laws.count import CountLaw
+from exactq.laws.law import Law
 from exactq.numerics.series import Series, exponential, products_cost
 from exactq.queues.branching import kendall, saddle_circle
 from exactq.queues.branching.offspring import Offspring
@@ -78,9 +77,6 @@ class NumberServed(CountLaw):
         if n < self.start or self.offspring.mean == 0:
             return degenerate(fmpq(n >= self.start))
         return [*self._cdf(n), *self._saddle(n, summed=True)]
-
-    def sf(self, n: int) -> Plan:
-        return transformed(self.cdf(n), complement)
 
     def pgf(self, z: Real) -> Plan:
         law = self.offspring.law

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from exactq.core.exact import Real
-from exactq.laws.base import CountLaw
+from exactq.laws.count import CountLaw
 from exactq.laws.service.gamma import exponential_law
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.branching.offspring import Offspring
@@ -15,18 +15,15 @@ from exactq.queues.gim.stationary import ErlangStationary
 
 
 class ErlangArrivalQueue:
-    def __init__(self, rate: Real, service_rate: Real, k: int, phase: str = "arrival") -> None:
-        self._rate, self._service_rate, self._k, self._phase = rate, service_rate, k, phase
+    def __init__(self, rate: Real, service_rate: Real, k: int) -> None:
+        self._rate, self._service_rate, self._k = rate, service_rate, k
 
-    def in_phase(self, phase: str) -> ErlangArrivalQueue:
-        """The queue whose busy periods begin at an arrival, or at a stationary phase."""
-        return ErlangArrivalQueue(self._rate, self._service_rate, self._k, phase)
-
-    def customers_served(self, start: int) -> CountLaw:
+    def customers_served(self, start: int, phase: str) -> CountLaw:
+        """In a busy period that begins at an "arrival", or at a "stationary" phase."""
         load = self._rate / self._service_rate
         if load == 0 or self._k == 1:
             return Served(Offspring(load, exponential_law(fmpq(1))), start)
-        return ErlangServed(load, self._k, start, stationary_phase=self._phase == "stationary")
+        return ErlangServed(load, self._k, start, stationary_phase=phase == "stationary")
 
     def stationary(self) -> ErlangStationary:
         return ErlangStationary(self._rate, self._service_rate, self._k)

@@ -18,7 +18,7 @@ from exactq.core.arithmetic import Scalar, rough, working_precision
 from exactq.core.exact import Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint
 from exactq.core.method import Goal, Method, Plan, Value, operations
-from exactq.laws.base import moments_from_series
+from exactq.laws.law import moments_from_series
 from exactq.laws.service.gamma import Gamma
 from exactq.numerics.series import Series, exponential, products_cost
 from exactq.numerics.special import negative_binomial_term

@@ -21,16 +21,12 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.laws.base import (
-    BinomialMoments,
-    CountDistribution,
-    Law,
-    TimeDistribution,
-    moments_from_series,
-)
+from exactq.laws.count import BinomialMoments, CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law, moments_from_series
 from exactq.laws.stationary import StationaryLaw, stable
+from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series
 from exactq.numerics.special import power
 from exactq.queues.gim.served import dual

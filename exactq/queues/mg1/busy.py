@@ -12,9 +12,9 @@ from exactq.core.errors import InputError, PrecisionError, UndefinedError
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import INFINITE, Goal, Method, Plan, Value, as_ball, degenerate
 from exactq.core.precision import approximate
-from exactq.laws.base import TimeLaw
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.service.abilities import Service
+from exactq.laws.time import TimeLaw
 from exactq.numerics.series import Series, exponential
 from exactq.queues.branching import kendall, saddle_circle
 from exactq.queues.branching.offspring import Offspring

@@ -27,9 +27,10 @@ from exactq.core.formula import (
     names_in,
 )
 from exactq.core.limits import checkpoint, may_be_long
-from exactq.core.method import Goal, Method, Plan, complement, degenerate, transformed
+from exactq.core.method import Goal, Method, Plan, degenerate
 from exactq.core.parameters import shown
 from exactq.core.reading import Scope, function_called, value_of
+from exactq.laws.count import Probabilities
 from exactq.laws.service.custom import transform_weights
 from exactq.numerics.series import products_cost
 from exactq.numerics.special import power
@@ -49,7 +50,7 @@ class DependentServices:
         return DependentServed(self, start)
 
 
-class DependentServed:
+class DependentServed(Probabilities):
     def __init__(self, queue: DependentServices, start: int) -> None:
         self._rate, self._transform, self._start = queue.arrival_rate, queue.transform, start
 
@@ -58,9 +59,6 @@ class DependentServed:
 
     def cdf(self, n: int) -> Plan:
         return self._between(self._start, n)
-
-    def sf(self, n: int) -> Plan:
-        return transformed(self.cdf(n), complement)
 
     def _between(self, first: int, last: int) -> Plan:
         if last < self._start or self._rate == 0:

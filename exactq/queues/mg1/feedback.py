@@ -25,10 +25,12 @@ from exactq.core.method import (
     operations,
     scalars,
 )
-from exactq.laws.base import CountDistribution, Law, TimeDistribution, moments_from_series
+from exactq.laws.count import CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law, moments_from_series
 from exactq.laws.stationary import StationaryLaw
+from exactq.laws.time import TimeDistribution
 from exactq.numerics.poisson_clock import Circle, circle_size, nodes_that_matter
 from exactq.queues.birth_death.chains import Servers
 from exactq.queues.birth_death.stationary import ChainStationary

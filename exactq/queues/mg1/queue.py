@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from exactq.core.exact import Real
-from exactq.laws.base import CountLaw, TimeLaw
+from exactq.laws.count import CountLaw
 from exactq.laws.service.abilities import Service
 from exactq.laws.service.deterministic import Deterministic
 from exactq.laws.service.gamma import exponential_law
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.side_by_side import WithChain
 from exactq.laws.stationary import StationaryLaw
+from exactq.laws.time import TimeLaw
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.birth_death.transient import Transient
 from exactq.queues.branching.arrivals import Arrivals

@@ -13,22 +13,17 @@ from exactq.core.method import (
     Plan,
     Value,
     as_ball,
-    complement,
     degenerate,
     transformed,
 )
-from exactq.laws.base import (
-    BinomialMoments,
-    CountDistribution,
-    Law,
-    TimeDistribution,
-    moments_from_series,
-)
+from exactq.laws.count import BinomialMoments, CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law, moments_from_series
 from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw, stable
+from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series
 from exactq.numerics.special import power
 from exactq.queues.branching import kendall
@@ -105,9 +100,6 @@ class _Present(_Arrived, CountDistribution):
 
     def cdf(self, n: int) -> Plan:
         return self._coefficient(n, summed=True) if n and self._load else self.pmf(0)
-
-    def sf(self, n: int) -> Plan:
-        return transformed(self.cdf(n), complement)
 
     def _coefficient(self, n: int, *, summed: bool) -> Plan:
         def coefficient(a: Series) -> Scalar:

@@ -28,8 +28,9 @@ from exactq.core.method import (
     formula,
 )
 from exactq.core.precision import GUARD_BITS
-from exactq.laws.base import TimeLaw, moments_from_series
+from exactq.laws.law import moments_from_series
 from exactq.laws.service.abilities import Service
+from exactq.laws.time import TimeLaw
 from exactq.numerics.roots import increasing_root
 from exactq.numerics.series import Series
 from exactq.queues.mginf import busy_integrals, collocation, heavy_traffic

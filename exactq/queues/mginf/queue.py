@@ -22,10 +22,11 @@ from exactq.core.method import (
     operations,
     transformed,
 )
-from exactq.laws.base import TimeLaw
 from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.side_by_side import WithChain
+from exactq.laws.time import TimeLaw
+from exactq.laws.transient import TransientLaw
 from exactq.numerics.special import binomial_term, poisson_tails, poisson_term
 from exactq.queues.birth_death import mminf
 from exactq.queues.branching.arrivals import Arrivals
@@ -102,7 +103,7 @@ class InfiniteServerQueue:
         return Arrivals(self.arrival_rate, self.service)
 
 
-class Occupancy:
+class Occupancy(TransientLaw):
     """A Poisson number of arrivals, and a binomial number of the first customers."""
 
     def __init__(

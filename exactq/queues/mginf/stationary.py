@@ -6,11 +6,13 @@ from flint import fmpq
 
 from exactq.core.exact import Real
 from exactq.core.method import Goal, Plan, degenerate, formula, scalars
-from exactq.laws.base import BinomialMoments, CountDistribution, Law, TimeDistribution
+from exactq.laws.count import BinomialMoments, CountDistribution
 from exactq.laws.degenerate import Instant
+from exactq.laws.law import Law
 from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
 from exactq.laws.stationary import StationaryLaw
+from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series, exponential
 from exactq.numerics.special import poisson_tails, poisson_term
 

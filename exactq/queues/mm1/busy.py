@@ -20,8 +20,8 @@ from exactq.core.method import (
     operations,
     scalars,
 )
-from exactq.laws.base import moments_from_series
 from exactq.laws.exponential_mixture import Mixture, contour
+from exactq.laws.law import moments_from_series
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ZERO, Chain

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from exactq.core.exact import Real
-from exactq.laws.base import TimeLaw
+from exactq.core.method import Plan
+from exactq.laws.time import TimeLaw
 from exactq.queues.birth_death.chains import Servers
 from exactq.queues.birth_death.queue import BirthDeathQueue
+from exactq.queues.mm1 import leguesdron, truncation
 from exactq.queues.mm1.busy import BusyPeriod
 from exactq.queues.mm1.served import NumberServed
 from exactq.queues.mm1.transient import QueueLength
@@ -28,3 +32,30 @@ class MM1(BirthDeathQueue):
 
     def transient(self, t: Real, i: int) -> QueueLength:
         return QueueLength(self.chain, self.walk, t, i)
+
+    def truncation_k(self, t: Real, tolerance: Real) -> Plan:
+        return truncation.truncation_k(self.walk, t, tolerance)
+
+    def truncation_r(self, t: Real | None, tolerance: Real) -> Plan:
+        """It takes a t, on which it does not depend, so that one table can hold both K and R."""
+        return truncation.truncation_r(self.walk, tolerance)
+
+    def uniformized(self) -> Powers:
+        return Powers(self.walk, absorbing=False)
+
+    def absorbing(self) -> Powers:
+        return Powers(self.walk, absorbing=True)
+
+
+class Powers(NamedTuple):
+    """The powers of the matrix P, or of the absorbing Q, of Leguesdron et al. (1993)."""
+
+    walk: Walk
+    absorbing: bool
+
+    def pmf(self, i: int, j: int, n: int) -> Plan:
+        entry = leguesdron.absorbing_pmf if self.absorbing else leguesdron.uniformized_pmf
+        return entry(self.walk, i, j, n)
+
+    def gf(self, i: int, j: int, z: Real) -> Plan:
+        return leguesdron.generating_function(self.walk, i, j, z, absorbing=self.absorbing)

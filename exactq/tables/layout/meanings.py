@@ -9,7 +9,8 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactq.catalog.named_parameters import CAPACITY, RHO, SERVERS, TIME
+from exactq.catalog.named_parameters import CAPACITY, RHO, SERVERS
+from exactq.laws.arguments import TIME
 from exactq.tables.layout.units import amount
 from exactq.tables.layout.vocabulary import VOCABULARY, WORDS, words_of
 

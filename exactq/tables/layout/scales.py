@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from exactq.catalog.named_parameters import TIME
 from exactq.catalog.names import time_power_of
 from exactq.core.errors import InputError
+from exactq.laws.arguments import TIME
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.header import BLANK
 from exactq.tables.layout.headings import Heading

@@ -15,6 +15,7 @@ from exactq.catalog.question import expression_of
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, sign
 from exactq.core.formula import Number
+from exactq.laws.arguments import LEVEL, TIME
 from exactq.tables.layout.questions import Request
 from exactq.tables.request_formulas import coefficients
 
@@ -51,11 +52,11 @@ _THEOREMS = (
     # Any law
     _Theorem(
         None,
-        {declared.TIME.name: 1},
+        {TIME.name: 1},
         [*_named(_DURATIONS, "cdf"), "stationary.service_level"],
         _named(_DURATIONS, "sf"),
     ),
-    _Theorem(None, {declared.LEVEL.name: 1}, _named(_DURATIONS, "quantile")),
+    _Theorem(None, {LEVEL.name: 1}, _named(_DURATIONS, "quantile")),
     # Coupled chains
     _Theorem(
         _CHAINS,

@@ -1,8 +1,7 @@
-"""What every distribution offers, and the statistics that follow from its moments and its cdf."""
+"""What every law offers: its moments, and the statistics that follow from them."""
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
@@ -11,9 +10,7 @@ from flint import arb, fmpq
 from exactq.core import exact
 from exactq.core.arithmetic import Scalar
 from exactq.core.errors import UndefinedError
-from exactq.core.exact import Real
 from exactq.core.method import INFINITE, Goal, Method, Plan, Value, degenerate
-from exactq.numerics.series import Series, exponential, products_cost
 
 _ORDINALS = ("first", "second", "third", "fourth")
 
@@ -79,74 +76,6 @@ class Law(ABC):
                 lambda goal: self.moments_cost(order, goal),
             )
         ]
-
-
-class TimeDistribution(Law):
-    """The least that is asked of the law of a time, such as a wait."""
-
-    @abstractmethod
-    def cdf(self, t: Real) -> Plan: ...
-
-    @abstractmethod
-    def sf(self, t: Real) -> Plan:
-        """1 − cdf, so it includes never ending."""
-
-    @abstractmethod
-    def quantile(self, p: Real) -> Plan:
-        """The least t at which the cdf reaches p; infinity if it never does."""
-
-
-class TimeLaw(TimeDistribution):
-    """The law of a duration, such as a busy period."""
-
-    @abstractmethod
-    def pdf(self, t: Real) -> Plan: ...
-
-    @abstractmethod
-    def lst(self, s: Real) -> Plan:
-        """The Laplace–Stieltjes transform, for s ≥ 0."""
-
-    @abstractmethod
-    def finite_probability(self) -> Plan: ...
-
-
-class CountDistribution(Law):
-    """The least that is asked of the law of a count, such as the number present."""
-
-    @abstractmethod
-    def pmf(self, n: int) -> Plan: ...
-
-    @abstractmethod
-    def cdf(self, n: int) -> Plan: ...
-
-    @abstractmethod
-    def sf(self, n: int) -> Plan:
-        """1 − cdf, so it includes never ending."""
-
-
-class CountLaw(CountDistribution):
-    """The law of a count, such as the number served in a busy period."""
-
-    @abstractmethod
-    def pgf(self, z: Real) -> Plan:
-        """The probability generating function, for −1 ≤ z ≤ 1."""
-
-
-class BinomialMoments(Law):
-    """A count N that knows the means of N choose k."""
-
-    @abstractmethod
-    def binomial_moments(self, order: int, goal: Goal) -> Series:
-        """E[(1 + x)^N] up to x^order."""
-
-    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        series = self.binomial_moments(order, goal)
-        if order > 1:  # E[exp(xN)] has exp(x) − 1 in the place of x
-            series = series.of(Series([0, *exponential(fmpq(1), order + 1)[1:]], order + 1))
-        return moments_from_series([series[k] for k in range(order + 1)], order)
-
-    def moments_cost(self, order: int, goal: Goal) -> float:
-        return products_cost(2 * math.isqrt(order), order, goal.bits)
 
 
 def moments_from_series(coefficients: Sequence[Scalar], order: int) -> list[Scalar]:
