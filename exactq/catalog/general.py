@@ -104,7 +104,7 @@ _SERVED_FROM_A_PHASE = through(
     ErlangArrivalQueue.customers_served, "customers_served.", OF_THE_NUMBER_SERVED, START, PHASE
 )
 
-MODELS: tuple[Model, ...] = (
+MODELS = (
     Model(
         "M/M/1+feedback",
         "one server, and customers who may rejoin",

@@ -139,7 +139,7 @@ _OF_A_QUEUE: _OfAChain = (*_OF_A_CHAIN, *ARRIVALS)
 _WITH_ROOM, _WITHOUT_ROOM = least_servers(has_room=True), least_servers(has_room=False)
 _OF_SERVERS: _OfAChain = (*_OF_A_CHAIN, _WITH_ROOM, *ARRIVALS)
 
-MODELS: tuple[Model, ...] = (
+MODELS = (
     Model("M/M/1", "one server", (LAMBDA, MU), MM1, (*_OF_A_QUEUE, *_OF_MM1), one_server),
     Model(
         "M/M/c",
