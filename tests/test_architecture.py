@@ -1,6 +1,7 @@
 """Imports point one way, and text is never run."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,25 @@ def test_no_layer_above_the_catalogue_spells_a_parameter():
             names = texts & {*DECLARED, *ALIASES} - ALSO_QUANTITIES
             is_a_list = len(names) > 1
             assert not is_a_list and all(len(name) == 1 for name in names), f"{path}: {names}"
+
+
+def test_no_queue_asks_for_the_class_of_a_law():
+    laws = [tree for path, tree in TREES.items() if path.parts[0] == "laws"]
+    classes = {node.name for tree in laws for node in tree.body if isinstance(node, ast.ClassDef)}
+    for path, tree in TREES.items():
+        for node in ast.walk(tree) if path.parts[0] == "queues" else ():
+            if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "isinstance":
+                kinds = {getattr(part, "id", None) for part in ast.walk(node.args[1])}
+                assert not kinds & classes, f"{path}:{node.lineno}"
+
+
+def test_the_table_of_layers_is_the_manuals_and_has_every_folder():
+    manual = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    assert re.findall(r"^\| `(\w+)/` \|", manual, re.MULTILINE) == LAYERS[::-1]
+    assert {path.parts[0] for path in TREES if len(path.parts) > 1} == set(LAYERS)
+
+
+def test_the_folders_of_the_tests_are_those_of_the_source():
+    tests = Path(__file__).parent
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert [folder for folder in folders if not (SOURCE / folder).is_dir()] == []

@@ -12,12 +12,7 @@ from flint import fmpq
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real
 from exactq.core.method import Goal, Plan, complement, transformed
-from exactq.laws.arguments import (
-    COUNT,
-    GENERATING,
-    ORDER,
-    START,
-)
+from exactq.laws.arguments import COUNT, GENERATING, ORDER, START
 from exactq.laws.law import Law, moments_from_series
 from exactq.laws.quantity import Quantity, probability, quantity, through
 from exactq.numerics.series import Series, exponential, products_cost

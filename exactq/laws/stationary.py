@@ -128,6 +128,23 @@ class StationaryLaw(ABC):
         return Diluted(admitted, share)
 
 
+class Lossless(StationaryLaw):
+    """A queue that serves everyone, so that its flows follow from the arrivals."""
+
+    def __init__(self, rate: Real, load: Real, servers: int | None) -> None:
+        """`rate` counts the services that are asked for, and `load` the work that they bring."""
+        self.rate, self.load, self._servers = rate, load, servers
+
+    def servers(self) -> int | None:
+        return self._servers
+
+    def busy_servers(self) -> Plan:
+        return degenerate(self.load)
+
+    def throughput(self) -> Plan:
+        return degenerate(self.rate)
+
+
 class HasStationary(Protocol):
     def stationary(self) -> StationaryLaw: ...
 

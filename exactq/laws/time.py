@@ -7,15 +7,7 @@ from typing import Protocol
 
 from exactq.core.exact import Real
 from exactq.core.method import Plan
-from exactq.laws.arguments import (
-    FROM_STATE,
-    LAPLACE,
-    LEVEL,
-    ORDER,
-    START,
-    TIME,
-    TO_STATE,
-)
+from exactq.laws.arguments import FROM_STATE, LAPLACE, LEVEL, ORDER, START, TIME, TO_STATE
 from exactq.laws.law import Law
 from exactq.laws.quantity import ANY_REAL, Quantity, probability, quantity, through
 

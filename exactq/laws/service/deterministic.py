@@ -8,19 +8,9 @@ from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Plan, degenerate
 from exactq.laws.service.abilities import Expansion, Service, tails_of
-from exactq.laws.service.family import (
-    POSITIVE,
-    Algebra,
-    Expression,
-    Family,
-    Formulas,
-    Piece,
-)
+from exactq.laws.service.family import POSITIVE, Algebra, Expression, Family, Formulas, Piece
 from exactq.numerics.series import exponential
-from exactq.numerics.special import (
-    gamma_tails,
-    power,
-)
+from exactq.numerics.special import gamma_tails, power
 
 
 class Deterministic(Service):

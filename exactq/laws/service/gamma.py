@@ -19,11 +19,7 @@ from exactq.laws.service.family import (
     Formulas,
     Piece,
 )
-from exactq.numerics.special import (
-    exponential_sums,
-    gamma_tails,
-    power,
-)
+from exactq.numerics.special import exponential_sums, gamma_tails, power
 
 _NARROW_BITS = 20  # a wider ball stands for a whole piece, and only its high derivatives are used
 _FEW_PHASES = 20  # up to this many, a power of t is written out

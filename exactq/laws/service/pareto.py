@@ -12,20 +12,9 @@ from exactq.core.limits import checkpoint
 from exactq.core.method import Plan, degenerate, operations
 from exactq.core.parameters import shown
 from exactq.laws.service.abilities import Expansion, Service
-from exactq.laws.service.family import (
-    POSITIVE,
-    Algebra,
-    Expression,
-    Family,
-    Formulas,
-    Piece,
-)
+from exactq.laws.service.family import POSITIVE, Algebra, Expression, Family, Formulas, Piece
 from exactq.numerics.series import exponential
-from exactq.numerics.special import (
-    damped_powers,
-    exponential_sums,
-    power,
-)
+from exactq.numerics.special import damped_powers, exponential_sums, power
 
 
 class Pareto(Service):

@@ -13,21 +13,10 @@ from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import Plan, degenerate
 from exactq.laws.service.abilities import Expansion, Service, tails_of
-from exactq.laws.service.family import (
-    POSITIVE,
-    Algebra,
-    Expression,
-    Family,
-    Formulas,
-    Piece,
-)
+from exactq.laws.service.family import POSITIVE, Algebra, Expression, Family, Formulas, Piece
 from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.series import exponential
-from exactq.numerics.special import (
-    damped_powers,
-    power,
-    small_fraction,
-)
+from exactq.numerics.special import damped_powers, power, small_fraction
 
 _UNCHAINED_COST = 20  # of a term whose integral does not follow from an earlier one
 

@@ -12,19 +12,9 @@ from exactq.core.method import Plan, degenerate
 from exactq.core.parameters import in_range
 from exactq.laws.service.abilities import Service
 from exactq.laws.service.deterministic import Deterministic
-from exactq.laws.service.family import (
-    POSITIVE,
-    Algebra,
-    Expression,
-    Family,
-    Formulas,
-    Piece,
-)
+from exactq.laws.service.family import POSITIVE, Algebra, Expression, Family, Formulas, Piece
 from exactq.numerics.series import Series, exponential, products_cost
-from exactq.numerics.special import (
-    damped_powers,
-    power,
-)
+from exactq.numerics.special import damped_powers, power
 
 
 class Uniform(Service):

@@ -14,12 +14,15 @@ from exactq.numerics.roots import increasing_root
 from exactq.numerics.special import power
 
 _EVALUATIONS = 40  # about how many the search needs
+_GUARD_BITS = 20  # so that the excess shows its sign beside the root
 _MAX_GUESSED_BITS = 2000
 
 
 def load_of(rate: Real, law: Service) -> Real | None:
     """λ·E[S], or None if that is infinite."""
-    return fmpq(0) if rate == 0 else law.load(rate) if law.has_moment(1) else None
+    if rate == 0:
+        return fmpq(0)
+    return law.load(rate) if law.has_moment(1) else None
 
 
 def root_cost(law: Service, bits: int) -> float:
@@ -41,8 +44,9 @@ def least_root(rate: Real, law: Service, s: Real, z: Real) -> Scalar:
 
     bits, highest = ctx.prec, ball(s + rate * (1 + abs(z)))
     # Near θ = 0 the excess cancels.
-    small = push / rate if push > 0 else fmpq(1) if load is None else (load - 1) * (load - 1)
-    with working_precision(bits + max(-magnitude(scalar(small)), 0) + 20):
+    distance = fmpq(1) if load is None else load - 1
+    small = push / rate if push > 0 else distance * distance
+    with working_precision(bits + max(-magnitude(scalar(small)), 0) + _GUARD_BITS):
         try:
             theta = increasing_root(excess, highest, bits)
         except OutOfReach:  # no sign shows at this precision

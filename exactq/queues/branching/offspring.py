@@ -39,12 +39,8 @@ class ClosedForm(NamedTuple):
 
     def saddle(self, mean: arb) -> arb:
         """The w > 0 at which w·A′(w)/A(w) is `mean`: the root of a·w² + b·w = c."""
-        load, p, q, odds = (
-            ball(self.load),
-            ball(self.feedback),
-            ball(1 - self.feedback),
-            self.odds(),
-        )
+        load, odds = ball(self.load), self.odds()
+        p, q = ball(self.feedback), ball(1 - self.feedback)
         a = p * (load + (mean - 1) * odds)
         b = p * (1 + odds) * (1 - mean) + q * (load + mean * odds)
         c = mean * q * (1 + odds)

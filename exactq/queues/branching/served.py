@@ -8,19 +8,10 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, arb, ctx, fmpq
 
-from exactq.core.arithmetic import Scalar, between, rough, working_precision
+from exactq.core.arithmetic import NATS_PER_BIT, Scalar, between, rough, working_precision
 from exactq.core.exact import Real, height
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
-from exactq.core.method import (
-    Goal,
-    Method,
-    Near,
-    Plan,
-    Value,
-    as_ball,
-    degenerate,
-    operations,
-)
+from exactq.core.method import Goal, Method, Near, Plan, Value, as_ball, degenerate, operations
 from exactq.laws.count import CountLaw
 from exactq.laws.law import Law
 from exactq.numerics.series import Series, exponential, products_cost
@@ -29,6 +20,7 @@ from exactq.queues.branching.offspring import Offspring
 
 _MAX_EXACT_MOMENT_BITS = 3_000_000  # over all the terms of a series
 _MAX_PREFERRED_STEPS = 5_000  # a sum this long is still worth its exact result
+_TERM_OPERATIONS = 150  # for one probability in closed form
 _LATER_TERMS_SECONDS = 0.05  # more than the saddle point usually takes
 
 
@@ -166,7 +158,11 @@ class Served(MomentByMoment, NumberServed):
         if self.offspring.closed is None or self.offspring.total_steps(terms):
             return [series]
         return [
-            Method("sum", summed, lambda g: 0 if exact else operations(150 * terms, g.bits)),
+            Method(
+                "sum",
+                summed,
+                lambda g: 0 if exact else operations(_TERM_OPERATIONS * terms, g.bits),
+            ),
             self._by_later_terms(n),
             series,
         ]
@@ -178,7 +174,11 @@ class Served(MomentByMoment, NumberServed):
             with working_precision(64 + 2 * n.bit_length()):
                 size, ratio = self.late_ending()
                 slack = (size * ratio**n / self.term(n + 1, exact=False)).log()
-                return rough((slack + 0.7 * bits) / -ratio.log()) + 1 if ratio < 1 else math.inf
+                return (
+                    rough((slack + NATS_PER_BIT * bits) / -ratio.log()) + 1
+                    if ratio < 1
+                    else math.inf
+                )
 
         def run(goal: Goal) -> Value:
             last = n + int(count(goal.bits))
@@ -190,7 +190,7 @@ class Served(MomentByMoment, NumberServed):
             return self.short_of_ending(-later)
 
         def cost(goal: Goal) -> float:
-            return operations(150 * count(goal.bits), goal.bits + 2 * n.bit_length())
+            return operations(_TERM_OPERATIONS * count(goal.bits), goal.bits + 2 * n.bit_length())
 
         return Method("sum", run, cost, least_cost=_LATER_TERMS_SECONDS)
 

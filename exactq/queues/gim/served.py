@@ -1,4 +1,4 @@
-"""Ek/M/1: the number served in a busy period, and the stationary queue.
+"""Ek/M/1: the number served in a busy period.
 
 Count the arrival phases that are complete, k to a customer. They make a walk with steps +1
 (probability p) and −k (probability q), whose paths are counted by Fuss–Catalan numbers. Its
@@ -90,7 +90,8 @@ class ErlangServed(NumberServed):
             for i in range(level // (k + 1) + 1):
                 ways = fmpq(fmpz.bin_uiui(level - k * i, i) * (-1) ** i, len(levels))
                 term = ways * q**i * p ** (k * i - level)
-                c[i] += term * (level in levels)
+                if level in levels:
+                    c[i] += term
                 d[i] += term * above / p
         return _Walk(k, p, q, c, d)
 

@@ -25,11 +25,13 @@ from exactq.laws.count import BinomialMoments, CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
 from exactq.laws.law import Law, moments_from_series
-from exactq.laws.stationary import StationaryLaw, stable
+from exactq.laws.stationary import Lossless, stable
 from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series
 from exactq.numerics.special import power
 from exactq.queues.gim.served import dual
+
+_ROOT_OPERATIONS = 10_000
 
 
 class _Ratio:
@@ -46,7 +48,9 @@ class _Ratio:
         return self._known[ctx.prec]
 
     def plan(self, value: Callable[[Scalar], Value]) -> Plan:
-        return [Method("root", lambda _: value(self()), lambda g: operations(10_000, g.bits))]
+        return [
+            Method("root", lambda _: value(self()), lambda g: operations(_ROOT_OPERATIONS, g.bits))
+        ]
 
 
 class _Geometric(BinomialMoments, CountDistribution):
@@ -112,32 +116,22 @@ class _Exponential(CustomerTime):
         return moments_from_series([fmpq(1), *later], order)
 
 
-class ErlangStationary(StationaryLaw):
+class ErlangStationary(Lossless):
     def __init__(self, rate: Real, service_rate: Real, k: int) -> None:
-        self._rate, self._service_rate = rate, service_rate
-        self._load = stable(rate / service_rate)
-        self._ratio = _Ratio(self._load, k)
+        super().__init__(rate, stable(rate / service_rate), servers=1)
+        self._service_rate, self._ratio = service_rate, _Ratio(self.load, k)
 
     def present(self) -> CountDistribution:
-        return _Geometric(self._load, self._ratio, 0)
+        return _Geometric(self.load, self._ratio, 0)
 
     def waiting(self) -> Law:
-        return _Geometric(self._load, self._ratio, 1)
-
-    def servers(self) -> int:
-        return 1
-
-    def busy_servers(self) -> Plan:
-        return degenerate(self._load)
-
-    def throughput(self) -> Plan:
-        return degenerate(self._rate)
+        return _Geometric(self.load, self._ratio, 1)
 
     def arrival_pmf(self, j: int) -> Plan:
         return self._ratio.plan(lambda x: (1 - x) * power(x, j))
 
     def admitted_wait(self) -> TimeDistribution:
-        if not self._load:
+        if not self.load:
             return Instant()
         return _Exponential(self._service_rate, self._ratio, is_wait=True)
 

@@ -18,14 +18,10 @@ from exactq.laws.time import TimeLaw
 from exactq.numerics.series import Series, exponential
 from exactq.queues.branching import kendall, saddle_circle
 from exactq.queues.branching.offspring import Offspring
-from exactq.queues.branching.served import (
-    MomentByMoment,
-    Served,
-    exact_moment,
-    lagrange_moment,
-)
+from exactq.queues.branching.served import MomentByMoment, Served, exact_moment, lagrange_moment
 
 _COMPARISON_BITS = (64, 512, 4096)
+_BISECTIONS = 20  # about how many a quantile needs
 _MAX_SYMBOLIC_TERMS = 64
 
 
@@ -126,11 +122,10 @@ class DeterministicBusyPeriod(SingleServerBusyPeriod):
                 below, above = (below, middle) if passed else (middle, above)
             return arb.nan() if passed is None else above * self.law.mean
 
-        return [
-            Method(
-                "root", run, lambda goal: 20 * saddle_circle.cost(1, goal.bits, saddle_circle.ONE)
-            )
-        ]
+        def cost(goal: Goal) -> float:
+            return _BISECTIONS * saddle_circle.cost(1, goal.bits, saddle_circle.ONE)
+
+        return [Method("root", run, cost)]
 
     def _passes(self, n: int, p: Real, bits: int) -> bool | None:
         """Whether P(at most n are served) ≥ p; None if that takes more bits."""

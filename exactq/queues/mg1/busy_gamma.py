@@ -32,6 +32,9 @@ from exactq.numerics.special import (
 from exactq.queues.mg1.busy import SingleServerBusyPeriod
 from exactq.queues.mg1.saddle_line import Line
 
+_SPARE_BITS = 8  # since the number of terms is only an estimate
+_SETUP_SECONDS = 1e-3
+
 
 class Kind(Enum):
     CDF = "cdf"
@@ -59,7 +62,9 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
         if t > 0:
             return [self._takacs(t, Kind.PDF), *self._line(t, density=True)]
         shape = self.form.shape * self.start
-        return degenerate(self.form.rate if shape == 1 else fmpq(0) if shape > 1 else INFINITE)
+        if shape == 1:
+            return degenerate(self.form.rate)
+        return degenerate(fmpq(0) if shape > 1 else INFINITE)
 
     def _takacs(self, t: Real, kind: Kind) -> Method:
         """Given that n are served, the length is gamma of shape n·a + n − start and rate λ + b."""
@@ -80,7 +85,7 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
             return self.start + math.ceil(terms)
 
         def run(goal: Goal) -> arb:
-            x, n = scalar(total_rate * t), last(goal.bits + 8)
+            x, n = scalar(total_rate * t), last(goal.bits + _SPARE_BITS)
             first, step, count = (
                 self.form.shape * self.start,
                 self.form.shape + 1,
@@ -99,10 +104,10 @@ class GammaBusyPeriod(SingleServerBusyPeriod):
             return total * ball(total_rate) if kind is Kind.PDF else total
 
         def cost(goal: Goal) -> float:
-            terms = last(goal.bits + 8) - self.start + 1
+            terms = last(goal.bits + _SPARE_BITS) - self.start + 1
             afresh = 6 * math.sqrt(terms * goal.bits) + 5 * goal.bits
             walked = small_fraction(self.form.shape + 1)
-            return 1e-3 + operations(
+            return _SETUP_SECONDS + operations(
                 terms * (300 + (6 * walked[0] if walked else afresh)), goal.bits
             )
 
@@ -148,7 +153,9 @@ def _least(first: arb, second: arb) -> arb:
 
 def _later_density(shape: Scalar, x: Scalar) -> arb:
     """A bound on the gamma density at x, for this shape and every larger one."""
-    return _density(shape, x) if shape - 1 > x else arb(1) if shape >= 1 else arb.pos_inf()
+    if shape - 1 > x:
+        return _density(shape, x)
+    return arb(1) if shape >= 1 else arb.pos_inf()
 
 
 def _density(shape: Scalar, x: Scalar) -> arb:

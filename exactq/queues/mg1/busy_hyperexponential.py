@@ -31,6 +31,7 @@ from exactq.numerics.special import gamma_tails
 from exactq.queues.mg1.busy import SingleServerBusyPeriod
 from exactq.queues.mg1.saddle_line import Line
 
+_SPARE_BITS = 8  # since the number of steps is only an estimate
 _LARGE_START = 8  # the contour costs more with each customer, and the saddle point less
 
 
@@ -114,7 +115,7 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
             return self.start + math.ceil(x + late)
 
         def run(goal: Goal) -> arb:
-            x, count = ball(total_rate * t), steps(goal.bits + 8)
+            x, count = ball(total_rate * t), steps(goal.bits + _SPARE_BITS)
             weight, ended, total = (-x).exp(), arb(0), arb(0)
             for step, now in enumerate(self._endings(count), 1):
                 ended += now
@@ -125,7 +126,7 @@ class HyperexponentialBusyPeriod(SingleServerBusyPeriod):
             return total * ball(total_rate) if density else total
 
         def cost(goal: Goal) -> float:
-            count = steps(goal.bits + 8)
+            count = steps(goal.bits + _SPARE_BITS)
             return products_cost(count + self.start, count, goal.bits)
 
         return Method("uniformization", run, cost)

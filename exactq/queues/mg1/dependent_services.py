@@ -15,17 +15,7 @@ from flint import arb, arb_series, fmpq
 from exactq.core.arithmetic import Scalar
 from exactq.core.errors import InputError, PrecisionError, quoted
 from exactq.core.exact import Real, ball
-from exactq.core.formula import (
-    Add,
-    Call,
-    Formula,
-    Invert,
-    Multiply,
-    Name,
-    Negate,
-    Power,
-    names_in,
-)
+from exactq.core.formula import Add, Call, Formula, Invert, Multiply, Name, Negate, Power, names_in
 from exactq.core.limits import checkpoint, may_be_long
 from exactq.core.method import Goal, Method, Plan, degenerate
 from exactq.core.parameters import shown
@@ -137,9 +127,8 @@ class _TransformFormula:
                     return series(base) ** series(exponent)
                 case Call(name, arguments) if name.lower() in _SERIES_FUNCTIONS:
                     function_called(formula)
-                    result: arb_series = getattr(
-                        series(arguments[0]), _SERIES_FUNCTIONS[name.lower()]
-                    )()
+                    method = _SERIES_FUNCTIONS[name.lower()]
+                    result: arb_series = getattr(series(arguments[0]), method)()
                     return result
             raise InputError("transform: s may appear only in arithmetic, exp, log and sqrt")
 

@@ -29,7 +29,7 @@ from exactq.laws.count import CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
 from exactq.laws.law import Law, moments_from_series
-from exactq.laws.stationary import StationaryLaw
+from exactq.laws.stationary import Lossless, StationaryLaw
 from exactq.laws.time import TimeDistribution
 from exactq.numerics.poisson_clock import Circle, circle_size, nodes_that_matter
 from exactq.queues.birth_death.chains import Servers
@@ -52,10 +52,11 @@ class Visits(NamedTuple):
         return self.arrival_rate / (self.service_rate * (1 - self.feedback))
 
 
-class FeedbackStationary(StationaryLaw):
+class FeedbackStationary(Lossless):
     """The counts are those of `plain`, the M/M/1 queue of the services that end in a departure."""
 
     def __init__(self, plain: StationaryLaw, visits: Visits) -> None:
+        super().__init__(visits.arrival_rate / (1 - visits.feedback), visits.load, servers=1)
         self._plain, self._visits = plain, visits
 
     def present(self) -> CountDistribution:
@@ -63,15 +64,6 @@ class FeedbackStationary(StationaryLaw):
 
     def waiting(self) -> Law:
         return self._plain.waiting()
-
-    def servers(self) -> int:
-        return 1
-
-    def busy_servers(self) -> Plan:
-        return self._plain.busy_servers()
-
-    def throughput(self) -> Plan:
-        return degenerate(self._visits.arrival_rate / (1 - self._visits.feedback))
 
     def admitted_wait(self) -> TimeDistribution:
         return _Total(self._visits, with_service=False) if self._visits.load else Instant()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from exactq.core.arithmetic import magnitude, plus_or_minus, working_precision
+from exactq.core.arithmetic import NATS_PER_BIT, magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import Goal, Method, OutOfReach, Plan, Value, operations
@@ -24,6 +24,11 @@ _MAX_SHIFTS = 64
 _MAX_NODES = 1 << 19
 _ORDINARY_BITS = 64  # of the first attempt at 15 digits
 _SETUP_SECONDS = 3e-3
+_GUARD_BITS = 96  # for the rounding errors of many nodes, and for choosing the strip
+_BITS_PER_SIZE_BIT = 3  # t·s cancels at the saddle point, and more so for extreme inputs
+_SPARE_BITS = 16  # the result's size, and the saddle point, are only estimates
+_EVENTS_PER_CUSTOMER = 8  # what each first customer counts for, in deciding whether t is large
+_NODE_OPERATIONS, _PHASE_OPERATIONS = 60, 40
 
 
 class _Strip(NamedTuple):
@@ -67,15 +72,15 @@ class Line:
             strip = self._strip(goal.bits)
             if strip is None:
                 return math.inf
-            work = strip.nodes * (60 + 40 * len(self._phases))
+            work = strip.nodes * (_NODE_OPERATIONS + _PHASE_OPERATIONS * len(self._phases))
             return _SETUP_SECONDS + operations(work, self._precision(goal.bits))
 
-        events = ball(self._time * (1 + self._rate)) + 8 * self._start
+        events = ball(self._time * (1 + self._rate)) + _EVENTS_PER_CUSTOMER * self._start
         offered = events > _ORDINARY_BITS and self._strip(_ORDINARY_BITS) is not None
         return [Method("saddle", run, cost, least_cost=_SETUP_SECONDS)] if offered else []
 
     def _precision(self, bits: int) -> int:
-        return bits + 96 + 3 * self._size_bits
+        return bits + _GUARD_BITS + _BITS_PER_SIZE_BIT * self._size_bits
 
     def _strip(self, bits: int) -> _Strip | None:
         if bits not in self._strips:
@@ -85,7 +90,7 @@ class Line:
 
     def _chosen_strip(self, bits: int) -> _Strip | None:
         """Only its side of the pole is proved; any other choice is sound."""
-        nats = 0.7 * (bits + 2 * max(magnitude(ball(self._time)), 0) + 16)
+        nats = NATS_PER_BIT * (bits + 2 * max(magnitude(ball(self._time)), 0) + _SPARE_BITS)
         a, saddle = ball(self._shape), self._saddle()
         h, fall, bend = self._derivatives(saddle)
         curvature = ball(self._rate * self._time) * bend
@@ -109,7 +114,7 @@ class Line:
             h, fall, _ = self._derivatives(u)
             return -(fall * (ball(self._rate) + self._start / (ball(self._time) * h))).log()
 
-        return increasing_root(slope, arb(1), self._size_bits + 16).mid()
+        return increasing_root(slope, arb(1), self._size_bits + _SPARE_BITS).mid()
 
     def _derivatives(self, u: arb) -> tuple[arb, arb, arb]:
         """h, −h′ and h″."""

@@ -8,21 +8,14 @@ from flint import arb, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, scalar
-from exactq.core.method import (
-    Goal,
-    Plan,
-    Value,
-    as_ball,
-    degenerate,
-    transformed,
-)
+from exactq.core.method import Goal, Plan, Value, as_ball, degenerate, transformed
 from exactq.laws.count import BinomialMoments, CountDistribution
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.degenerate import Instant
 from exactq.laws.law import Law, moments_from_series
 from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
-from exactq.laws.stationary import StationaryLaw, stable
+from exactq.laws.stationary import Lossless, stable
 from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series
 from exactq.numerics.special import power
@@ -32,25 +25,16 @@ from exactq.queues.branching.served import by_series, exact_moment, ladder
 from exactq.queues.mg1 import waiting
 
 
-class PollaczekKhinchine(StationaryLaw):
+class PollaczekKhinchine(Lossless):
     def __init__(self, rate: Real, law: Service) -> None:
-        self.rate, self.law = rate, law
-        self.load = stable(kendall.load_of(rate, law))
+        super().__init__(rate, stable(kendall.load_of(rate, law)), servers=1)
+        self.law = law
 
     def present(self) -> CountDistribution:
         return _Present(self)
 
     def waiting(self) -> Law:
         return _Arrived(self, with_service=False)
-
-    def servers(self) -> int:
-        return 1
-
-    def busy_servers(self) -> Plan:
-        return degenerate(self.load)
-
-    def throughput(self) -> Plan:
-        return degenerate(self.rate)
 
     def admitted_wait(self) -> TimeDistribution:
         return _Time(self, with_service=False) if self.load else Instant()
@@ -95,7 +79,7 @@ class _Present(_Arrived, CountDistribution):
 
     def pmf(self, n: int) -> Plan:
         if n == 0 or not self._load:
-            return degenerate((1 - self._load) * int(n == 0))
+            return degenerate(1 - self._load if n == 0 else fmpq(0))
         return self._coefficient(n, summed=False)
 
     def cdf(self, n: int) -> Plan:

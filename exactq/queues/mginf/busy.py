@@ -100,13 +100,7 @@ class InfiniteServerBusyPeriod(TimeLaw):
                 n = (total * integral - 1) / arrival * (-total * ball(self.law.shortest)).exp()
                 return total * n / (1 + arrival * n)
 
-        return [
-            Method(
-                "quadrature",
-                takacs,
-                lambda g: quadrature_cost(self.law, 1, g.bits),
-            )
-        ]
+        return [Method("quadrature", takacs, lambda goal: quadrature_cost(self.law, 1, goal.bits))]
 
     def finite_probability(self) -> Plan:
         return degenerate(fmpq(1))

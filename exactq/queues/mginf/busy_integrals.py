@@ -23,6 +23,8 @@ from exactq.numerics.piecewise_polynomials import Convex, Fit, pieces, power_int
 from exactq.numerics.series import products_cost
 from exactq.queues.mginf.gamma_near_zero import head_integrals, head_length
 
+_USUAL_PIECES, _BITS_PER_TAIL_PIECE, _SETUP_SECONDS = 30, 30, 0.02  # to estimate the cost
+
 
 class Integrals(NamedTuple):
     """A way to compute the J_k. Both functions take `count` and the bits to aim for."""
@@ -73,8 +75,12 @@ def fit_degree(bits: int) -> int:
 def quadrature_cost(law: Service, count: int, bits: int, *, from_zero: bool = True) -> float:
     """The estimated seconds. A law that is singular at 0 needs a piece for every bit or so."""
     singular = from_zero and not law.excess_near(fmpq(0), 4)[3].is_finite()
-    length = 30 + count + (bits if singular else 0 if law.end else bits / 30)
-    return 0.02 + length * (
+    length: float = _USUAL_PIECES + count
+    if singular:
+        length += bits
+    elif not law.end:
+        length += bits / _BITS_PER_TAIL_PIECE
+    return _SETUP_SECONDS + length * (
         products_cost(1.5, fit_degree(bits), bits) + products_cost(2, count, bits)
     )
 

@@ -14,6 +14,7 @@ from exactq.core.limits import checkpoint
 from exactq.laws.service.abilities import GammaForm
 from exactq.numerics.series import exponential
 
+_REST_FACTOR = 43  # above exp(1 + e) + 1
 _BITS_PER_TERM = 8  # λδ and bδ are at most 1/R, with R = 2^this
 
 
@@ -45,7 +46,7 @@ def head_integrals(rate: Real, law: GammaForm, length: fmpq, count: int, bits: i
         rows.append(integrals(m, term))
         term = (term * kappa).truncate(terms - m - 1) * (1 / arb(m + 1))
     # On |x| = R, term m is at most exp(ρ + 1)·(e/R)^m/m!, and it is cut after terms − m terms.
-    error = plus_or_minus(43 * load.exp() * power_of_two(-_BITS_PER_TERM * terms))
+    error = plus_or_minus(_REST_FACTOR * load.exp() * power_of_two(-_BITS_PER_TERM * terms))
     return [
         length * scale * (sum((row[k] for row in rows), arb(0)) + error)
         for k, scale in enumerate(exponential(arb(length), count))

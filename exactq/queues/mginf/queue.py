@@ -31,10 +31,7 @@ from exactq.numerics.special import binomial_term, poisson_tails, poisson_term
 from exactq.queues.birth_death import mminf
 from exactq.queues.branching.arrivals import Arrivals
 from exactq.queues.mginf.busy import InfiniteServerBusyPeriod
-from exactq.queues.mginf.busy_closed_forms import (
-    DeterministicBusyPeriod,
-    ExponentialBusyPeriod,
-)
+from exactq.queues.mginf.busy_closed_forms import DeterministicBusyPeriod, ExponentialBusyPeriod
 from exactq.queues.mginf.stationary import PoissonStationary
 
 

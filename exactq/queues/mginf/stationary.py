@@ -11,7 +11,7 @@ from exactq.laws.degenerate import Instant
 from exactq.laws.law import Law
 from exactq.laws.service.abilities import Service
 from exactq.laws.service_time import ServiceTime
-from exactq.laws.stationary import StationaryLaw
+from exactq.laws.stationary import Lossless
 from exactq.laws.time import TimeDistribution
 from exactq.numerics.series import Series, exponential
 from exactq.numerics.special import poisson_tails, poisson_term
@@ -44,24 +44,16 @@ class Poisson(BinomialMoments, CountDistribution):
         return Series(exponential(mean, order + 1), order + 1)
 
 
-class PoissonStationary(StationaryLaw):
+class PoissonStationary(Lossless):
     def __init__(self, rate: Real, law: Service) -> None:
-        self._rate, self._law, self._load = rate, law, law.load(rate)
+        super().__init__(rate, law.load(rate), servers=None)
+        self._law = law
 
     def present(self) -> CountDistribution:
-        return Poisson(self._load)
+        return Poisson(self.load)
 
     def waiting(self) -> Law:
         return Poisson(fmpq(0))
-
-    def servers(self) -> None:
-        return None
-
-    def busy_servers(self) -> Plan:
-        return degenerate(self._load)
-
-    def throughput(self) -> Plan:
-        return degenerate(self._rate)
 
     def admitted_wait(self) -> TimeDistribution:
         return Instant()
