@@ -227,6 +227,12 @@ def test_texts(name, end):
     assert text[slice(*last.span)].strip() == last.text
 
 
+def test_a_pair_may_have_its_unit_against_its_number():
+    assert grids("wait = 0.25ms\nsojourn = 0.5s\n") == [["wait|0.25ms", "sojourn|0.5s"]]
+    report = check("Wq = 250ms\nW = 0.6s\n", "M/M/1", None, {"lambda": "2/s", "mu": "4/s"})
+    assert [cell.verdict for cell in report.cells] == ["correct", "last_digit"]
+
+
 def test_tables_among_prose_stay_apart():
     first, second, third = sheets(
         "Table 1. Waits\nrho    W\n0.5    2.0\n\nIn 2 of the 3 cases it grows.\n\n"
