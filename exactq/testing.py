@@ -22,6 +22,7 @@ from exactq.core.errors import InputError, PrecisionError, UndefinedError
 from exactq.core.parameters import in_range, seconds
 from exactq.core.reading import is_many, read_number
 from exactq.core.stopping import Stoppable
+from exactq.tables.verdicts import Truth, either, is_between, within_relative
 
 __all__ = ["assert_close"]
 
@@ -172,7 +173,7 @@ class _Tolerance:
         needed = max(min(in_reach, default=sys.float_info.mant_dig), 0)
         return min(needed * 31 // 100 + _SPARE_DIGITS, limits.MAX_DIGITS)  # a bit is 0.30103 digits
 
-    def holds(self, actual: _Actual, true: Enclosure) -> bool | None:
+    def holds(self, actual: _Actual, true: Enclosure) -> Truth:
         """Proved true, proved false, or None if the enclosure is too wide to tell."""
         x = actual.value
         if is_infinite(true):
@@ -181,25 +182,17 @@ class _Tolerance:
             return None if str(x) in decimal_bounds(true) else False
         verdicts = []
         if self.rtol is not None:
-            # |x − v| ≤ r|v| with r < 1 says that v is between x/(1 + r) and x/(1 − r).
-            verdicts.append(_between(true, *sorted([x / (1 + self.rtol), x / (1 - self.rtol)])))
+            verdicts.append(within_relative(true, x, 0, self.rtol))
         if self.atol is not None:
-            verdicts.append(_between(true, x - self.atol, x + self.atol))
+            verdicts.append(is_between(true, x - self.atol, x + self.atol))
         if self.ulps is not None:
             if actual.bits is None:
                 raise InputError(f"ulps are those of a float, and {actual.text} is not one")
             least, most = (self.ulps * spacing for spacing in actual.spacings(true))
-            if _between(true, x - least, x + least):
+            if is_between(true, x - least, x + least):
                 return True
-            verdicts.append(False if _between(true, x - most, x + most) is False else None)
-        return any(verdicts) or (None if None in verdicts else False)
-
-
-def _between(true: Enclosure, low: fmpq, high: fmpq) -> bool | None:
-    to_low, to_high = compare(true, low), compare(true, high)
-    if to_low == -1 or to_high == 1:
-        return False
-    return None if None in (to_low, to_high) else True
+            verdicts.append(False if is_between(true, x - most, x + most) is False else None)
+        return either(*verdicts)
 
 
 def _rational(name: str, given: object) -> fmpq:

@@ -214,33 +214,27 @@ def _conditions(
     """Each verdict but `wrong`, in order, and whether its condition holds."""
     units, place = fmpq(printed.units, printed.denominator), printed.place
     if printed.form is Form.FRACTION or is_count(value):
-        yield "correct", _between(value, units, units, place)
+        yield "correct", is_between(value, units, units, place)
         return
-    yield "correct", _between(value, units - _HALF, units + _HALF, place)
+    yield "correct", is_between(value, units - _HALF, units + _HALF, place)
     # Cutting digits off moves a number towards 0, by less than one unit.
     low, high = units - (1 if units <= 0 else 0), units + (1 if units >= 0 else 0)
-    yield "truncated", _between(value, low, high, place, ends=False)
-    yield "last_digit", _between(value, units - 3 * _HALF, units + 3 * _HALF, place)
+    yield "truncated", is_between(value, low, high, place, ends=False)
+    yield "last_digit", is_between(value, units - 3 * _HALF, units + 3 * _HALF, place)
     if printed.significant >= _NOISE_DIGITS:
-        yield "float_noise", _within_relative(value, units, place, _NOISE)
+        yield "float_noise", within_relative(value, units, place, _NOISE)
     relative, absolute = tolerance
-    yield (
-        "within_tolerance",
-        _either(
-            relative is not None and _within_relative(value, units, place, relative),
-            absolute is not None and _within_absolute(value, printed, absolute),
-        ),
-    )
+    by_ratio = relative is not None and within_relative(value, units, place, relative)
+    by_distance = absolute is not None and _within_absolute(value, printed, absolute)
+    yield "within_tolerance", either(by_ratio, by_distance)
 
 
-def _either(first: Truth, second: Truth) -> Truth:
-    if first or second:
-        return True
-    return None if first is None or second is None else False
+def either(*truths: Truth) -> Truth:
+    return any(truths) or (None if None in truths else False)
 
 
-def _between(
-    value: Enclosure, low: fmpq | None, high: fmpq | None, place: int, *, ends: bool = True
+def is_between(
+    value: Enclosure, low: fmpq | None, high: fmpq | None, place: int = 0, *, ends: bool = True
 ) -> Truth:
     """Whether the value is from `low` to `high` units of 10^place. None is no bound."""
     above = 1 if low is None else compare(value, low, place)
@@ -250,10 +244,10 @@ def _between(
     return None if above is None or below is None else True
 
 
-def _within_relative(value: Enclosure, units: fmpq, place: int, ratio: fmpq) -> Truth:
+def within_relative(value: Enclosure, units: fmpq, place: int, ratio: fmpq) -> Truth:
     """Whether |x − p| ≤ r|x|, for the true x and the printed p."""
     if not units:
-        return ratio >= 1 or _between(value, units, units, 0)
+        return ratio >= 1 or is_between(value, units, units)
     # For p > 0 that is p/(1 + r) ≤ x ≤ p/(1 − r) if r < 1. From r = 1 there is no upper end, and
     # past it x ≤ p/(1 − r) < 0 will also do. For p < 0, all is mirrored.
     near = units / (1 + ratio)
@@ -262,8 +256,8 @@ def _within_relative(value: Enclosure, units: fmpq, place: int, ratio: fmpq) -> 
     ]
     if ratio > 1:
         ranges.append((None, units / (1 - ratio)))
-    truths = [_between(value, *(ends if units > 0 else ends[::-1]), place) for ends in ranges]
-    return _either(truths[0], truths[-1])
+    truths = [is_between(value, *(ends if units > 0 else ends[::-1]), place) for ends in ranges]
+    return either(*truths)
 
 
 def _within_absolute(value: Enclosure, printed: Printed, distance: fmpq) -> Truth:
@@ -272,13 +266,13 @@ def _within_absolute(value: Enclosure, printed: Printed, distance: fmpq) -> Trut
         return False
     if printed.place >= -3 * MAX_EXPONENT - MAX_DIGITS:
         centre = printed.units * fmpq(10) ** printed.place
-        return _between(value, centre - distance, centre + distance, 0)
+        return is_between(value, centre - distance, centre + distance)
     if not distance:
         return False
     slack = fmpq(10) ** (-3 * MAX_EXPONENT)  # above |p|, which is too small to be written out
-    if _between(value, slack - distance, distance - slack, 0):
+    if is_between(value, slack - distance, distance - slack):
         return True
-    return None if _between(value, -slack - distance, distance + slack, 0) is not False else False
+    return None if is_between(value, -slack - distance, distance + slack) is not False else False
 
 
 def _corrected(value: Enclosure, printed: Printed) -> Printed | None:
