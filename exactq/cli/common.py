@@ -13,6 +13,7 @@ from typing import TextIO
 
 from exactq.catalog.names import canonical
 from exactq.cli.terminal import reconfigured
+from exactq.cli.terminal import say as say
 from exactq.core.errors import InputError, quoted
 from exactq.core.parameters import seconds
 from exactq.output.files import format_of, replacing
@@ -25,11 +26,6 @@ UNDECIDED = 3
 _ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
 _REDRAW_SECONDS = 0.1
-
-
-def say(message: str) -> None:
-    """One line on standard error."""
-    print("exactq:", " ".join(message.splitlines()), file=sys.stderr)
 
 
 def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:

@@ -11,6 +11,7 @@ from exactq.cli.grid_commands import add_grid_arguments, grid_words, report
 from exactq.core.accuracy import Accuracy
 from exactq.grids.formats import FORMATS
 from exactq.grids.points import read_grid
+from exactq.grids.request import Options
 from exactq.grids.workers import open_workers
 from exactq.grids.writing import Tally, write
 
@@ -37,13 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     format = common.chosen_format(arguments)
-    grid = read_grid(
-        *grid_words(arguments),
-        Accuracy.of(arguments.digits, arguments.eps),
-        method=arguments.method,
-        cross_check=arguments.cross_check,
-        time_limit=arguments.time_limit,
-    )
+    words, accuracy = grid_words(arguments), Accuracy.of(arguments.digits, arguments.eps)
+    options = Options(accuracy, arguments.method, arguments.cross_check, arguments.time_limit)
+    grid = read_grid(*words, options)
     to_file = common.writes_a_file(arguments)
     # Rows that scroll past show the progress themselves, and a bar would be drawn among them.
     bar = common.progress("computing", len(grid), wanted=to_file or not sys.stdout.isatty())

@@ -18,6 +18,7 @@ from exactq.core.reading import Scope
 from exactq.grids import drawing
 from exactq.grids.axes import range_without_step
 from exactq.grids.points import Grid, read_grid
+from exactq.grids.request import Options
 from exactq.grids.workers import open_workers
 from exactq.grids.writing import Tally
 from exactq.output.files import check_replaceable, format_of, replacing_bytes
@@ -74,14 +75,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _read(arguments: argparse.Namespace) -> Grid:
     """The grid, in which the last range gets a fine step if it has none and need not be whole."""
     model, quantities, parameters = grid_words(arguments)
-    read = partial(
-        read_grid,
-        model,
-        quantities,
-        accuracy=Accuracy.of(arguments.digits),
-        method=arguments.method,
-        time_limit=arguments.time_limit,
-    )
+    accuracy = Accuracy.of(arguments.digits)
+    options = Options(accuracy, arguments.method, time_limit=arguments.time_limit)
+    read = partial(read_grid, model, quantities, options=options)
     name = next((name for name in reversed(parameters) if ":" in parameters[name]), None)
     if name is None or (ends := range_without_step(parameters[name])) is None:
         return read(parameters)

@@ -12,8 +12,9 @@ import sys
 import threading
 import unicodedata
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from typing import Any, TextIO
 
 from exactq.core.formula import spelled_out
@@ -56,19 +57,14 @@ def prepared() -> Iterator[None]:
         stack.enter_context(interruptible())
         stack.enter_context(warnings.catch_warnings())
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = _once_on_one_line()
+        say_once = cache(say)
+        warnings.showwarning = lambda message, *where, **more: say_once(f"warning: {message}")
         yield
 
 
-def _once_on_one_line() -> Callable[..., None]:
-    shown: set[str] = set()
-
-    def show(message: Warning | str, *where: object, **more: object) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            print("exactq: warning:", " ".join(str(message).splitlines()), file=sys.stderr)
-
-    return show
+def say(message: str) -> None:
+    """One line on standard error."""
+    print("exactq:", " ".join(message.splitlines()), file=sys.stderr)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from exactq.core.accuracy import Accuracy
 from exactq.core.errors import InputError
 from exactq.grids.formats import FORMATS
 from exactq.grids.points import read_grid
+from exactq.grids.request import Options
 from exactq.grids.workers import choose_workers
 from exactq.grids.writing import Tally, write
 from exactq.output.files import FilePath, format_of
@@ -50,15 +51,8 @@ def write_grid(
     if path is None and (not hasattr(output, "write") or isinstance(output, _BINARY)):
         raise InputError(f"the output must be a path or a text stream, not {type(output).__name__}")
     chosen = format_of(path, format, list(FORMATS))
-    grid = read_grid(
-        model,
-        quantities,
-        parameters,
-        Accuracy.of(digits, eps),
-        method=method,
-        cross_check=cross_check,
-        time_limit=time_limit,
-    )
+    options = Options(Accuracy.of(digits, eps), method, cross_check, time_limit)
+    grid = read_grid(model, quantities, parameters, options)
     tally = Tally()
     write(grid, output, chosen, choose_workers(jobs, executor), tally)
     return tally.counts

@@ -43,7 +43,9 @@ class _Step(NamedTuple):
 class Answerer:
     def __init__(self, request: Request, curves: CurveAt | None = None) -> None:
         self._request = request
-        self._run = Stoppable(partial(_take, request, curves, Planned()), request.time_limit)
+        self._run = Stoppable(
+            partial(_take, request, curves, Planned()), request.options.time_limit
+        )
 
     def close(self) -> None:
         self._run.close()
@@ -69,11 +71,11 @@ class Answerer:
         return True
 
     def _result(self, quantity: str, parameters: Mapping[str, str]) -> Result:
-        step = _Step(quantity, parameters, self._request.method)
+        step = _Step(quantity, parameters, self._request.options.method)
         result = self._outcome(step)
         if not result.methods:
             return result
-        ran = result.enclosure.method if result.enclosure else self._request.method
+        ran = result.enclosure.method if result.enclosure else self._request.options.method
         others = [method for method in result.methods if method != ran]
         checks = tuple((method, self._outcome(step._replace(method=method))) for method in others)
         for (first, one), (second, other) in combinations([(ran, result), *checks], 2):
@@ -132,9 +134,10 @@ def _take(request: Request, curves: CurveAt | None, latest: Planned, step: _Step
         if len(request.planned) < _MOST_PLANNED:
             request.planned[key] = question
         return Result(quantity, UNDECIDED, unused=question.unused)
-    methods = question.methods() if request.cross_check else ()
+    accuracy, cross_check = request.options.accuracy, request.options.cross_check
+    methods = question.methods() if cross_check else ()
     try:
-        enclosure = question.answer(request.accuracy, step.method, curve.shared if curve else None)
+        enclosure = question.answer(accuracy, step.method, curve.shared if curve else None)
     except (UndefinedError, PrecisionError) as error:
         return _failure(quantity, error, question.unused)._replace(methods=methods)
     if methods:

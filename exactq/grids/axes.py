@@ -125,7 +125,7 @@ def read_axis(
         if is_single(given):
             return Axis([(_value_text(given),)])
         if isinstance(given, str):
-            return Axis([_part(item, read) for item in _items(given)])
+            return Axis([(x,) if is_single(x) else _range(x, read) for x in _items(given)])
         if isinstance(given, range) and given:
             return Axis([_range(f"{given[0]}:{given[-1]}:{given.step}", read)])
         return Axis([_listed(given)])
@@ -133,7 +133,7 @@ def read_axis(
         raise InputError(f"{name}: {error}") from None
 
 
-def number_text(value: fmpq) -> str:
+def number_text(value: fmpq, longest_padding: float = _LONGEST_PADDING) -> str:
     """A rational as a decimal, or as a fraction if its decimal never ends."""
     places = value.q.bit_length() - 1  # at least the number of 2s or of 5s in the denominator
     units, rest = divmod(value.p * fmpz(10) ** places, value.q)
@@ -141,7 +141,7 @@ def number_text(value: fmpq) -> str:
         return str(value)
     digits = str(units)
     zeros = len(digits) - len(digits.rstrip("0"))
-    if zeros - places <= _LONGEST_PADDING:
+    if zeros - places <= longest_padding:
         zeros = min(zeros, places)
     return str(Digits(int(units // fmpz(10) ** zeros), zeros - places))
 
@@ -187,10 +187,6 @@ def _items(text: str) -> list[str]:
             "and no thousands separator"
         )
     return items
-
-
-def _part(item: str, read: Reader) -> Sequence[str] | _Range:
-    return (item,) if is_single(item) else _range(item, read)
 
 
 def _range(text: str, read: Reader) -> _Range:

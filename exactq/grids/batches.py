@@ -7,8 +7,9 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from exactq.catalog.curves import OpenCurve
 from exactq.core.errors import InputError
@@ -27,15 +28,23 @@ _kept = threading.local()
 Render: TypeAlias = Callable[[Point, Sequence[Result]], str]
 
 
-class Block(NamedTuple):
-    """The rows of some consecutive points."""
+@dataclass
+class Reply:
+    """What a worker hands back: the first point of its batch, and any more that it had time for."""
 
     points: int
+    _: KW_ONLY
+    seconds: float = 0.0
+    refusal: str | None = None  # why the point after these is bad input, which ends the run
+
+
+@dataclass
+class Block(Reply):
+    """The rows of some consecutive points."""
+
     text: str
     counts: dict[str, int]  # of the values of each status
     reasons: dict[str, str]  # why the first value of each status is not certified
-    seconds: float = 0.0
-    refusal: str | None = None  # why the point after these is bad input
 
 
 class Job:
@@ -93,13 +102,13 @@ def compute(
         characters += len(rows[-1])
         if characters > _BATCH_CHARACTERS:
             break
-    return Block(len(rows), "".join(rows), dict(counts), reasons, time.monotonic() - began, refusal)
+    seconds = time.monotonic() - began
+    return Block(len(rows), "".join(rows), dict(counts), reasons, seconds=seconds, refusal=refusal)
 
 
 def _answerer(request: Request, curves: Curves | None) -> Answerer:
     if curves is None:
         return Answerer(request)
-    varying, at_once = curves.varying, curves.at_once * len(request.quantities)
-    fixed = [request.varying[place] for place in curves.fixed]
-    of_curve = lru_cache(at_once)(lambda *curve: OpenCurve(varying))
-    return Answerer(request, lambda name, given: of_curve(name, *[given[x] for x in fixed]))
+    at_once = curves.at_once * len(request.quantities)
+    of_curve = lru_cache(at_once)(lambda *curve: OpenCurve(curves.varying))
+    return Answerer(request, lambda name, given: of_curve(name, *[given[x] for x in curves.fixed]))

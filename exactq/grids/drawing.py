@@ -7,7 +7,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 
 from exactq.catalog.names import ALIASES
 from exactq.core.arithmetic import working_precision
@@ -40,10 +40,8 @@ _LARGEST_DRAWN = 1e300  # past this, matplotlib's own arithmetic overflows
 _WIDEST_LOG_AXIS = 200  # decades either side of 1; doubles end soon after
 
 
-class Curve(NamedTuple):
-    label: str
-    xs: list[float]
-    ys: list[str | None]  # decimals, since a value may be far outside the range of doubles
+Curves: TypeAlias = dict[str, list[tuple[float, str | None]]]
+"""The points of each label. A y is a decimal, since it may be far outside the range of doubles."""
 
 
 class Style(NamedTuple):
@@ -78,24 +76,22 @@ def check_drawable(grid: Grid) -> None:
         raise InputError("plot needs matplotlib: pip install 'exactq[plot]'") from None
 
 
-def trace(grid: Grid, workers: Workers, tally: Tally) -> list[Curve]:
+def trace(grid: Grid, workers: Workers, tally: Tally) -> Curves:
     """The curves, each in order of x. A value that is not certified is None."""
     with closing(blocks(grid, _heights, workers)) as computed:
         rows = [json.loads(line) for b in computed for line in tally.add(b).text.splitlines()]
     quantities, x_name = grid.request.quantities, across(grid)
-    curves: dict[str, list[tuple[float, str | None]]] = {}
+    curves: Curves = {}
     for point, heights in zip(grid.points(), rows, strict=True):
         x = _position(grid, point)
         others = [f"{n} = {text}" for n, text in zip(grid.axes, point, strict=True) if n != x_name]
         for quantity, y in zip(quantities, heights, strict=True):
             label = ", ".join([quantity, *others] if len(quantities) > 1 else others)
             curves.setdefault(label, []).append((x, y))
-    for pairs in curves.values():
-        pairs.sort(key=lambda pair: pair[0])
-    return [Curve(name, [x for x, _ in xy], [y for _, y in xy]) for name, xy in curves.items()]
+    return {label: sorted(pairs, key=lambda pair: pair[0]) for label, pairs in curves.items()}
 
 
-def draw(grid: Grid, curves: Sequence[Curve], style: Style, stream: BinaryIO, format: str) -> int:
+def draw(grid: Grid, curves: Curves, style: Style, stream: BinaryIO, format: str) -> int:
     """Write the picture. Returns how many certified values have no place on its axes."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -134,10 +130,11 @@ def _log10(decimal: str) -> float:
     return math.log10(float(mantissa)) + float(exponent or 0) if float(mantissa) > 0 else math.nan
 
 
-def _add_curves(axes: Axes, curves: Sequence[Curve], style: Style) -> int:
+def _add_curves(axes: Axes, curves: Curves, style: Style) -> int:
     from matplotlib.ticker import MaxNLocator
 
-    decades = (_log10(y) for curve in curves for y in curve.ys if y)
+    certified = [y for pairs in curves.values() for _, y in pairs if y is not None]
+    decades = map(_log10, certified)
     by_decade = style.log_y and any(_WIDEST_LOG_AXIS < abs(each) < math.inf for each in decades)
 
     def height(x: float, decimal: str | None) -> float:
@@ -148,23 +145,23 @@ def _add_curves(axes: Axes, curves: Sequence[Curve], style: Style) -> int:
         return math.nan if hidden or not max(abs(y), abs(x)) < _LARGEST_DRAWN else y
 
     drawn = 0
-    for index, curve in enumerate(curves):
-        ys = list(map(height, curve.xs, curve.ys))
+    for index, (label, pairs) in enumerate(curves.items()):
+        xs, ys = [x for x, _ in pairs], [height(x, y) for x, y in pairs]
         drawn += sum(map(math.isfinite, ys))
         marker = "o" if len(ys) <= _MOST_MARKED_POINTS else ""
         dash = _DASHES[index // _COLOURS if len(curves) > len(_DASHES) else index]
         colour = f"C{index % _COLOURS}"
-        axes.plot(curve.xs, ys, marker + dash, color=colour, ms=3.5, label=curve.label)
+        axes.plot(xs, ys, marker + dash, color=colour, ms=3.5, label=label)
     if style.log_x and drawn:
         axes.set_xscale("log")
-    elif all(x.is_integer() for x in curves[0].xs):
+    elif all(x.is_integer() for x in xs):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if by_decade:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(lambda decade, _: f"$10^{{{decade:.0f}}}$")
     elif style.log_y and drawn:
         axes.set_yscale("log")
-    return sum(y is not None for curve in curves for y in curve.ys) - drawn
+    return len(certified) - drawn
 
 
 def _add_words(axes: Axes, grid: Grid, title: str | None, curves: int) -> None:

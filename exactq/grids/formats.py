@@ -36,9 +36,10 @@ class Format(ABC):
     """A journal is named after its format's class, so renaming one would orphan stopped runs."""
 
     lead_in = ""  # what each row starts with, but for the first
+    tail = ""  # what follows the last row
 
     def __init__(self, grid: Grid) -> None:
-        self.request = grid.request
+        self.request, self.options = grid.request, grid.request.options
 
     @abstractmethod
     def head(self) -> str: ...
@@ -46,12 +47,9 @@ class Format(ABC):
     @abstractmethod
     def row(self, point: Point, results: Sequence[Result]) -> str: ...
 
-    def tail(self) -> str:
-        return ""
-
     def origin(self) -> str:
         """The version and the accuracy, in words that no reader takes for a parameter."""
-        digits, eps = self.request.accuracy.digits, self.request.accuracy.eps
+        digits, eps = self.options.accuracy.digits, self.options.accuracy.eps
         if eps is not None:
             return f"exactq {VERSION}: enclosures no wider than {number_text(eps)}"
         unit = "digit" if digits == 1 else "digits"
@@ -63,7 +61,7 @@ class Format(ABC):
             return f"{result.status}: {result.reason}"
         details = result.enclosure.details
         notes = [", ".join(f"{name} {value}" for name, value in details.items())] if details else []
-        if self.request.cross_check:
+        if self.options.cross_check:
             met = [method for method, other in result.checks if other.status == CERTIFIED]
             if result.enclosure.method == COMBINED and len(met) == 1:
                 notes += [f"only {met[0]} reached it"]  # which the formula may itself have run
@@ -77,18 +75,16 @@ class Format(ABC):
 
 class Json(Format):
     lead_in = ","
+    tail = "\n]}\n"
 
     def head(self) -> str:
-        eps = self.request.accuracy.eps
+        eps = self.options.accuracy.eps
         if eps is None:
-            return writers.json_opening("results", digits=self.request.accuracy.digits)
+            return writers.json_opening("results", digits=self.options.accuracy.digits)
         return writers.json_opening("results", eps=number_text(eps))
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
         return "".join([",\n" + json.dumps(self._record(point, result)) for result in results])
-
-    def tail(self) -> str:
-        return "\n]}\n"
 
     def _record(self, point: Point, result: Result) -> dict[str, Any]:
         parameters = self.request.at(point)
@@ -96,7 +92,7 @@ class Json(Format):
             parameters.pop(name, None)
         record = {"model": self.request.model, "quantity": result.quantity}
         checks = [{**_outcome(other), "method": method} for method, other in result.checks]
-        checked = {"cross_check": checks} if self.request.cross_check else {}
+        checked = {"cross_check": checks} if self.options.cross_check else {}
         return {**record, "parameters": parameters, **_outcome(result), **checked}
 
 
@@ -175,7 +171,7 @@ class Text(_ForPeople):
 
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid)
-        digits, eps = self.request.accuracy.digits, self.request.accuracy.eps
+        digits, eps = self.options.accuracy.digits, self.options.accuracy.eps
         if eps is not None:
             digits = max(-Scaled.of(eps).decade(), 0) + 1
         widths = [max(map(len, axis.sample(_MEASURED_VALUES))) for axis in grid.axes.values()]
@@ -216,6 +212,8 @@ class Markdown(_ForPeople):
 class Latex(_ForPeople):
     """A `tabular` that needs no package, to be included with \\input."""
 
+    tail = f"{writers.LATEX_RULE}\n{writers.LATEX_END}\n"
+
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid)
         self._advice = [_LONGTABLE] if len(grid) > _ROWS_ON_A_PAGE else []
@@ -223,15 +221,11 @@ class Latex(_ForPeople):
     def head(self) -> str:
         remarks = map(writers.latex_comment, [self.origin(), *self._advice, *self.settings()])
         header = writers.latex_row(map(_typeset, self.columns()))
-        return _lines(
-            *remarks, *writers.latex_opening("l" * len(self.columns())), header, writers.LATEX_RULE
-        )
+        opening = writers.latex_opening("l" * len(self.columns()))
+        return _lines(*remarks, *opening, header, writers.LATEX_RULE)
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
         return _lines(writers.latex_row(map(_typeset, self.cells(point, results))))
-
-    def tail(self) -> str:
-        return _lines(writers.LATEX_RULE, writers.LATEX_END)
 
 
 def _typeset(text: str) -> str:
@@ -245,6 +239,8 @@ def _typeset(text: str) -> str:
 
 class Html(_ForPeople):
     """One page that loads nothing else."""
+
+    tail = "</tbody>\n</table>\n</body>\n</html>\n"
 
     def head(self) -> str:
         title = html_text(f"{self.request.model}: {', '.join(self.request.quantities)}")
@@ -274,9 +270,6 @@ td {{ font-family: ui-monospace, monospace; overflow-wrap: anywhere; }}
 
     def row(self, point: Point, results: Sequence[Result]) -> str:
         return _lines(writers.html_row(map(writers.html_cell, self.cells(point, results))))
-
-    def tail(self) -> str:
-        return "</tbody>\n</table>\n</body>\n</html>\n"
 
 
 FORMATS: dict[str, type[Format]] = {

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import dropwhile
 
 from exactq.catalog.curves import MIN_CURVE_POINTS, MOST_OPEN_CURVES, queue_names
 from exactq.catalog.definitions import Model
@@ -20,7 +21,6 @@ from exactq.catalog.names import (
     with_canonical_names,
 )
 from exactq.catalog.question import expression_of
-from exactq.core.accuracy import Accuracy
 from exactq.core.errors import InputError, quoted
 from exactq.core.exact import Real
 from exactq.core.formula import names_in, parse
@@ -28,7 +28,7 @@ from exactq.core.parameters import seconds
 from exactq.core.reading import Scope, value_of
 from exactq.grids.answering import Answerer
 from exactq.grids.axes import MAX_GRID_VALUES, Axis, is_single, read_axis
-from exactq.grids.request import Point, Request
+from exactq.grids.request import Options, Point, Request
 
 # What a table's other columns are called.
 RESULT_COLUMNS = ("value", "lower", "upper", "exact", "method", "note")
@@ -42,9 +42,9 @@ _SHARE_FOR_READING = 1 / 4  # of a time limit, so that most of it is left for th
 
 @dataclass(frozen=True)
 class Curves:
-    """Which points share work: those that agree in the parameters at the `fixed` positions."""
+    """Which points share work: those that agree in the `fixed` parameters."""
 
-    fixed: tuple[int, ...]
+    fixed: tuple[str, ...]
     varying: tuple[str, ...]  # the other parameters
     at_once: int  # how many curves are interleaved
 
@@ -70,25 +70,18 @@ class Grid:
         """How work is shared. It follows from the grid alone, as the last bits of a bound do."""
         model, _ = find_model(self.request.model)
         of_the_queue = queue_names(model, self.request.parameters)
-        names, lengths = list(self.axes), [len(axis) for axis in self.axes.values()]
-        fixed = tuple(place for place, name in enumerate(names) if name in of_the_queue)
-        along = [place for place in range(len(names)) if place not in fixed]
-        if math.prod(lengths[place] for place in along) < MIN_CURVE_POINTS:
+        lengths = {name: len(axis) for name, axis in self.axes.items()}
+        fixed = tuple(name for name in lengths if name in of_the_queue)
+        varying = tuple(name for name in lengths if name not in fixed)
+        if math.prod(lengths[name] for name in varying) < MIN_CURVE_POINTS:
             return None
-        at_once = math.prod(lengths[place] for place in fixed if place > along[0])
-        varying = tuple(names[place] for place in along if lengths[place] > 1)
+        faster = dropwhile(lambda name: name in fixed, lengths)
+        at_once = math.prod(lengths[name] for name in faster if name in fixed)
         return Curves(fixed, varying, at_once) if at_once <= MOST_OPEN_CURVES else None
 
 
 def read_grid(
-    model: str,
-    quantities: str | Sequence[str],
-    parameters: Mapping[str, object],
-    accuracy: Accuracy,
-    *,
-    method: str = "auto",
-    cross_check: bool = False,
-    time_limit: float | None = None,
+    model: str, quantities: str | Sequence[str], parameters: Mapping[str, object], options: Options
 ) -> Grid:
     """The grid of every combination of the parameters' values."""
     if not isinstance(model, str):
@@ -100,27 +93,21 @@ def read_grid(
     names = tuple({name: None for meaning in meanings for name in meaning})
     if not names:
         raise InputError(f"give a quantity; 'exactq list {family.name}' shows them")
-    check_method(method)
+    check_method(options.method)
     axes, range_ends = _read_axes(family, given, written_in)
     varying = {name: axis for name, axis in axes.items() if len(axis) > 1}
     count = len(names) * math.prod(map(len, varying.values()))
     if count > MAX_GRID_VALUES:
         raise InputError(f"a grid of {count:,} values is past the limit of {MAX_GRID_VALUES:,}")
-    request = Request(
-        "".join(model.split()) if written_in else family.name,
-        names,
-        {name: axis[0] for name, axis in axes.items()},
-        tuple(varying),
-        range_ends,
-        accuracy,
-        method,
-        cross_check,
-        None if time_limit is None else seconds(time_limit),
-    )
-    with closing(_reader(request)) as reader:
+    if options.time_limit is not None:
+        options = options._replace(time_limit=seconds(options.time_limit))
+    called = "".join(model.split()) if written_in else family.name
+    first = {name: axis[0] for name, axis in axes.items()}
+    request = Request(called, names, first, tuple(varying), range_ends, options)
+    with _reader(request) as reader:
         kept = [_determined(reader, meaning) for meaning in meanings]
     request = replace(request, quantities=tuple({name: None for each in kept for name in each}))
-    with closing(_reader(request)) as reader:
+    with _reader(request) as reader:
         _try_some_points(reader, list(varying.values()))
     return Grid(request, varying)
 
@@ -131,10 +118,11 @@ def _named(model: Model, text: str, given: Collection[str]) -> list[str]:
     return [member.name for member in members] or [expression_of(model, text, given).name]
 
 
-def _reader(request: Request) -> Answerer:
-    if request.time_limit is not None:
-        request = replace(request, time_limit=request.time_limit * _SHARE_FOR_READING)
-    return Answerer(request)
+def _reader(request: Request) -> closing[Answerer]:
+    if (limit := request.options.time_limit) is not None:
+        options = request.options._replace(time_limit=limit * _SHARE_FOR_READING)
+        request = replace(request, options=options)
+    return closing(Answerer(request))
 
 
 def _determined(reader: Answerer, members: list[str]) -> list[str]:

@@ -37,6 +37,15 @@ class Planned(dict[tuple[str, ...], Question]):
         return Planned, ()
 
 
+class Options(NamedTuple):
+    """How each value is computed."""
+
+    accuracy: Accuracy
+    method: str = "auto"
+    cross_check: bool = False
+    time_limit: float | None = None
+
+
 @dataclass(frozen=True)
 class Request:
     model: str
@@ -44,17 +53,12 @@ class Request:
     parameters: Mapping[str, str]  # those of the first point
     varying: tuple[str, ...]
     range_ends: frozenset[str]  # names that ranges use, which no quantity has to
-    accuracy: Accuracy
-    method: str
-    cross_check: bool
-    time_limit: float | None
+    options: Options
     planned: Planned = field(default_factory=Planned, compare=False, repr=False)
 
     def at(self, point: Point) -> dict[str, str]:
         """Every parameter, in the order given."""
-        parameters = dict(self.parameters)
-        parameters.update(zip(self.varying, point, strict=True))
-        return parameters
+        return {**self.parameters, **dict(zip(self.varying, point, strict=True))}
 
     def where(self, point: Point) -> str:
         """The point, for a message."""

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from exactq.core.errors import InputError, PrecisionError
-from exactq.grids.batches import BATCH_SECONDS, Block, Job, Render, compute, forget_job
+from exactq.grids.batches import BATCH_SECONDS, Block, Job, Render, Reply, compute, forget_job
 from exactq.grids.points import Grid
 from exactq.grids.workers import Batch, Workers
 
@@ -19,20 +19,6 @@ _FASTEST_GROWTH = 4  # from one batch to the next, since later points may be slo
 _SHORTEST_SECONDS = 1e-6  # a coarse clock may say that a batch took no time
 _LOOK_AHEAD = 16  # replies for each worker that may wait in memory for an earlier one
 _MOST_DEATHS = 3  # of workers on the same point
-
-
-class Reply(Protocol):
-    """What a worker hands back: the first point of its batch, and any more that it had time for."""
-
-    @property
-    def points(self) -> int: ...
-
-    @property
-    def seconds(self) -> float: ...
-
-    @property
-    def refusal(self) -> str | None:
-        """Why the point after these is bad input, which ends the run."""
 
 
 P = TypeVar("P")

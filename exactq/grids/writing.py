@@ -63,7 +63,7 @@ def _document(form: Format, rows: Iterable[Block]) -> Iterator[str]:
         if block.points:
             yield block.text if started else form.head() + block.text.removeprefix(form.lead_in)
             started = True
-    yield form.tail()
+    yield form.tail
 
 
 def _write_file(grid: Grid, path: FilePath, form: Format, workers: Workers, tally: Tally) -> None:
@@ -99,6 +99,5 @@ def _write_file(grid: Grid, path: FilePath, form: Format, workers: Workers, tall
 def _identity(grid: Grid, form: Format) -> str:
     """All that the rows depend on."""
     request = grid.request
-    asked = (request.accuracy, request.method, request.cross_check, request.time_limit)
     subject = (request.model, request.quantities, request.parameters, grid.axes)
-    return repr((VERSION, type(form).__name__, subject, asked))
+    return repr((VERSION, type(form).__name__, subject, tuple(request.options)))

@@ -6,13 +6,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from exactq.catalog.curves import MOST_OPEN_CURVES, OpenCurve
 from exactq.core.errors import PrecisionError
 from exactq.core.stopping import Stoppable
-from exactq.grids.batches import Job, in_time
+from exactq.grids.batches import Job, Reply, in_time
 from exactq.grids.scheduling import replies
 from exactq.grids.workers import open_workers
 from exactq.tables.curves import Curve, curves
@@ -56,16 +57,14 @@ def _where(cell: _Cell) -> str:
     return f"on the cell {task.printed.formula()}"
 
 
-class _Reply(NamedTuple):
+@dataclass
+class _Judged(Reply):
     outcomes: list[Outcome]
-    points: int
-    seconds: float
-    refusal: None = None
 
 
 def _judge_batch(
     job: Job, tolerance: Tolerance, time_limit: float | None, cells: Sequence[_Cell]
-) -> _Reply:
+) -> _Judged:
     def new_judge() -> Stoppable[_Cell, Outcome]:
         opened = lru_cache(MOST_OPEN_CURVES)(Curve.open)
         return Stoppable(partial(_judge, tolerance, opened), time_limit)
@@ -77,7 +76,7 @@ def _judge_batch(
             outcomes.append(judge(cell))
         except PrecisionError as error:
             outcomes.append(Outcome(Judgement("undecided", reason=str(error))))
-    return _Reply(outcomes, len(outcomes), time.monotonic() - began)
+    return _Judged(len(outcomes), outcomes, seconds=time.monotonic() - began)
 
 
 def _judge(tolerance: Tolerance, opened: Callable[[Curve], OpenCurve], cell: _Cell) -> Outcome:

@@ -19,6 +19,7 @@ from exactq.core.accuracy import Accuracy
 from exactq.grids import batches, write_grid
 from exactq.grids.journal import Journal
 from exactq.grids.points import read_grid
+from exactq.grids.request import Options
 from exactq.grids.scheduling import blocks
 from exactq.grids.workers import Processes
 
@@ -166,7 +167,9 @@ def test_kept_rows_are_looked_for_where_they_always_were(tmp_path, monkeypatch, 
 def test_the_first_format_of_kept_rows_is_read(tmp_path):
     journal = Journal(tmp_path / "grid.csv", "a request")
     shutil.copyfile(Path(__file__).with_name("format-1.partial"), journal.path)
-    assert [block[:3] for block in journal.blocks()] == [(1, "a row\n", {"certified": 1})]
+    assert [(b.points, b.text, b.counts) for b in journal.blocks()] == [
+        (1, "a row\n", {"certified": 1})
+    ]
     journal.close(keep=False)
 
 
@@ -194,7 +197,7 @@ class Fatal:
 
 
 def test_workers_that_keep_dying_are_given_up():
-    grid = read_grid("M/M/1", "busy_period.mean", {"lambda": 1, "mu": 2}, Accuracy())
+    grid = read_grid("M/M/1", "busy_period.mean", {"lambda": 1, "mu": 2}, Options(Accuracy()))
     with pytest.raises(PrecisionError, match="keep dying"):
         list(blocks(grid, Fatal(), Processes(2)))
 

@@ -7,8 +7,10 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import TypeAlias
 
+from flint import fmpq
+
 from exactq.core.limits import checkpoint
-from exactq.core.rounding import Digits
+from exactq.grids.axes import number_text
 from exactq.tables.rounded.boxes import at_values
 from exactq.tables.tasks import Task, judge_exactly
 from exactq.tables.verdicts import Judgement, Tolerance, is_milder, side_of
@@ -40,8 +42,9 @@ class Search:
 
     def where(self) -> str:
         """The point that has the verdict."""
-        pairs = zip(self.task.rounded, self._best, strict=True)
-        return " ".join(f"{span.name}={_text(value)}" for span, value in pairs)
+        texts = (number_text(fmpq(*x.as_integer_ratio()), math.inf) for x in self._best)
+        pairs = zip(self.task.rounded, texts, strict=True)
+        return " ".join(f"{span.name}={text}" for span, text in pairs)
 
     def try_corners(self) -> None:
         """Try the simplest fractions, then the corners, then the way to a corner with no value."""
@@ -114,14 +117,3 @@ def _simplest(low: Fraction, high: Fraction) -> Fraction:
     while low < high and not low < centre.limit_denominator(most) < high:
         most *= 2
     return centre.limit_denominator(most) if low < high else low
-
-
-def _text(value: Fraction) -> str:
-    """As a decimal, where it is one."""
-    places = value.denominator.bit_length()
-    units, rest = divmod(value.numerator * 10**places, value.denominator)
-    if rest:
-        return str(value)
-    while places and units % 10 == 0:
-        units, places = units // 10, places - 1
-    return str(Digits(units, -places))
