@@ -70,19 +70,15 @@ def run(arguments: argparse.Namespace) -> int:
         tuple(arguments.rounded or ()),
         arguments.table,
         arguments.page,
+        arguments.encoding,
     )
-    checker = Checker(source, reading, arguments.encoding, allowed, arguments.time_limit)
+    checker = Checker(source, reading, allowed, arguments.time_limit)
     if arguments.fix is not None:
         copy_kind(checker.document, arguments.fix)
     checker.name = "" if arguments.file == "-" else arguments.file
     with common.output(arguments) as stream:
         with common.progress("checking", len(checker.tasks())) as advance:
-            report = checker.report(
-                strict=arguments.strict,
-                jobs=arguments.jobs,
-                scheduler=arguments.scheduler,
-                advance=advance,
-            )
+            report = checker.report(arguments.strict, arguments.jobs, arguments.scheduler, advance)
         if arguments.fix is not None:
             report.write_fixed(arguments.fix)
         lines = FORMATS[chosen](report)

@@ -81,13 +81,9 @@ class CheckedRow(NamedTuple):
 
 
 class CheckedTable(NamedTuple):
-    sheet: str
+    layout: Table
     settings: Mapping[str, str]
-    headings: list[str]
-    value_columns: frozenset[int]
     rows: list[CheckedRow]
-    number: int  # in its file
-    place: str
     columns: tuple[Column, ...]
-    notes: tuple[str, ...]
-    unjudged: tuple[str, ...]  # a note for each column that is not judged
+    notes: list[str]
+    unjudged: list[str]  # a note for each column that is not judged

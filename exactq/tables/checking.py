@@ -17,9 +17,10 @@ from exactq.core.reading import read_number
 from exactq.grids.workers import job_count
 from exactq.tables.cells import CheckedTable
 from exactq.tables.column_readings import IGNORE
-from exactq.tables.judging import Outcome, Task, judge_all
+from exactq.tables.hints import suggestions
+from exactq.tables.judging import judge_all
 from exactq.tables.layout.body import Table
-from exactq.tables.layout.document import Part, no_values, nothing_judged, parts_of
+from exactq.tables.layout.document import Part, no_values, nothing_judged, parts_of, tables_of
 from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.parameter_names import usual_name
 from exactq.tables.options import declared_columns, refuse_unknown_columns, rounded_names
@@ -27,7 +28,7 @@ from exactq.tables.prepared import PreparedTable
 from exactq.tables.readers.source import file_of, path_of, readings
 from exactq.tables.report import Report
 from exactq.tables.sheet import Document
-from exactq.tables.suggestions import suggestions
+from exactq.tables.tasks import Outcome, Task
 from exactq.tables.trials import Allowance, Trials
 from exactq.tables.verdicts import Tolerance
 
@@ -76,10 +77,11 @@ def check(
         tuple([rounded] if isinstance(rounded, str) else rounded or ()),
         table,
         page,
+        encoding,
     )
     limit = None if time_limit is None else seconds(time_limit)
-    checker = Checker(source, reading, encoding, tolerance(rtol, atol), limit)
-    return checker.report(strict=strict, jobs=job_count(jobs), scheduler=scheduler)
+    checker = Checker(source, reading, tolerance(rtol, atol), limit)
+    return checker.report(strict, job_count(jobs), scheduler, lambda cells: None)
 
 
 def given_names(
@@ -116,23 +118,18 @@ class Checker:
     """A source that has been read, with the tasks that will judge it."""
 
     def __init__(
-        self,
-        source: Any,
-        reading: Reading,
-        encoding: str | None = None,
-        allowed: Tolerance | None = None,
-        time_limit: float | None = None,
+        self, source: Any, reading: Reading, allowed: Tolerance, time_limit: float | None
     ) -> None:
         if reading.decimal_mark not in (None, ".", ","):
             raise InputError(f"the decimal mark must be . or , not {quoted(reading.decimal_mark)}")
         self.name = str(path_of(source) or "")
-        self.document, self.parts = _read(source, reading, encoding, time_limit)
+        self.document, self.parts = _read(source, reading, time_limit)
         self.document = replace(self.document, path=file_of(source))
-        found = [part.table for part in self.parts if part.table]
+        found = tables_of(self.parts)
         refuse_unknown_columns(reading, found)
         rounded, allowance = rounded_names(reading, found), Allowance(time_limit or math.inf)
-        self.trials = Trials(allowed or Tolerance(), time_limit, rounded, allowance)
-        tables = [part.table for part in self.parts if part.table and part.has_values()]
+        self.trials = Trials(allowed, time_limit, allowance, rounded)
+        tables = list(filter(Table.has_values, found))
         prepared = [PreparedTable(table, reading, self.trials) for table in tables]
         self.prepared = [each for each in prepared if any(each.lines)]
         if not self.prepared:
@@ -145,12 +142,7 @@ class Checker:
         return [task for each in self.prepared for task in each.tasks()]
 
     def report(
-        self,
-        *,
-        strict: bool,
-        jobs: int,
-        scheduler: str | None = None,
-        advance: Callable[[int], None] = lambda cells: None,
+        self, strict: bool, jobs: int, scheduler: str | None, advance: Callable[[int], None]
     ) -> Report:
         allowed, time_limit = self.trials.tolerance, self.trials.time_limit
 
@@ -160,18 +152,13 @@ class Checker:
 
         with closing(judge_all(self.tasks(), allowed, time_limit, jobs, scheduler)) as outcomes:
             checked = [each.checked(map(counted, outcomes)) for each in self.prepared]
-        pairs = list(zip((each.table for each in self.prepared), checked, strict=True))
-        faults = {
-            id(table): _common_fault(table, result, len(pairs) > 1) for table, result in pairs
-        }
-        checked = [result for table, result in pairs if not faults[id(table)]]
-        parts = [
-            part._replace(error=faults.get(id(part.table)) or part.error) for part in self.parts
-        ]
+        faults = {id(each.layout): _common_fault(each, len(checked) > 1) for each in checked}
+        checked = [each for each in checked if not faults[id(each.layout)]]
+        judged = {id(each.layout) for each in checked}
+        others = [part for part in self.parts if id(part.table) not in judged]
+        others = [part._replace(error=faults.get(id(part.table), part.error)) for part in others]
         if not checked:
-            raise nothing_judged([part for part in parts if id(part.table) in faults])
-        judged = {id(table) for table, _ in pairs if not faults[id(table)]}
-        others = [part for part in parts if id(part.table) not in judged]
+            raise nothing_judged([part for part in others if id(part.table) in faults])
         unread = tuple(part.why_it_is_passed_over() for part in others if part.is_lost())
         passed = [part.why_it_is_passed_over() for part in others if not part.is_lost()]
         if len(passed) > _MOST_LISTED:
@@ -182,29 +169,27 @@ class Checker:
         return Report(self.name, cells, tuple(notes), bool(strict), checked, self.document, unread)
 
 
-def _read(
-    source: Any, reading: Reading, encoding: str | None, time_limit: float | None
-) -> tuple[Document, list[Part]]:
+def _read(source: Any, reading: Reading, time_limit: float | None) -> tuple[Document, list[Part]]:
     """The likeliest reading of the source in which there is a table whose rows fit its header."""
     failure: InputError | None = None
     absent: InputError | None = None
     has_a_header = False  # then a later reading's error is only that of a wrong separator
     candidates: list[tuple[int, Document, list[Part]]] = []
     try:
-        for document in readings(source, encoding, reading.page):
+        for document in readings(source, reading.encoding, reading.page):
             try:
                 parts = parts_of(document, reading)
             except InputError as error:  # the table that was chosen may be in another reading
                 absent = absent or error
                 continue
-            tables = [part.table for part in parts if part.table and part.has_values()]
+            tables = list(filter(Table.has_values, tables_of(parts)))
             if tables and (not failure or any(table.lines for table in tables)):
                 candidates.append((min(table.doubts() for table in tables), document, parts))
                 if not candidates[-1][0]:
                     break
             elif (errors := [part.error for part in parts if part.error]) and not has_a_header:
                 raise errors[0]
-            has_a_header |= any(part.table and part.table.headings[1:] for part in parts)
+            has_a_header |= any(table.headings[1:] for table in tables_of(parts))
             failure = failure or no_values(parts, _suggested(parts, reading, time_limit))
     except InputError as error:
         failure = error
@@ -215,13 +200,13 @@ def _read(
 
 def _suggested(parts: list[Part], reading: Reading, time_limit: float | None) -> list[str]:
     """For a file with no column of values, what the numbers of its first tables would fit."""
-    tables = [part.table for part in parts if part.table][:_MOST_PROBED]
-    trials = Trials(Tolerance(), None, allowance=Allowance(left=time_limit or math.inf))
+    tables = tables_of(parts)[:_MOST_PROBED]
+    trials = Trials(Tolerance(), None, Allowance(left=time_limit or math.inf))
     found = (pair for table in tables for pair in suggestions(table, reading, trials, (), set()))
     return [f"for {quoted(heading.text)}, {hint}" for heading, hint in found]
 
 
-def _common_fault(table: Table, checked: CheckedTable, has_others: bool) -> InputError | None:
+def _common_fault(checked: CheckedTable, has_others: bool) -> InputError | None:
     """Where no number could be judged, all for one reason, the fault is the table's."""
     cells = [cell for row in checked.rows for cell in row.cells]
     numbers = [cell for cell in cells if cell._entry.printed is not None]

@@ -22,7 +22,6 @@ from exactq.tables.trials import (
     ROUGHLY,
     Change,
     Trials,
-    asking,
     changed,
     sample_of,
     score,
@@ -68,7 +67,7 @@ class Choices:
             problem = "it is not known what the numbers in the header are"
             return entry._replace(problem=f"{problem}; name them by a corner cell such as t\\mu")
         quantity = self.quantities.get(entry.series) if self.quantities else None
-        return asking(quantity)(entry) if quantity else entry
+        return entry.asking(quantity) if quantity else entry
 
     def _choose_parameters(self) -> None:
         sure = [each for heading, each in self.series.items() if heading.doubt is not Doubt.MUCH]
@@ -94,14 +93,13 @@ class Choices:
             self.changes = candidates[scores.index(max(scores))]
         elif usual:
             self.changes = usual[0]
-        for change in self.changes:
-            if self.changes not in usual[:1]:
-                self.remarks[change.source] = "the numbers chose this reading"
+        if self.changes not in usual[:1]:
+            self.remarks |= {each.source: "the numbers chose this reading" for each in self.changes}
 
     def _score(self, cells: Sequence[Entry], changes: Sequence[Change]) -> int:
         def fit(entry: Entry) -> int:
             entry = changed(entry, changes)
-            others = [asking(reading)(entry) for reading in self.reader.readings(entry)]
+            others = [entry.asking(reading) for reading in self.reader.readings(entry)]
             return max(map(self.trials.fit, others or [entry]))
 
         return score(cells, fit)
@@ -128,7 +126,7 @@ class Choices:
                 yield Change(source, target, "1/100*{}")
 
     def _ambiguous_parameters(self, groups: Sequence[Sequence[Entry]]) -> Iterator[list[Change]]:
-        headings = [*self.table.headings, *self.table.labels]
+        headings = self.table.all_headings()
         given = groups[0][0].given if groups else {}
         model = str(given.get("model"))
         if not is_model(model):
@@ -166,12 +164,10 @@ class Choices:
         askable = [
             reading
             for reading in readings
-            if any(self.trials.verdict(asking(reading)(cell)) != "unreadable" for cell in cells)
+            if any(self.trials.verdict(cell.asking(reading)) != "unreadable" for cell in cells)
         ]
         # A reading that only lacks a parameter is not ruled out by that.
-        lacks = (
-            not askable or readings[0] in askable or missing(asking(readings[0])(cells[0]).given)
-        )
+        lacks = not askable or readings[0] in askable or missing(cells[0].asking(readings[0]).given)
         fallback = readings[0] if lacks else askable[0]
         readings = askable or readings[:1]
         best, fits = self._fittest(readings, cells, self.trials)
@@ -200,7 +196,7 @@ class Choices:
     ) -> tuple[str, bool]:
         best, most = readings[0], 0
         for reading in readings:
-            count = score([asking(reading)(cell) for cell in cells], trials.fit)
+            count = score([cell.asking(reading) for cell in cells], trials.fit)
             if count > most:
                 best, most = reading, count
             if most == BEST_FIT * len(cells):

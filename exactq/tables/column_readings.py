@@ -40,7 +40,7 @@ class Column:
 
 
 def columns_of(
-    table: Table, choices: Choices, usage: Usage, hints: Mapping[Heading, str]
+    table: Table, choices: Choices, usage: Usage, hints: Mapping[Heading, str | None]
 ) -> Iterator[Column]:
     def described(heading: Heading, column: int | None, is_a_case: bool = False) -> Column:
         if is_a_case:

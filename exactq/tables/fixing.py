@@ -170,7 +170,7 @@ def _number_format(number: Printed) -> str:
 def _table_lines(table: CheckedTable, kind: str) -> Iterator[str]:
     if kind == "latex":
         yield from map(latex_comment, _settings(table))
-        yield from latex_table(_rows(table), "r" * len(table.headings))
+        yield from latex_table(_rows(table), "r" * len(table.layout.headings))
     elif kind == "markdown":
         yield from (f"{markdown_text(setting)}\n" for setting in _settings(table))
         yield from markdown_table(_rows(table), left=())
@@ -189,10 +189,10 @@ def _settings(table: CheckedTable) -> list[str]:
 
 def _rows(table: CheckedTable) -> list[list[str]]:
     """The header and the corrected rows, each under what its section sets."""
-    rows, section = [table.headings], ""
+    rows, section = [table.layout.titles()], ""
     for row in table.rows:
         if row.section != section:
             section = row.section
-            rows.append([section] + [""] * (len(table.headings) - 1))
+            rows.append([section] + [""] * (len(table.layout.headings) - 1))
         rows.append([f if isinstance(f, str) else f.corrected or f.printed for f in row.fields()])
     return rows

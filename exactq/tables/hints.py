@@ -1,4 +1,4 @@
-"""When most of a column is wrong: the usual cause that fits, and the option to add.
+"""For a column that is mostly wrong, or not understood: the reading that fits, and its option.
 
 A hint is a suggestion from a few cells. It never changes a verdict.
 """
@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from exactq.catalog.named_parameters import (
@@ -23,31 +24,33 @@ from exactq.catalog.named_parameters import (
     RHO,
     SERVICE_LEVEL,
 )
-from exactq.catalog.names import LOADS, RATES, find_model, time_power_of
+from exactq.catalog.names import LOADS, RATES, find_model, group_members, time_power_of
 from exactq.core.errors import ExactqError, InputError
 from exactq.core.reading import read_number
-from exactq.tables.judging import might_be_rounded
 from exactq.tables.layout.body import Table
-from exactq.tables.layout.entries import Entry
-from exactq.tables.layout.header import ACROSS
+from exactq.tables.layout.entries import Entries, Entry
+from exactq.tables.layout.glossary import Reading
+from exactq.tables.layout.header import ACROSS, key_columns
 from exactq.tables.layout.headings import Heading
+from exactq.tables.layout.parameter_names import has_a_purpose
 from exactq.tables.layout.questions import Request, power_of_time, wanted
-from exactq.tables.layout.units import amount, times, unit_name
+from exactq.tables.layout.units import amount, measured, times, unit_name
 from exactq.tables.printed import is_number
+from exactq.tables.rounded import might_be_rounded
 from exactq.tables.trials import (
     ROUGHLY,
     Change,
-    Rereading,
     Trials,
-    asking,
     changed,
-    request_for,
+    sample_of,
     score,
     spans_of,
     with_servers,
 )
 
 _SECONDS_FOR_A_TRIAL = 1.0
+_MOST_COLUMNS = 12
+_MOST_LINES = 40
 _FACTORS = [Fraction(n) ** power for n in (60, 3600, 1000, 24) for power in (1, -1)]
 _UNITS_OF_RATES = [Fraction(seconds) for seconds in (3600, 60, 1, 86400)]  # the likeliest first
 _TWINS = (
@@ -61,54 +64,91 @@ _TWINS = (
 
 
 class _Cause(NamedTuple):
-    rereading: Rereading
+    rereading: Callable[[Entry], Entry]
     hint: str
 
 
-class Hinter:
-    """If one column of a table is right, rounded parameters are a less likely cause."""
+def likely_cause(
+    cells: Sequence[Entry], reader: Entries, trials: Trials, has_a_right_one: bool
+) -> str | None:
+    """The first usual cause under which most of these cells would be right.
 
-    def __init__(
-        self, table: Table, given: Mapping[str, object], trials: Trials, has_a_right_one: bool
-    ) -> None:
-        self.table, self.given, self.has_a_right_one = table, given, has_a_right_one
-        self.trials = briefly(trials)
+    If one column of the table is right, rounded parameters are a less likely cause.
+    """
+    table, given, trials = reader.table, reader.reading.given, _briefly(trials)
+    if trials.verdict(cells[0]) in ("undecided", "unreadable"):
+        return None
+    causes = _Causes(cells[0], table, given)
+    # Among so many causes, one would fit a few digits by chance.
+    for rereading, hint in causes.usual() if _are_telling(cells) else causes.twins():
+        if score([rereading(cell) for cell in cells], trials.fit):
+            return hint
+    if has_a_right_one:
+        vague = _simulation(cells, table, trials) or _rounding(cells, trials)
+    else:
+        vague = _rounding(cells, trials) or _simulation(cells, table, trials)
+    return vague or _overruled(cells, given)
 
-    def hint(self, cells: Sequence[Entry]) -> str | None:
-        """The first usual cause under which most of these cells would be right."""
-        if self.trials.verdict(cells[0]) in ("undecided", "unreadable"):
-            return None
-        causes = _Causes(cells[0], self.table, self.given)
-        # Among so many causes, one would fit a few digits by chance.
-        tried = causes.usual() if are_telling(cells) else causes.twins()
-        for rereading, hint in tried:
-            if score([rereading(cell) for cell in cells], self.trials.fit):
-                return hint
-        if self.has_a_right_one:
-            vague = self._simulation(cells) or _rounding(cells, self.trials)
-        else:
-            vague = _rounding(cells, self.trials) or self._simulation(cells)
-        return vague or self._overruled(cells)
 
-    def _overruled(self, cells: Sequence[Entry]) -> str | None:
-        """What is given for one table of a file also replaces the parameters of the others."""
-        own = (pair for cell in cells for pair in cell.own)
-        names = {x: None for x, text in own if _differ(text, str(self.given.get(x, text)))}
-        if not names:
-            return None
-        return (
-            f"the table has its own {', '.join(names)}; leave out what you gave in its place, "
-            "or choose another table with --table"
-        )
+def suggestions(
+    table: Table, reading: Reading, trials: Trials, changes: Sequence[Change], used: Set[str]
+) -> Iterator[tuple[Heading, str]]:
+    """The quantity that each unknown column or row fits. It stays unjudged until it is declared."""
+    named = (heading for heading in table.labels or table.headings if heading.name)
+    unknown = (each for each in named if not (has_a_purpose(each.name) or each.name in used))
+    for heading in islice(unknown, _MOST_COLUMNS):
+        with suppress(InputError):
+            cells = [changed(cell, changes) for cell in _cells_under(heading, table, reading)]
+            if _are_telling(cells) and (name := _fitting(cells, _briefly(trials))):
+                yield heading, f"the numbers fit {name}; add {_column_option(table, heading, name)}"
 
-    def _simulation(self, cells: Sequence[Entry]) -> str | None:
-        if len(cells) < 3 or not score(cells, replace(self.trials, tolerance=ROUGHLY).fit):
-            return None
-        option = column_option(self.table, cells[0].series, "ignore")
-        return (
-            "most numbers are within 5% of the true ones, as a simulation's would be; "
-            f"if so, add {option}, or give --rtol"
-        )
+
+def _cells_under(heading: Heading, table: Table, reading: Reading) -> list[Entry]:
+    """Some cells of a copy of the table in which only this heading holds values."""
+
+    def probed(other: Heading) -> Heading:
+        return heading.as_values() if other == heading else other._replace(holds_values=False)
+
+    lines = table.lines[:_MOST_LINES]
+    if table.labels:
+        lines = [x._replace(labels={i: probed(h) for i, h in x.labels.items()}) for x in lines]
+        copy = replace(table, lines=lines)
+    else:
+        headings = list(map(probed, table.headings))
+        keys = key_columns(headings, table.line)
+        copy = replace(table, headings=headings, keys=keys, lines=lines)
+    reader = Entries(copy, reading)
+    return sample_of([entry for line in lines for entry in reader.of(line)])
+
+
+def _fitting(cells: Sequence[Entry], trials: Trials) -> str | None:
+    model = find_model(str(cells[0].given.get("model")))[0]
+    names = [member.name for member in group_members(model, "stationary")]
+    for name in [*names, "stationary.pmf(j=0)", "stationary.pmf", "busy_period.mean"]:
+        if score([cell.asking(name) for cell in cells], trials.fit):
+            return name
+    return None
+
+
+def _overruled(cells: Sequence[Entry], given: Mapping[str, object]) -> str | None:
+    """What is given for one table of a file also replaces the parameters of the others."""
+    own = (pair for cell in cells for pair in cell.own)
+    names = {x: None for x, text in own if _differ(text, str(given.get(x, text)))}
+    if not names:
+        return None
+    return (
+        f"the table has its own {', '.join(names)}; leave out what you gave in its place, "
+        "or choose another table with --table"
+    )
+
+
+def _simulation(cells: Sequence[Entry], table: Table, trials: Trials) -> str | None:
+    if len(cells) < 3 or not score(cells, replace(trials, tolerance=ROUGHLY).fit):
+        return None
+    return (
+        "most numbers are within 5% of the true ones, as a simulation's would be; "
+        f"if so, add {_column_option(table, cells[0].series, 'ignore')}, or give --rtol"
+    )
 
 
 def _differ(printed: str, given: str) -> bool:
@@ -119,17 +159,17 @@ def _differ(printed: str, given: str) -> bool:
     return printed != given
 
 
-def briefly(trials: Trials) -> Trials:
+def _briefly(trials: Trials) -> Trials:
     limit = min(trials.time_limit or _SECONDS_FOR_A_TRIAL, _SECONDS_FOR_A_TRIAL)
     return replace(trials, time_limit=limit)
 
 
-def are_telling(cells: Sequence[Entry]) -> bool:
+def _are_telling(cells: Sequence[Entry]) -> bool:
     """Whether the cells have too many digits to fit a reading by chance."""
     return sum(max(cell.printed.significant - 1, 0) for cell in cells if cell.printed) >= 3
 
 
-def column_option(table: Table, heading: Heading, meaning: str) -> str:
+def _column_option(table: Table, heading: Heading, meaning: str) -> str:
     """The option that gives this column, or this row, a meaning."""
     key = heading.declared or heading.text.removesuffix(":")
     if heading in table.headings and not heading.declared:
@@ -144,7 +184,7 @@ class _Causes:
     def __init__(self, cell: Entry, table: Table, given: Mapping[str, object]) -> None:
         self.cell, self.table, self.given = cell, table, given
         self.model = str(cell.given["model"])
-        self.quantity = request_for(cell._replace(scale=Fraction(1))).quantity
+        self.quantity = cell._replace(scale=Fraction(1)).request().quantity
         self.names = [quantity.name for quantity in find_model(self.model)[0].quantities]
 
     def usual(self) -> Iterator[_Cause]:
@@ -202,10 +242,9 @@ class _Causes:
 
     def _unit_of_the_rates(self) -> Iterator[_Cause]:
         """A time has its unit, and the rates were given without theirs."""
-        printed = amount(self.cell.field.text)
-        unit = self.cell.series.unit or (printed and printed.unit)
-        written = re.search(r"\(t=([^()]*)\)", self.cell.series.quantity)
-        unit = unit or (written and (time := amount(written[1])) and time.unit)
+        unit = self.cell.series.unit or measured(self.cell.field.text).unit
+        if written := re.search(r"\(t=([^()]*)\)", self.cell.series.quantity):
+            unit = unit or measured(written[1]).unit
         rates = [x for x in RATES if x in self.cell.given]
         name = next((x for x in reversed(rates) if is_number(str(self.given.get(x)))), None)
         if not unit or name is None or any(h.unit for h in self.table.headings if h.name in rates):
@@ -236,24 +275,23 @@ class _Causes:
     def _of_values(self, quantity: str, cause: str, factor: Fraction = Fraction(1)) -> _Cause:
         series, scale = self.cell.series, self.cell.scale
 
-        def rereading(entry: Entry) -> Entry:
-            entry = asking(times(factor, quantity))(entry)
-            return entry._replace(scale=Fraction(1)) if factor != 1 else entry
+        meaning = asked = times(factor, quantity)
 
-        meaning = times(factor, quantity)
+        def rereading(entry: Entry) -> Entry:
+            return entry.asking(asked)._replace(scale=entry.scale if factor == 1 else Fraction(1))
+
         if factor == 1 and scale != 1 and "/" in quantity:  # a formula loses its heading's unit
             meaning = times(scale, quantity)
         if (series.assigned and not series.quantity) or ACROSS in dict(series.assigned):
             option = f"give the quantity {shlex.quote(meaning)}"
         else:
             meaning = " ".join([meaning, *map("=".join, series.assigned)])
-            option = f"add {column_option(self.table, series, meaning)}"
+            option = f"add {_column_option(self.table, series, meaning)}"
         return _Cause(rereading, f"the numbers fit {cause}; {option}")
 
     def _of_a_parameter(self, change: Change, cause: str) -> _Cause:
         source, target, formula = change
-        headings = [*self.table.headings, *self.table.labels]
-        heading = next((each for each in headings if each.name == source), None)
+        heading = next((each for each in self.table.all_headings() if each.name == source), None)
         if source in self.given or heading is None:
             value = str(self.cell.given[source])
             value = value if formula == "{}" or value.replace(".", "").isalnum() else f"({value})"
@@ -263,11 +301,11 @@ class _Causes:
             else:
                 option = f"give {setting}" + ("" if source == target else f" in place of {source}")
         elif formula == "{}":
-            option = f"add {column_option(self.table, heading, target)}"
+            option = f"add {_column_option(self.table, heading, target)}"
         else:
             printed = "(1/x)" if heading.inverse else "x"
             setting = shlex.quote(f"{target}={formula.format(printed)}")
-            option = f"add {column_option(self.table, heading, 'x')} and give {setting}"
+            option = f"add {_column_option(self.table, heading, 'x')} and give {setting}"
         return _Cause(change.__call__, f"the numbers fit if {cause}; {option}")
 
 
@@ -284,7 +322,7 @@ def _looks_rounded(request: Request, name: str) -> bool:
 
 
 def _rounding(cells: Sequence[Entry], trials: Trials) -> str | None:
-    requests = [request_for(cell) for cell in cells]
+    requests = [cell.request() for cell in cells]
     taken = {parameter.name for parameter in wanted(cells[0].given)}
     names = [
         name

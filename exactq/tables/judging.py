@@ -17,11 +17,9 @@ from exactq.grids.batches import Job, Reply, in_time
 from exactq.grids.scheduling import replies
 from exactq.grids.workers import open_workers
 from exactq.tables.curves import Curve, curves
-from exactq.tables.rounded import judge_rounded, might_be_rounded
-from exactq.tables.tasks import Outcome, Span, Task, judge_exactly
+from exactq.tables.rounded import judge_rounded
+from exactq.tables.tasks import Outcome, Task, judge_exactly
 from exactq.tables.verdicts import Judgement, Tolerance
-
-__all__ = ["Outcome", "Span", "Task", "judge_all", "might_be_rounded"]
 
 _Cell: TypeAlias = tuple[Task, Curve | None]
 

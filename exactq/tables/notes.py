@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from exactq.core.errors import quoted
 from exactq.tables.layout.body import Table
-from exactq.tables.layout.headings import Heading
+from exactq.tables.layout.headings import Heading, names_of
 from exactq.tables.layout.parameter_names import RECORDED, TEXT_COLUMNS, is_known
 from exactq.tables.layout.questions import Request
 
@@ -25,9 +25,8 @@ class Usage:
         self._last: object = None  # most cells ask what the one before did
 
     def record(self, series: Heading, request: Request, unused: tuple[str, ...] | None) -> None:
-        if (
-            asked := (series, request.quantity, request.spelling, request.defaulted, unused)
-        ) == self._last:
+        asked = (series, request.quantity, request.spelling, request.defaulted, unused)
+        if asked == self._last:
             return
         self._last = asked
         self.quantities.setdefault(series, {})[request.quantity] = None
@@ -52,9 +51,7 @@ class Usage:
         return f"{where}: {note}" if where else note
 
     def _overruled(self) -> Iterator[str]:
-        headings = [*self.table.headings, *self.table.labels]
-        own = {h.name for h in headings}
-        own.update(name for h in headings for name, _ in h.assigned if name != "model")
+        own = names_of(self.table.all_headings())
         for name in self.given:
             if name in own and name != "model":
                 yield f"the {name} that was given replaces those of the table's columns"

@@ -35,7 +35,7 @@ def declared_columns(columns: Mapping[Any, str] | Iterable[Sequence[str]] | None
 
 def _headings(tables: Sequence[Table]) -> list[Heading]:
     labels = [line.label for table in tables for line in table.lines if line.label]
-    return [h for table in tables for h in (*table.headings, *table.labels)] + labels
+    return [h for table in tables for h in table.all_headings()] + labels
 
 
 def refuse_unknown_columns(reading: Reading, tables: Sequence[Table]) -> None:
@@ -56,11 +56,8 @@ def rounded_names(reading: Reading, tables: Sequence[Table]) -> tuple[str, ...]:
     """The rounded parameters, each of which is named by itself or by its heading."""
     if not reading.rounded:
         return ()
-    known = {
-        *reading.given,
-        *(name for table in tables for name in (*table.names(), *table.settings)),
-    }
-    known.update(heading.word for heading in _headings(tables))
+    known = {*reading.given, *(heading.word for heading in _headings(tables))}
+    known.update(name for table in tables for name in (*table.names(), *table.settings))
     by_text = {heading.text: heading.name for heading in _headings(tables)}
     names = []
     for text in reading.rounded:

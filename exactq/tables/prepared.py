@@ -11,8 +11,7 @@ from exactq.core.errors import InputError, quoted
 from exactq.tables.cells import Cell, CheckedRow, CheckedTable
 from exactq.tables.choices import Choices
 from exactq.tables.column_readings import IGNORE, columns_of
-from exactq.tables.hints import Hinter
-from exactq.tables.judging import Outcome, Task
+from exactq.tables.hints import likely_cause, suggestions
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.entries import Entries, Entry
 from exactq.tables.layout.glossary import Reading
@@ -21,7 +20,7 @@ from exactq.tables.layout.parameter_names import RECORDED, is_known
 from exactq.tables.layout.units import unit_name
 from exactq.tables.notes import Usage
 from exactq.tables.reports.contents import settings_line
-from exactq.tables.suggestions import suggestions
+from exactq.tables.tasks import Outcome, Task
 from exactq.tables.trials import Trials
 from exactq.tables.verdicts import Judgement
 
@@ -43,13 +42,12 @@ class PreparedTable:
             self.lines.append([self._asked(self.choices.applied(entry)) for entry in kept])
 
     def _asked(self, entry: Entry) -> tuple[Entry, Task | None]:
-        if entry.problem or entry.printed is None:
-            return entry._replace(given=_NO_NAMES), None
+        problem, task = entry.problem, None
         try:
-            task = self.trials.task(entry)
+            task = self.trials.task(entry) if entry.printed and not problem else None
         except InputError as error:
-            return entry._replace(problem=str(error), given=_NO_NAMES), None
-        return entry._replace(given=_NO_NAMES), task
+            problem = str(error)
+        return entry._replace(problem=problem, given=_NO_NAMES), task
 
     def tasks(self) -> list[Task]:
         return [task for line in self.lines for _, task in line if task]
@@ -58,7 +56,7 @@ class PreparedTable:
         """The table with its verdicts. It takes one outcome for each task, and lets the task go."""
         table, reading = self.table, self.reading
         usage = Usage(table, reading.given, self.reader.empty_cells)
-        rows = [self._row(line, self.lines.popleft(), outcomes, usage) for line in table.lines]
+        rows = [self._row(line, outcomes, usage) for line in table.lines]
         usage.used.update(c.source for c in self.choices.changes if c.target in usage.used)
         if self.reader.repeated & usage.used:
             table.notes.append("an empty parameter was taken to repeat the one above")
@@ -78,46 +76,23 @@ class PreparedTable:
             and each.heading not in RECORDED
             and "was given" not in str(each.note)
         ]
-        return CheckedTable(
-            table.sheet.name,
-            settings | given,
-            table.titles(),
-            frozenset(table.keys),
-            rows,
-            table.number,
-            table.sheet.place or f"line {table.line}",
-            columns,
-            tuple(usage.notes()),
-            tuple(unjudged),
-        )
+        return CheckedTable(table, settings | given, rows, columns, usage.notes(), unjudged)
 
-    def _hints(self, rows: list[CheckedRow], usage: Usage) -> dict[Heading, str]:
-        cells = [cell for row in rows for cell in row.cells]
-        wrong = Counter(c._entry.series for c in cells if c.verdict in ("wrong", "undefined"))
-        counts = Counter(cell._entry.series for cell in cells) if wrong else wrong
-        mostly = [series for series, count in wrong.items() if 2 * count > counts[series]]
-        right = (
-            Counter(c._entry.series for c in cells if c.verdict == "correct") if wrong else wrong
-        )
-        has_a_right_one = any("." in x.quantity and 2 * right[x] > counts[x] for x in counts)
-        hinter = Hinter(self.table, self.reading.given, self.trials, has_a_right_one)
-        hints = {x: hinter.hint(self.choices.samples[x]) for x in mostly[:_MOST_HINTS]}
-        used = usage.used | {change.source for change in self.choices.changes}
-        hints |= dict(
-            suggestions(self.table, self.reading, self.trials, self.choices.changes, used)
-        )
-        return {series: hint for series, hint in hints.items() if hint}
+    def _hints(self, rows: list[CheckedRow], usage: Usage) -> dict[Heading, str | None]:
+        changes, cells = self.choices.changes, [cell for row in rows for cell in row.cells]
+        hints = {}
+        if wrong := _mostly(cells, ("wrong", "undefined")):
+            has_a_right_one = any("." in x.quantity for x in _mostly(cells, ("correct",)))
+            for series in wrong[:_MOST_HINTS]:
+                sample = self.choices.samples[series]
+                hints[series] = likely_cause(sample, self.reader, self.trials, has_a_right_one)
+        used = usage.used | {change.source for change in changes}
+        return hints | dict(suggestions(self.table, self.reading, self.trials, changes, used))
 
-    def _row(
-        self,
-        line: Line,
-        entries: list[tuple[Entry, Task | None]],
-        outcomes: Iterator[Outcome],
-        usage: Usage,
-    ) -> CheckedRow:
+    def _row(self, line: Line, outcomes: Iterator[Outcome], usage: Usage) -> CheckedRow:
         table, row = self.table, line.row
         cells = []
-        for entry, task in entries:
+        for entry, task in self.lines.popleft():
             request = task and task.request
             judgement = Judgement("unreadable", reason=entry.problem)
             parameters = {}
@@ -147,6 +122,13 @@ class PreparedTable:
             cells.append(cell)
         section = settings_line(dict(line.section)) if line.section else ""
         return CheckedRow(table, row, tuple(cells), section)
+
+
+def _mostly(cells: list[Cell], verdicts: tuple[str, ...]) -> list[Heading]:
+    """The series in which most cells have one of these verdicts."""
+    found = Counter(cell._entry.series for cell in cells if cell.verdict in verdicts)
+    counts = Counter(cell._entry.series for cell in cells) if found else found
+    return [series for series, count in found.items() if 2 * count > counts[series]]
 
 
 def _place(column: int | None, heading: str) -> str:

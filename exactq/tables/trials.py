@@ -6,22 +6,21 @@ import math
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from flint import fmpq
 
 from exactq.catalog.named_parameters import CAPACITY, SERVERS
 from exactq.catalog.names import LOADS, find_model
 from exactq.core.errors import InputError
-from exactq.tables.judging import Span, Task, judge_all
+from exactq.tables.judging import judge_all
 from exactq.tables.layout.entries import Entry
-from exactq.tables.layout.questions import Request, request_of
+from exactq.tables.layout.questions import Request
 from exactq.tables.printed import Form, Notation, read_printed
+from exactq.tables.tasks import Span, Task
 from exactq.tables.verdicts import Tolerance
-
-Rereading: TypeAlias = Callable[[Entry], Entry]
 
 BEST_FIT = 2
 ROUGHLY = Tolerance(fmpq(1, 20), None)
@@ -63,14 +62,6 @@ def with_servers(source: str, entry: Entry) -> Change:
     has_several = any(parameter.name == SERVERS.name for parameter in family.parameters)
     servers = written_in.get(SERVERS.name, SERVERS.name) if has_several else "1"
     return Change(source, CAPACITY.name, "{} + " + servers)
-
-
-def request_for(entry: Entry) -> Request:
-    return request_of(entry.given, entry.blank, entry.scale)
-
-
-def asking(quantity: str) -> Rereading:
-    return lambda entry: entry._replace(given={**entry.given, "quantity": quantity})
 
 
 def sample_of(entries: Sequence[Entry], size: int = _SAMPLE) -> list[Entry]:
@@ -118,13 +109,13 @@ class Allowance:
 class Trials:
     tolerance: Tolerance
     time_limit: float | None
+    allowance: Allowance
     rounded: tuple[str, ...] = ()
-    allowance: Allowance = field(default_factory=lambda: Allowance(left=math.inf))
 
     def task(self, entry: Entry) -> Task:
         """What the cell asks, or an `InputError` if it cannot be asked."""
         assert entry.printed is not None
-        request = request_for(entry)
+        request = entry.request()
         spans = tuple(spans_of(request, self.rounded)) if self.rounded else ()
         return Task(entry.printed, request, spans)
 

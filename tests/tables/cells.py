@@ -2,9 +2,10 @@
 
 from fractions import Fraction
 
-from exactq.tables.judging import Span, Task, judge_all
+from exactq.tables.judging import judge_all
 from exactq.tables.layout.questions import Request
 from exactq.tables.printed import Notation, read_printed
+from exactq.tables.tasks import Span, Task
 from exactq.tables.verdicts import Tolerance
 
 

@@ -9,6 +9,7 @@ import pytest
 from exactq.papers.data import TABLES
 from exactq.tables.checking import Checker, check
 from exactq.tables.layout.glossary import Reading
+from exactq.tables.verdicts import Tolerance
 from tests.tables.resaving import WAYS, Clean, saved
 
 LE_NY = Clean.of(TABLES["le-ny-truncation"].read_text())
@@ -54,7 +55,7 @@ def comparable(given):
 @pytest.mark.parametrize("name", TABLES)
 def test_every_digit_and_parameter_is_read_as_in_the_clean_table(name, way):
     table = Clean.of(TABLES[name].read_text())
-    tasks = Checker(io.BytesIO(saved(way, table)), Reading({})).tasks()
+    tasks = Checker(io.BytesIO(saved(way, table)), Reading({}), Tolerance(), None).tasks()
     read = [
         (p.units, p.place, r.quantity, comparable({**r.parameters, "model": r.model}))
         for p, r, _ in tasks

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.glossary import Glossary
 from exactq.tables.layout.header import ACROSS, BLANK, key_columns, qualified, refuse_twins
-from exactq.tables.layout.headings import NOT_JUDGED, Heading
+from exactq.tables.layout.headings import NOT_JUDGED, Heading, names_of
 from exactq.tables.layout.labels import (
     NUMERAL,
     labels_in,
@@ -17,8 +17,12 @@ from exactq.tables.layout.labels import (
     with_phrases,
 )
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.parameter_names import RECORDED, is_known, settings_in, split_assignments
-from exactq.tables.layout.roles import settled
+from exactq.tables.layout.parameter_names import (
+    has_a_purpose,
+    is_known,
+    settings_in,
+)
+from exactq.tables.layout.roles import Roles, with_uncertainties
 from exactq.tables.layout.settings import setting_of
 from exactq.tables.layout.units import amount
 from exactq.tables.printed import is_empty
@@ -79,12 +83,6 @@ def _numbers(fields: Sequence[Field]) -> list[str]:
     return [each.number if each else text for each, text in found if each or NUMERAL.match(text)]
 
 
-def _with_uncertainties(heading: Heading, numbers: Sequence[str]) -> Heading:
-    if heading.declared or not numbers or not all("±" in text or "+/-" in text for text in numbers):
-        return heading
-    return heading._replace(source="measured", holds_values=False)
-
-
 def _by_columns(table: Table, lines: Sequence[Line], glossary: Glossary) -> None:
     headings, pasted = table.headings, table.sheet.is_pasted
     if not headings[0].name and any(is_labelled(line.row, headings, pasted) for line in lines):
@@ -101,16 +99,8 @@ def _by_columns(table: Table, lines: Sequence[Line], glossary: Glossary) -> None
     rows_by_shape = {line.shape: line.row for line in lines}
     texts = {row.at(index).text for row in rows_by_shape.values() for index in named}
     texts.update(text for line in lines for _, text in line.section)
-    listed = [index for index, heading in enumerate(headings) if heading.name == "parameters"]
-    assigned = [split_assignments(row.at(index).text)[1] for row in rows for index in listed]
-    assigned += {line.section for line in lines}
-    table.headings = headings = settled(
-        [_with_uncertainties(*pair) for pair in zip(headings, numbers, strict=True)],
-        numbers,
-        glossary,
-        {name for pairs in assigned for name, _ in pairs},
-        [f"={text}" for text in texts if not amount(text)],
-    )
+    roles = Roles(headings, numbers, glossary, table.assigned_in(rows, lines))
+    table.headings = headings = roles.settled(f"={text}" for text in texts if not amount(text))
     table.keys = key_columns(headings, table.line)
     if table.top < table.line:
         refuse_twins(headings, table.top)
@@ -120,23 +110,15 @@ def _by_columns(table: Table, lines: Sequence[Line], glossary: Glossary) -> None
         for index, heading in enumerate(headings)
         if len(numbers[index]) < len(rows)
         and not heading.holds_values
-        and (heading.name in ("model", "method") or not _has_a_purpose(heading.name))
+        and (heading.name in ("model", "method") or not has_a_purpose(heading.name))
     ]
     if worded:
-        words = [_at(line.row.texts(), worded) for line in table.lines]
+        words = [tuple([line.row.at(index).text for index in worded]) for line in table.lines]
         labels = {each: _label(each, glossary) for each in set(words)}
         table.lines = [
             line._replace(label=label) if (label := labels[each]) else line
             for line, each in zip(table.lines, words, strict=True)
         ]
-
-
-def _at(texts: Sequence[str], columns: Sequence[int]) -> tuple[str, ...]:
-    return tuple([texts[index] for index in columns if index < len(texts)])
-
-
-def _has_a_purpose(name: str) -> bool:
-    return name in RECORDED or is_known(name)
 
 
 def _label(words: Sequence[str], glossary: Glossary) -> Heading | None:
@@ -182,19 +164,13 @@ class _ByRows:
     def _problem(self, row: Row) -> str | None:
         """Pasted text does not show which cell of a short row is empty."""
         count, columns = len(_numbers(row.fields)), sum(self.numeric)
-        is_short = self.table.sheet.is_pasted and len(row.fields) <= columns
-        return (
-            f"{count} numbers for {columns} columns; put a dash in each empty cell"
-            if is_short
-            else None
-        )
+        if self.table.sheet.is_pasted and len(row.fields) <= columns:
+            return f"{count} numbers for {columns} columns; put a dash in each empty cell"
+        return None
 
     def _headings(self, labelled: set[int]) -> list[Heading]:
         """If some columns are marked as exact, only those hold values."""
-        headings = [
-            _with_uncertainties(heading, numbers)
-            for heading, numbers in zip(self.table.headings, self.numbers, strict=True)
-        ]
+        headings = list(map(with_uncertainties, self.table.headings, self.numbers))
         has_exact = any(
             h.source == "exact" and n for h, n in zip(headings, self.numbers, strict=True)
         )
@@ -217,11 +193,11 @@ class _ByRows:
             for index in labels.keys() & self.table.keys.keys():
                 fields.setdefault(labels[index], []).append(line.row.at(index))
         headings = self.table.headings
-        elsewhere = {h.name for h in headings} | {n for h in headings for n, _ in h.assigned}
-        elsewhere.update(name for line in self.lines for name, _ in line.section)
+        elsewhere = names_of(headings) | {name for line in self.lines for name, _ in line.section}
         numbers = [_numbers(each) for each in fields.values()]
-        read = [_with_uncertainties(*pair) for pair in zip(fields, numbers, strict=True)]
-        roles = settled(read, numbers, self.glossary, elsewhere - {ACROSS}, by_rows=True)
+        roles = Roles(list(fields), numbers, self.glossary, elsewhere - {ACROSS}).settled(
+            by_rows=True
+        )
         if any(heading.source == "exact" for heading in headings):
             # Beside a column of theory, a letter is much more likely to be a quantity.
             roles = [

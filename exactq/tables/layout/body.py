@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactq.tables.layout.headings import Heading
+from exactq.tables.layout.headings import Heading, names_of
 from exactq.tables.layout.labels import is_a_summary, with_phrases
 from exactq.tables.layout.parameter_names import (
     TEXT_COLUMNS,
@@ -65,15 +65,24 @@ class Table:
         is_narrow = sum(bool(heading.text) for heading in named) <= 1
         return no_heading + no_number + is_narrow
 
+    def all_headings(self) -> list[Heading]:
+        return [*self.headings, *self.labels]
+
+    def has_values(self) -> bool:
+        is_labelled = not self.labels or any(label.holds_values for label in self.labels)
+        return bool(self.keys) and is_labelled
+
     def names(self) -> set[str]:
         """The names that its columns, its headings and its rows of assignments give."""
-        headings = [*self.headings, *self.labels]
-        names = {heading.name for heading in headings}
-        names.update(name for heading in headings for name, _ in heading.assigned)
+        rows = (line.row for line in self.lines)
+        return names_of(self.all_headings()) | self.assigned_in(rows, self.lines)
+
+    def assigned_in(self, rows: Iterable[Row], lines: Iterable[Line]) -> set[str]:
+        """The names in these rows' columns of `parameters`, and in these lines' sections."""
         listed = [index for index, h in enumerate(self.headings) if h.name == "parameters"]
-        texts = {line.row.at(index).text for index in listed for line in self.lines}
-        assigned = {line.section for line in self.lines} | {split_assignments(x)[1] for x in texts}
-        return names | {name for pairs in assigned for name, _ in pairs}
+        texts = {row.at(index).text for row in rows for index in listed}
+        assigned = {line.section for line in lines} | {split_assignments(x)[1] for x in texts}
+        return {name for pairs in assigned for name, _ in pairs}
 
     def one_of_each_shape(self) -> list[Row]:
         return list({line.shape: line.row for line in self.lines}.values())

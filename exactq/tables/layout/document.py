@@ -36,12 +36,6 @@ class Part(NamedTuple):
             return name if self.is_alone else f"the table at line {self.line} of {name}"
         return f"table {self.number} ({self.sheet.place or f'line {self.line}'})"
 
-    def has_values(self) -> bool:
-        table = self.table
-        if table is None or not table.keys:
-            return False
-        return not table.labels or any(label.holds_values for label in table.labels)
-
     def is_lost(self) -> bool:
         """Whether it clearly names a quantity, and yet could not be judged."""
         if self.table:
@@ -53,12 +47,12 @@ class Part(NamedTuple):
         return bool(self.error) and is_named and any(map(has_amount, _top(self.sheet)))
 
     def why_it_is_passed_over(self) -> str:
-        headings = [*self.table.headings, *self.table.labels] if self.table else []
+        headings = self.table.all_headings() if self.table else []
         if self.is_lost():
             return f"{self.place()} names a quantity, but cannot be judged: {self.error}"
         if self.error:
             why = "does not seem to be about the queue"
-        elif self.has_values():
+        elif self.table and self.table.has_values():
             why = "has no heading that clearly names a quantity, nor numbers that fit one"
         elif any(heading.source == "measured" and heading.quantity for heading in headings):
             why = "has only simulated or measured values"
@@ -85,7 +79,7 @@ def parts_of(document: Document, reading: Reading) -> list[Part]:
             parts.append(Part(number, sheet, line, error=error))
             continue
         if sheet.separator == PAIRS:  # with no value to check, they are only settings
-            found, line = [table for table in found if Part(0, sheet, 0, table).has_values()], 0
+            found, line = list(filter(Table.has_values, found)), 0
         for index, table in enumerate(found):
             table.number = number if sheet.name else number + index
             table.notes += sheet.notes if not index else ()
@@ -94,11 +88,14 @@ def parts_of(document: Document, reading: Reading) -> list[Part]:
             parts.append(Part(number, sheet, line))
     if reading.table is not None:
         parts = _chosen(parts, reading.table)
-    if sum(part.table is not None for part in parts) > 1:
-        for part in parts:
-            if part.table:
-                _doubt_unnamed_values(part.table, reading)
+    if len(tables := tables_of(parts)) > 1:
+        for table in tables:
+            _doubt_unnamed_values(table, reading)
     return parts
+
+
+def tables_of(parts: list[Part]) -> list[Table]:
+    return [part.table for part in parts if part.table]
 
 
 def _chosen(parts: list[Part], wanted: int | str) -> list[Part]:
@@ -156,7 +153,7 @@ def no_values(parts: list[Part], suggested: list[str]) -> InputError:
     header = next((row for row in rows if _is_understood(row) and row.line >= part.line), rows[0])
     misspelt = [f.text for f in header.filled()[:_MOST_FIELDS] if nearest(f.text, ["value"])]
     advice = "say what a column holds with --column HEADING MEANING"
-    headings = [*part.table.headings, *part.table.labels] if part.table else []
+    headings = part.table.all_headings() if part.table else []
     if suggested:
         advice = "; ".join(suggested[:_MOST_SUGGESTIONS])
     elif misspelt and folded(misspelt[0]) != "value":

@@ -27,9 +27,9 @@ from exactq.tables.layout.parameter_names import (
     settings_in,
     split_assignments,
 )
-from exactq.tables.layout.questions import repeatable
+from exactq.tables.layout.questions import Request, repeatable, request_of
 from exactq.tables.layout.scales import ONE, Scales
-from exactq.tables.layout.units import amount
+from exactq.tables.layout.units import measured
 from exactq.tables.printed import Notation, Printed, is_empty, read_printed
 from exactq.tables.sheet import Field, Row
 
@@ -50,6 +50,12 @@ class Entry(NamedTuple):
     scale: Fraction = ONE  # how many of its units of time make one of the parameters'
     problem: str | None = None
 
+    def request(self) -> Request:
+        return request_of(self.given, self.blank, self.scale)
+
+    def asking(self, quantity: str) -> Entry:
+        return self._replace(given={**self.given, "quantity": quantity})
+
 
 class Entries:
     """The entries of one table, row by row."""
@@ -66,7 +72,7 @@ class Entries:
         self.decimals = _declared("decimals", declared["decimals"], 0, MAX_EXPONENT)
         self.given = {
             name: self.scales.parameter(name, value, Notation())
-            if isinstance(value, str) and (found := self.scales.amount(value)) and found.unit
+            if isinstance(value, str) and self.scales.measured(value).unit
             else value
             for name, value in reading.given.items()
         }
@@ -105,12 +111,11 @@ class Entries:
         field, heading = line.row.at(column), self.table.headings[column]
         series = line.labels.get(column, heading)
         notation = self._notation_of(field.stored, column, series)
-        found = amount(field.text)
-        scale = self.scales.of_values((found and found.unit) or series.unit or heading.unit)
+        found = measured(field.text)
+        scale = self.scales.of_values(found.unit or series.unit or heading.unit)
         printed = None
         try:
-            as_it_is = read_printed(found.number if found else field.text, notation)
-            printed = as_it_is.declared(self.digits, self.decimals)
+            printed = read_printed(found.number, notation).declared(self.digits, self.decimals)
             names = self._names(line, column, series, filled)
         except InputError as error:
             return Entry(field, column, notation, series, printed, problem=str(error))
@@ -217,7 +222,8 @@ class Entries:
             text = text.replace("stationary.", "transient.") if loose else text
         if text.isidentifier() and text not in LOADS and group.isidentifier():
             is_a_group = bool(dot) or group in ("busy_period", "transient", "first_passage")
-            text = f"{group}.{text}" if is_a_group and _has_member(group, text) else text
+            if is_a_group and f"{group}.{text}" in QUANTITY_NAMES:
+                text = f"{group}.{text}"
         return self.scales.quantity(text, self.notation) if "(t=" in text else text
 
 
@@ -227,14 +233,10 @@ def _add(names: dict[str, str], values: Assignments) -> None:
             raise InputError(f"{name} is given twice, as {quoted(names[name])} and {quoted(value)}")
 
 
-def _has_member(group: str, statistic: str) -> bool:
-    return f"{group}.{statistic}" in QUANTITY_NAMES
-
-
 def _models(table: Table) -> Iterator[str]:
     for named in table.lines[-1].beside.values() if table.lines else ():
         yield from (field.text for label, field in named if label.name == "model")
-    labels = [*table.headings, *table.labels, *(line.label for line in table.lines if line.label)]
+    labels = [*table.all_headings(), *(line.label for line in table.lines if line.label)]
     yield from (text for label in labels for name, text in label.assigned if name == "model")
 
 
@@ -274,7 +276,7 @@ def _notations(
         for index, text in enumerate(_LONG_RUN.sub("0000", "\0".join(typed)).split("\0")[:width]):
             texts[index].add(text)
     columns = [
-        Notation.shown_by(() if heading.name in ignored else map(_number, found))
+        Notation.shown_by(() if heading.name in ignored else (measured(x).number for x in found))
         for heading, found in zip(table.headings, texts, strict=True)
     ]
     above = Notation.shown_by(text for heading in table.headings for _, text in heading.assigned)
@@ -286,20 +288,11 @@ def _notations(
     # A spreadsheet gives its numbers decimal commas, but leaves a heading such as mu=1.125 alone.
     is_typed = not declared and not above.marks and not any(h.across for h in table.headings)
     header = marks if declared else above.marks or marks
-    return Notation(header, bracketed, presumed=presumed or is_typed), [
-        Notation(
-            marks if declared else column.marks or marks,
-            bracketed,
-            heading.percent and not heading.across,
-            presumed,
-        )
-        for column, heading in zip(columns, table.headings, strict=True)
-    ]
-
-
-def _number(text: str) -> str:
-    found = amount(text)
-    return found.number if found else text
+    notations = []
+    for column, heading in zip(columns, table.headings, strict=True):
+        own = marks if declared else column.marks or marks
+        notations.append(Notation(own, bracketed, heading.percent and not heading.across, presumed))
+    return Notation(header, bracketed, presumed=presumed or is_typed), notations
 
 
 def _declared(name: str, given: object, least: int, limit: int) -> int | None:

@@ -42,6 +42,7 @@ class Reading:
     rounded: tuple[str, ...] = ()
     table: int | str | None = None
     page: int | None = None
+    encoding: str | None = None
 
 
 class Glossary:
@@ -53,9 +54,8 @@ class Glossary:
         self.model: Model | None = None
         self.written_in: Mapping[str, str] = {}
         with suppress(InputError):
-            self.model, self.written_in = find_model(
-                str(self.names.get("model", ""))[:LONGEST_NAME]
-            )
+            model = str(self.names.get("model", ""))
+            self.model, self.written_in = find_model(model[:LONGEST_NAME])
         self.helpers = self.helpers_of(reading.columns.values())
         self._declared = {_key(heading): heading for heading in reading.columns}
         self._read: dict[str, Heading] = {}
@@ -102,16 +102,12 @@ class Glossary:
             return Heading(
                 heading.text, heading.word, percent=heading.percent, declared=heading.declared
             )
-        if name := argument_given(heading, arguments_of([self.quantity])):
-            return heading.as_name(name)
-        is_asked = self.quantity in heading.readings() or any(
-            reading.endswith(f".{self.quantity}") for reading in heading.readings()
-        )
-        is_asked = is_asked and (
-            heading.doubt is not Doubt.MUCH or heading.name == OFFERED_LOAD.name
-        )
-        if is_asked and heading.loose and heading.word not in self.helpers and not heading.source:
-            return heading.as_values()._replace(quantity=self.quantity, others=(), doubt=Doubt.NONE)
+        heading = as_argument(heading, arguments_of([self.quantity]))
+        is_asked = any(f".{each}".endswith(f".{self.quantity}") for each in heading.readings())
+        is_clear = heading.doubt is not Doubt.MUCH or heading.name == OFFERED_LOAD.name
+        is_open = heading.loose and heading.word not in self.helpers and not heading.source
+        if is_asked and is_clear and is_open:
+            return heading.as_values().surely(self.quantity)
         return heading
 
 
@@ -120,11 +116,12 @@ def arguments_of(quantities: Iterable[str]) -> set[str]:
     return {name for quantity in quantities for name in _ARGUMENTS.get(quantity, ())}
 
 
-def argument_given(heading: Heading, arguments: set[str]) -> str:
-    """The argument that a heading such as `blocking` gives in a table of offered loads, if any."""
+def as_argument(heading: Heading, arguments: set[str]) -> Heading:
+    """In a table of offered loads, a heading such as `blocking` gives one of these arguments."""
     statistic = heading.quantity.rpartition(".")[2]
     is_in_full = "." in heading.quantity and not heading.loose
-    return statistic if statistic in arguments and not (is_in_full or heading.assigned) else ""
+    gives_it = statistic in arguments and not (is_in_full or heading.assigned)
+    return heading.as_name(statistic) if gives_it else heading
 
 
 def _key(text: str) -> str:

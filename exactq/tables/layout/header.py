@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from exactq.core.errors import InputError, quoted
-from exactq.tables.layout.glossary import Glossary, argument_given, arguments_of
+from exactq.tables.layout.glossary import Glossary, arguments_of, as_argument
 from exactq.tables.layout.headings import NOT_JUDGED, Heading, read_heading
 from exactq.tables.layout.meanings import Doubt
 from exactq.tables.layout.parameter_names import is_group, is_known
@@ -25,11 +25,7 @@ def read_header(
     grid = [[glossary.read(_text(row.at(index))) for index in columns] for row in levels]
     quantities = (h.quantity for level in grid for h in level if h.holds_values or not h.loose)
     arguments = arguments_of(quantities)
-    for level in grid:
-        level[:] = [
-            heading.as_name(name) if (name := argument_given(heading, arguments)) else heading
-            for heading in level
-        ]
+    grid = [[as_argument(heading, arguments) for heading in level] for level in grid]
     for depth in range(len(grid)):
         _name_the_numbers(grid, depth)
     for row, level in zip(levels[:-1], grid, strict=False):
@@ -50,7 +46,7 @@ def read_header(
 def _without_quantity(heading: Heading) -> Heading:
     if not (heading.loose and heading.holds_values and heading.quantity) or heading.declared:
         return heading
-    return heading._replace(quantity="", others=(), doubt=Doubt.NONE)
+    return heading.surely("")
 
 
 def _text(field: Field) -> str:

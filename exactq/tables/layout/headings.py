@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from operator import attrgetter
@@ -89,8 +90,17 @@ class Heading(NamedTuple):
         """The heading of a column that gives this name, or gives nothing."""
         return self._replace(name=name, quantity="", others=(), holds_values=False, problem=None)
 
+    def surely(self, quantity: str) -> Heading:
+        """The heading with this one reading, or with none."""
+        return self._replace(quantity=quantity, others=(), doubt=Doubt.NONE)
+
     def as_values(self) -> Heading:
         return self._replace(name="", holds_values=True, inverse=False)
+
+
+def names_of(headings: Iterable[Heading]) -> set[str]:
+    """The names that they give or assign."""
+    return {name for heading in headings for name in (heading.name, *dict(heading.assigned))}
 
 
 @lru_cache(maxsize=4096)

@@ -57,6 +57,10 @@ def is_known(name: str) -> bool:
     return _NAMES.get(folded(name)) == name or name.casefold() in _LETTERS or name in LOADS
 
 
+def has_a_purpose(name: str) -> bool:
+    return name in RECORDED or is_known(name)
+
+
 @lru_cache(maxsize=1024)
 def is_model(text: str) -> bool:
     try:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactq.catalog.definitions import Model
+from exactq.catalog.expressions import Expression
 from exactq.catalog.named_parameters import LAMBDA, MU
 from exactq.catalog.names import ARRIVALS, LOADS, find_model, time_power_of
-from exactq.catalog.question import expression_of, parameters_of
+from exactq.catalog.question import Question, ask, expression_of, parameters_of
 from exactq.catalog.time_powers import time_power
 from exactq.core.errors import InputError, quoted
 from exactq.core.parameters import REQUIRED, Parameter
@@ -30,6 +31,15 @@ class Request(NamedTuple):
     parameters: Mapping[str, object]
     spelling: Mapping[str, str]  # the catalogue's spelling of each of the table's names
     defaulted: tuple[str, ...] = ()  # the optional names whose field in the row is empty
+
+    def at(self, values: Mapping[str, object]) -> Request:
+        return self._replace(parameters={**self.parameters, **values})
+
+    def expression(self) -> Expression:
+        return expression_of(self.model, self.quantity, self.parameters)
+
+    def question(self) -> Question:
+        return ask(self.model, self.quantity, self.parameters, strict=False)
 
 
 def request_of(given: Mapping[str, object], blank: tuple[str, ...], scale: Fraction) -> Request:

@@ -34,34 +34,9 @@ _FRACTION = re.compile(r"[0-9]*[.,][0-9]*[1-9][0-9]*")
 _LETTERS = {letter for letters in STAND_INS.values() for letter in letters}
 
 
-def settled(
-    headings: Sequence[Heading],
-    numbers: Sequence[Sequence[str]],
-    glossary: Glossary,
-    elsewhere: Iterable[str] = (),
-    formulas: Iterable[str] = (),
-    *,
-    by_rows: bool = False,
-) -> list[Heading]:
-    """The headings, each of which now gives a name, holds values, or does neither.
+class Roles:
+    """Some columns, each with some of its numbers. The table gives other names `elsewhere`."""
 
-    `numbers` are some of each column's. The table gives the names of `elsewhere` outside these
-    columns, and has `formulas` in its cells.
-    """
-    roles = _Roles(headings, numbers, glossary, elsewhere)
-    roles.keep_helpers(formulas)
-    roles.split_double_names()
-    roles.doubt_broken_counts()
-    roles.read_letters()
-    roles.read_statistics()
-    roles.judge_what_follows()
-    roles.prefer_the_given_quantity()
-    if not roles.values() and not (by_rows and max(map(len, numbers), default=0) < 2):
-        roles.find_the_only_values()
-    return roles.finished()
-
-
-class _Roles:
     def __init__(
         self,
         headings: Sequence[Heading],
@@ -69,13 +44,30 @@ class _Roles:
         glossary: Glossary,
         elsewhere: Iterable[str],
     ) -> None:
-        self.headings, self.numbers, self.glossary = list(headings), numbers, glossary
+        self.headings = list(map(with_uncertainties, headings, numbers))
+        self.numbers, self.glossary = numbers, glossary
         self.assigned = {*elsewhere, *(name for h in headings for name, _ in h.assigned)}
         self.helpers: set[str] = set()
         models = [glossary.model] if glossary.model else MODELS.values()
-        quantities = [glossary.quantity, *(h.quantity for h in headings if h.holds_values)]
+        quantities = [glossary.quantity, *(h.quantity for h in self.headings if h.holds_values)]
         self.wanted = {p.name for model in models for p in model.parameters}
         self.wanted |= arguments_of(quantities)
+
+    def settled(self, formulas: Iterable[str] = (), *, by_rows: bool = False) -> list[Heading]:
+        """The headings, each of which now gives a name, holds values, or does neither.
+
+        `formulas` are those in the table's cells.
+        """
+        self.keep_helpers(formulas)
+        self.split_double_names()
+        self.doubt_broken_counts()
+        self.read_letters()
+        self.read_statistics()
+        self.judge_what_follows()
+        self.prefer_the_given_quantity()
+        if not self.values() and not (by_rows and max(map(len, self.numbers), default=0) < 2):
+            self.find_the_only_values()
+        return self.finished()
 
     def values(self) -> list[int]:
         return [index for index, heading in enumerate(self.headings) if heading.holds_values]
@@ -139,19 +131,15 @@ class _Roles:
         """`N` is a count of something if it is whole throughout, and may otherwise be a mean."""
         for index, heading in enumerate(self.headings):
             is_open = heading.doubt is Doubt.MUCH and heading.quantity and not heading.source
-            if (
-                not is_open
-                or heading.holds_values
-                or heading.name in (*ARRIVALS, MU.name, SERVERS.name)
-            ):
+            is_needed = heading.name in (*ARRIVALS, MU.name, SERVERS.name)
+            if not is_open or heading.holds_values or is_needed:
                 continue
             name = heading.name
             is_wanted = {name, name.swapcase()} & self.wanted - {*self.glossary.names}
             is_taken = name not in self.wanted and self.has(name.swapcase())
-            is_whole = all(number.isdigit() for number in self.numbers[index])
-            may_be_lacking = is_whole and (
-                is_wanted or not all(map(self.has, self.wanted & _COUNTS))
-            )
+            is_whole = all(map(str.isdigit, self.numbers[index]))
+            lacks_a_count = not all(map(self.has, self.wanted & _COUNTS))
+            may_be_lacking = is_whole and (is_wanted or lacks_a_count)
             if may_be_lacking or (is_wanted and not is_taken and name not in WORDS["vague_counts"]):
                 self.headings[index] = heading.as_name(name)
             else:
@@ -222,10 +210,8 @@ class _Roles:
         """Whether each row gives either lambda or a load."""
         rates = self.giving(LAMBDA.name)
         most = max(map(len, self.numbers), default=0)
-        return (
-            bool(rates and loads)
-            and len(self.numbers[rates[0]]) + len(self.numbers[loads[0]]) <= most
-        )
+        given = [len(self.numbers[index]) for index in (*rates[:1], *loads[:1])]
+        return len(given) == 2 and sum(given) <= most
 
     def _choose_between_load_and_loss(self) -> None:
         """Either follows from the other, and the one with more digits was computed."""
@@ -235,10 +221,7 @@ class _Roles:
             is_loss = loss.quantity == "stationary.blocking" and loss.loose and not loss.assigned
             if is_loss and self._digits(loads[0]) > self._digits(values[0]) + 1:
                 self.headings[values[0]] = loss.as_name(BLOCKING.name)
-                load = load._replace(
-                    quantity="stationary.offered_load", others=(), doubt=Doubt.NONE
-                )
-                self.headings[loads[0]] = load.as_values()
+                self.headings[loads[0]] = load.surely("stationary.offered_load").as_values()
 
     def _demote(self, index: int) -> None:
         heading = self.headings[index]
@@ -257,9 +240,7 @@ class _Roles:
             heading = self.headings[values[0]]
             is_alone = not any(map(self._may_hold_values, self._open_columns()))
             if is_alone and not heading.problem and not heading.assigned:
-                self.headings[values[0]] = heading._replace(
-                    quantity="", others=(), doubt=Doubt.NONE
-                )
+                self.headings[values[0]] = heading.surely("")
 
     def _open_columns(self) -> list[int]:
         """Those with numbers that are neither values nor parameters so far."""
@@ -308,3 +289,9 @@ def _remoteness(heading: Heading) -> tuple[Doubt, bool, bool, bool]:
     lacks_its_symbol = heading.name not in names_used([heading.text.replace("_", " ")])
     doubt = heading.doubt if lacks_its_symbol or heading.name == OFFERED_LOAD.name else Doubt.NONE
     return doubt, heading.inverse, heading.word != heading.name, lacks_its_symbol
+
+
+def with_uncertainties(heading: Heading, numbers: Sequence[str]) -> Heading:
+    if heading.declared or not numbers or not all("±" in text or "+/-" in text for text in numbers):
+        return heading
+    return heading._replace(source="measured", holds_values=False)

@@ -18,12 +18,7 @@ from exactq.tables.layout.labels import (
     with_phrases,
 )
 from exactq.tables.layout.parameter_names import TEXT_COLUMNS, Assignments, is_known
-from exactq.tables.layout.settings import (
-    Settings,
-    assignments_in,
-    described_in,
-    pair_in,
-)
+from exactq.tables.layout.settings import Settings, assignments_in, described_in, pair_in
 from exactq.tables.layout.units import amount, without_unit
 from exactq.tables.printed import is_empty, is_number
 from exactq.tables.sheet import PAIRS, Row, Sheet
@@ -40,12 +35,9 @@ class RowKinds:
         data = [row for row in rows if not row.comment]
         is_flush = any(row.fields[0].text for row in data)
         self.margin = 0 if is_flush else min(map(_margin, data), default=0)
-        self.rows = [
-            row
-            if row.comment or not self.margin
-            else row._replace(fields=row.fields[self.margin :])
-            for row in rows
-        ]
+        if self.margin:
+            rows = [x if x.comment else x._replace(fields=x.fields[self.margin :]) for x in rows]
+        self.rows = rows
         self.pasted = sheet.is_pasted
         self.glossary = Glossary(reading, settings.so_far())
         self.section: dict[str, str] = {}
@@ -102,18 +94,15 @@ class RowKinds:
             return False
         after_prose = self.rows[index - 1].comment and bool(self.lines)
         row = self.rows[index]
-        has_begun = any(
-            map(names_a_quantity, (x for y in self.lines[-1:] for x in self._labels(y.row)))
-        )
-        is_data = (
-            has_amount(row) or bool(self._labels(row)) or (lists_models(row) and not has_begun)
-        )
-        return is_data and not after_prose
+        last = (label for line in self.lines[-1:] for label in self._labels(line.row))
+        lists_first = lists_models(row) and not any(map(names_a_quantity, last))
+        return bool(has_amount(row) or self._labels(row) or lists_first) and not after_prose
 
     def _starts_by_rows(self, index: int) -> bool:
         """Whether a table with no header starts here, whose rows say what they hold."""
         row = self.rows[index]
-        if not self._labels(row) or ("=" in row.fields[0].text and self._is_a_section(row)):
+        is_one_assignment = "=" in row.fields[0].text and len(row.filled()) == 1
+        if not self._labels(row) or (is_one_assignment and assignments_in(row, self.pasted)):
             return False
         if self.found and not self.by_rows:
             (above,) = self.header[_margin(row) :][:1] or [Heading("")]
@@ -124,9 +113,6 @@ class RowKinds:
             if not (is_named and is_shorter):
                 return False
         return self._has_quantity_rows(index)
-
-    def _is_a_section(self, row: Row) -> bool:
-        return bool(assignments_in(row, self.pasted)) and len(row.filled()) == 1
 
     def _settings(self, row: Row, following: Sequence[Row]) -> Assignments:
         """What a comment sets, or a row that has assignments and heads no columns."""
@@ -170,11 +156,11 @@ class RowKinds:
             return False
         if above and has_only_units(row):
             return True
+        names = [read(f.text) for level in above for f in level.filled()]
         if is_number(filled[0].text):
             if not above:
                 return self._heads_two_ways(index)
             # Numbers under a name are its values, if the first column is left for the rows'.
-            names = [read(f.text) for level in above for f in level.filled()]
             lone = len(names) <= 2 and all(is_known(h.name) or h.across for h in names)
             over = [above[-1].at(at) for at, field in enumerate(row.fields) if field.text]
             is_spanned = (
@@ -183,7 +169,6 @@ class RowKinds:
             is_lower = bool(is_spanned) and not any(map(has_amount, above))
             has_corner = filled[0] is not row.fields[0]
             return (lone and (self.pasted or has_corner)) or (has_corner and is_lower)
-        names = [read(f.text) for level in above for f in level.filled()]
         if any(amount(f.text) for f in filled):
             is_a_list = self.found and not (
                 self.header[0].gives_a_number() or self.header[0].across

@@ -14,7 +14,7 @@ from exactq.tables.layout.body import Table
 from exactq.tables.layout.header import BLANK
 from exactq.tables.layout.headings import Heading
 from exactq.tables.layout.parameter_names import is_known, names_used
-from exactq.tables.layout.units import Amount, amount
+from exactq.tables.layout.units import Amount, measured
 from exactq.tables.printed import Notation, is_number, read_printed
 
 _RAISED_LETTER = re.compile(r"\^([a-z])$")
@@ -38,11 +38,10 @@ class Scales:
         self.is_mixed = len({unit for _, unit in units}) > 1
 
     def _units(self, table: Table, given: Mapping[str, object]) -> Iterator[tuple[int, Fraction]]:
-        headings = [*table.headings, *table.labels]
-        found = [
-            (Heading("", name), str(text)) for name, text in {**table.settings, **given}.items()
-        ]
-        found += [(Heading("", name), text) for h in headings for name, text in h.assigned]
+        headings = table.all_headings()
+        assigned = [pair for heading in headings for pair in heading.assigned]
+        settings = {**table.settings, **given}.items()
+        found = [(Heading("", name), str(text)) for name, text in (*settings, *assigned)]
         for line in table.lines[:_SAMPLE]:
             for index, field in enumerate(line.row.fields[: len(table.headings)]):
                 found.append((line.labels.get(index, table.headings[index]), field.text))
@@ -50,21 +49,21 @@ class Scales:
             found += [(Heading("", name), text) for name, text in line.section]
         found += [(heading, "") for heading in headings]
         for heading, text in found:
-            unit = (self.amount(text) or Amount("")).unit or heading.unit
+            unit = self.measured(text).unit or heading.unit
             power = time_power_of(heading.name) or 0
             if unit and power < 0:
                 yield _MEAN_TIME if heading.inverse else _RATE, unit
             elif unit and (power or heading.holds_values):
                 yield _TIME if power else _VALUE, unit
         for text in _WRITTEN_TIME.findall(" ".join(heading.quantity for heading in headings)):
-            if unit := (amount(text) or Amount("")).unit:
+            if unit := measured(text).unit:
                 yield _TIME, unit
 
-    def amount(self, text: str) -> Amount | None:
+    def measured(self, text: str) -> Amount:
         """In a table that has a helper h, `10/h` is a formula."""
-        found = amount(text)
-        after = text[found.start + len(found.number) :] if found else ""
-        return None if after[:1] == "/" and names_used([after]) & self.names else found
+        found = measured(text)
+        after = text[found.start + len(found.number) :]
+        return Amount(text) if after[:1] == "/" and names_used([after]) & self.names else found
 
     def of_values(self, unit: Fraction | None) -> Fraction:
         """What a time in the table's unit is multiplied by, to be in this one."""
@@ -74,9 +73,9 @@ class Scales:
         """A converted value is written as f*(x) or f/(x), so that its printed digits stay known."""
         if not (heading.unit or heading.inverse) and is_number(text):
             return _value(name, text, notation, self.footnotes)
-        found = self.amount(text)
-        value = _value(name, found.number if found else text, notation, self.footnotes)
-        unit = (found and found.unit) or heading.unit
+        found = self.measured(text)
+        value = _value(name, found.number, notation, self.footnotes)
+        unit = found.unit or heading.unit
         if not (unit or heading.inverse):
             return value
         factor = self.of_values(unit) ** -(time_power_of(name) or 0)

@@ -14,7 +14,7 @@ from exactq.core.parameters import Shape
 from exactq.core.reading import CONSTANTS
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.glossary import Glossary
-from exactq.tables.layout.headings import Heading, read_heading
+from exactq.tables.layout.headings import Heading, names_of, read_heading
 from exactq.tables.layout.labels import labels_in
 from exactq.tables.layout.parameter_names import (
     Assignments,
@@ -55,8 +55,7 @@ class Settings:
 
     def taken(self, headings: Sequence[Heading], given: Mapping[str, object]) -> dict[str, str]:
         """The settings of the table with these headings."""
-        columns = {heading.name for heading in headings}
-        columns.update(name for heading in headings for name, _ in heading.assigned)
+        columns = names_of(headings)
         known = _with_values(self.so_far(), {*columns, *given}) if self.among_prose else set()
         own: dict[str, str] = {}
         for row, assigned in self.pending:
@@ -166,9 +165,6 @@ def title_notes(title: Row, table: Table, given: Mapping[str, object]) -> Iterat
     fixed = {**table.settings, **given}
     for name, value in mentioned(title.words()):
         is_overruled = title.comment and name in given
-        if (
-            str(fixed.get(name)) != value.rstrip(".,")
-            and name not in table.names()
-            and not is_overruled
-        ):
+        is_in_force = str(fixed.get(name)) == value.rstrip(".,") or name in table.names()
+        if not (is_in_force or is_overruled):
             yield f"{taken}, and sets no {name}"

@@ -9,16 +9,11 @@ from exactq.tables.layout.arranging import arrange, names_the_quantities
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.glossary import Glossary
 from exactq.tables.layout.header import read_header
-from exactq.tables.layout.labels import (
-    has_amount,
-    with_phrases,
-)
+from exactq.tables.layout.labels import has_amount, with_phrases
 from exactq.tables.layout.parameter_names import is_known
 from exactq.tables.layout.pasted_header import pasted_levels
 from exactq.tables.layout.row_kinds import MOST_LABELS, RowKinds, has_only_units
-from exactq.tables.layout.settings import (
-    title_notes,
-)
+from exactq.tables.layout.settings import title_notes
 from exactq.tables.layout.units import amount
 from exactq.tables.printed import is_number
 from exactq.tables.sheet import Field, Row

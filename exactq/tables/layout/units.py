@@ -64,6 +64,11 @@ def amount(text: str) -> Amount | None:
     return Amount(match["number"], unit, match.start("number"))
 
 
+def measured(text: str) -> Amount:
+    """The amount, or else the whole text with no unit."""
+    return amount(text) or Amount(text)
+
+
 def without_unit(heading: str) -> tuple[str, Fraction | None]:
     """`Wq` and 60 for `Wq (min)`."""
     for match in _BRACKETS.finditer(f" {heading}"):

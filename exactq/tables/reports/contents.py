@@ -76,10 +76,11 @@ def hints(table: CheckedTable) -> Iterator[str]:
 
 def title(table: CheckedTable, report: Report) -> str:
     """What tells a table from the others of its file, if it needs telling."""
-    if table.sheet:
-        return f"sheet {table.sheet}"
-    is_alone = len(report._tables) == 1 and table.number == 1
-    return "" if is_alone else f"table {table.number} ({table.place})"
+    sheet, number = table.layout.sheet, table.layout.number
+    if sheet.name:
+        return f"sheet {sheet.name}"
+    is_alone = len(report._tables) == 1 and number == 1
+    return "" if is_alone else f"table {number} ({sheet.place or f'line {table.layout.line}'})"
 
 
 def remaining_notes(report: Report) -> list[str]:

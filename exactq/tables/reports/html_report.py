@@ -69,7 +69,7 @@ def _body(report: Report) -> Iterator[str]:
     yield "</p>"
     yield from (f"<p>Note: {html_text(note)}.</p>" for note in contents.remaining_notes(report))
     for table in report._tables:
-        if name := table.sheet or contents.title(table, report):
+        if name := table.layout.sheet.name or contents.title(table, report):
             yield f"<h2>{html_text(name)}</h2>"
         if table.settings:
             yield f"<p><code>{html_text(contents.settings_line(table.settings))}</code></p>"
@@ -88,7 +88,7 @@ def _body(report: Report) -> Iterator[str]:
 
 
 def _table(table: CheckedTable) -> Iterator[str]:
-    headings = [html_cell(_breakable(heading), tag="th") for heading in table.headings]
+    headings = [html_cell(_breakable(heading), tag="th") for heading in table.layout.titles()]
     yield '<div class="scroll"><table>'
     yield f"<thead>{html_row([_line_number('line'), *headings])}</thead>"
     for row in table.rows:

@@ -28,7 +28,7 @@ class Language(NamedTuple):
 
     def lines(self, report: Report) -> Iterator[str]:
         for table in report._tables:
-            name = table.sheet or contents.title(table, report)
+            name = table.layout.sheet.name or contents.title(table, report)
             if any(parts := [report.name, name, contents.settings_line(table.settings)]):
                 yield from (self.escape(": ".join(filter(None, parts))), "")
             read = [
@@ -45,7 +45,9 @@ class Language(NamedTuple):
 
 
 def _in_markdown(table: CheckedTable) -> Iterator[str]:
-    yield from markdown_table([table.headings, *map(contents.marked_row, table.rows)], left=())
+    yield from markdown_table(
+        [table.layout.titles(), *map(contents.marked_row, table.rows)], left=()
+    )
     yield ""
     if listed := [fault for _, fault in contents.faults(table)]:
         yield from markdown_table([Fault._fields, *listed], WORDS_OF_A_FAULT)
@@ -53,7 +55,7 @@ def _in_markdown(table: CheckedTable) -> Iterator[str]:
 
 
 def _in_latex(table: CheckedTable) -> Iterator[str]:
-    words = [heading.split(" ", 2) for heading in table.headings]
+    words = [heading.split(" ", 2) for heading in table.layout.titles()]
     header = list(zip_longest(*words, fillvalue=""))
     texts = [[f if isinstance(f, str) else f.printed for f in row.fields()] for row in table.rows]
     widths, kinds = [], []
@@ -61,7 +63,7 @@ def _in_latex(table: CheckedTable) -> Iterator[str]:
         wraps = any(len(text) > _WIDEST_LABEL and " " in text for text in column)
         widths.append(_WIDEST_LABEL if wraps else max(map(len, column)))
         kinds.append(f"p{{{_WIDEST_LABEL // 2}em}}" if wraps else "r")
-    for panel in panels(widths, min(table.value_columns), _PAGE_WIDTH, _COLUMN_GAP):
+    for panel in panels(widths, min(table.layout.keys), _PAGE_WIDTH, _COLUMN_GAP):
         for part in _pages(texts, [index for index in panel if kinds[index] != "r"]):
             rows: list[Sequence[Field]] = [*header, *map(contents.marked_row, table.rows[part])]
             shown = [[row[index] for index in panel] for row in rows]

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from exactq.tables.report import Report
 
 _MOST_ROWS = 50  # of a longer table, only the rows with a fault are shown
+# A heading takes up to three lines, broken between words and not inside a formula.
 _BREAK = re.compile(r"(?<![-+=<>≤≥]) (?![-+=<>≤≥] |[^()\[\]]{0,40}[)\]])")
 
 
@@ -49,23 +50,18 @@ def _table(table: CheckedTable, width: int, colour: bool) -> Iterator[str]:
         rows = [row for row in rows if any(cell.verdict != "correct" for cell in row.cells)]
         yield f"{len(table.rows) - len(rows):,} of {len(table.rows):,} rows are correct throughout"
         yield ""
-    words = [_levels(heading) for heading in ["line", *table.headings]]
+    words = [_BREAK.split(heading, 2) for heading in ["line", *table.layout.titles()]]
     header: list[Sequence[Field]] = list(zip_longest(*words, fillvalue=""))
     body = [[str(row.line), *contents.marked_row(row)] for row in rows]
     widths = column_widths([*header, *body])
-    for panel in panels(widths, min(table.value_columns) + 1, width, len(GAP)):
+    for panel in panels(widths, min(table.layout.keys) + 1, width, len(GAP)):
         shown = [
             line
             for row, line in zip(rows, body, strict=True)
             if not is_long
             or any(c.verdict != "correct" and c._entry.column + 1 in panel for c in row.cells)
         ]
-        if shown and any(index - 1 in table.value_columns for index in panel):
+        if shown and any(index - 1 in table.layout.keys for index in panel):
             lines = [[line[index] for index in panel] for line in [*header, *shown]]
             yield from aligned_table(lines, colour=colour)
             yield ""
-
-
-def _levels(heading: str) -> list[str]:
-    """The heading on up to three lines, broken between words and not inside a formula."""
-    return _BREAK.split(heading, 2)

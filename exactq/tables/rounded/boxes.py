@@ -8,7 +8,7 @@ an enclosure, therefore holds for every number of the interval.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any, TypeAlias
@@ -32,10 +32,6 @@ _EDGES = (-1, 0, 1)  # where the ranges of parameters end, and where rho leaves 
 _MOST_INTEGERS = 1_000
 
 
-def at_values(request: Request, values: Mapping[str, object]) -> Request:
-    return request._replace(parameters={**request.parameters, **values})
-
-
 def over_box(request: Request, box: Box, *, from_edges: bool = True) -> Request:
     """The request with an unknown number of each span in place of its parameter.
 
@@ -49,7 +45,7 @@ def over_box(request: Request, box: Box, *, from_edges: bool = True) -> Request:
             # By way of a name, since a rate of a chain is read as a formula.
             unknown = f"rounded_{span.name}_"
             values |= {span.name: unknown, unknown: _anywhere(span, from_edges)}
-    return at_values(request, values)
+    return request.at(values)
 
 
 def first_boxes(request: Request, spans: Box) -> Iterator[Box]:

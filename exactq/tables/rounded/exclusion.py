@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from contextlib import suppress
 
-from exactq.catalog.question import ask
 from exactq.core import limits
 from exactq.core.enclosure import Enclosure
 from exactq.core.errors import PrecisionError, UndefinedError, UnstableError
@@ -86,7 +85,7 @@ class _Prover:
         request = over_box(self._request, _corner(box, self._load_trends, -1))
         try:
             with suppress(*TOO_WIDE):
-                ask(request.model, request.quantity, request.parameters, strict=False)
+                request.question()
         except UndefinedError as error:
             return isinstance(error, UnstableError) and self._is_no_milder(box, error)
         return False

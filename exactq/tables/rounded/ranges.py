@@ -10,7 +10,7 @@ from flint import arb
 from exactq.catalog.expressions import Expression, Term
 from exactq.catalog.inputs import Inputs
 from exactq.catalog.names import names_used
-from exactq.catalog.question import ask, expression_of, quantities_in
+from exactq.catalog.question import expression_of, quantities_in
 from exactq.core import limits
 from exactq.core.accuracy import Accuracy
 from exactq.core.arithmetic import isolated, working_precision
@@ -46,12 +46,7 @@ class Ranges:
     @isolated
     def wherever_defined(self) -> Enclosure:
         """What is known beforehand, such as that a probability is at most 1."""
-        model, quantity, parameters = (
-            self._request.model,
-            self._request.quantity,
-            self._request.parameters,
-        )
-        bounds = expression_of(model, quantity, parameters).bounds
+        bounds = self._request.expression().bounds
         return Accuracy(1).judge(arb.nan(), "none", 0, bounds)[0]
 
     def over(self, box: Box) -> Iterator[Enclosure]:
@@ -62,8 +57,7 @@ class Ranges:
         request = over_box(self._request, box, from_edges=self._is_stationary)
         with suppress(*TOO_WIDE):
             if all(span.low == span.high for span in box):
-                question = ask(request.model, request.quantity, request.parameters, strict=False)
-                yield question.answer(self._accuracy)
+                yield request.question().answer(self._accuracy)
                 return
             if not self._is_stationary and _bits(box) < _LEAST_BITS:
                 return
@@ -111,13 +105,12 @@ def _parts(request: Request) -> tuple[Expression, dict[str, Plan], dict[str, Val
 
 
 def _plan(request: Request, term: Term, inputs: Inputs) -> Plan:
-    parameters = dict(request.parameters)
     if written := {argument.name for argument, _ in term.written}:
         if not written.isdisjoint(names_used(request.parameters.values())):
             raise PrecisionError("an argument in brackets hides a name that a parameter uses")
         values = argument_values(term, inputs)
-        parameters |= {name: values[name] for name in written}
-    plan = ask(request.model, term.quantity.name, parameters, strict=False).plan
+        request = request.at({name: values[name] for name in written})
+    plan = request._replace(quantity=term.quantity.name).question().plan
     # The search for a quantile sees no sign in a wide ball, and goes on to times that fill memory.
     searching = "root" if term.quantity.name.endswith("quantile") else None
     return [method for method in plan if not method.by_name_only and method.name != searching]

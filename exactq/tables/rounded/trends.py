@@ -11,7 +11,6 @@ from exactq.catalog import named_parameters as declared
 from exactq.catalog.expressions import Term
 from exactq.catalog.inputs import gives_both_rates
 from exactq.catalog.names import ARRIVALS, LOADS, canonical, find_model, names_used
-from exactq.catalog.question import expression_of
 from exactq.core.errors import InputError
 from exactq.core.exact import Real, sign
 from exactq.core.formula import Number
@@ -91,7 +90,7 @@ _THEOREMS = (
 def trends(request: Request, names: Iterable[str]) -> dict[str, int]:
     """1 for each name with which the value never falls, and −1 where it never rises."""
     model, _ = find_model(request.model)
-    asked = expression_of(model, request.quantity, request.parameters)
+    asked = request.expression()
     # Among all arrivals, more of them turned away are more times of 0.
     if model.name in _WITH_LOSS and "all" in _words(request):
         return {}

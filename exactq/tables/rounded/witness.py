@@ -11,7 +11,6 @@ from flint import fmpq
 
 from exactq.core.limits import checkpoint
 from exactq.grids.axes import number_text
-from exactq.tables.rounded.boxes import at_values
 from exactq.tables.tasks import Task, judge_exactly
 from exactq.tables.verdicts import Judgement, Tolerance, is_milder, side_of
 
@@ -82,7 +81,7 @@ class Search:
     def _judge(self, point: Point) -> int | None:
         checkpoint()
         printed, request, spans = self.task
-        moved = at_values(request, {span.name: x for span, x in zip(spans, point, strict=True)})
+        moved = request.at({span.name: x for span, x in zip(spans, point, strict=True)})
         return self.record(point, judge_exactly(printed, moved, self.tolerance).judgement)
 
     def _close_in(self) -> None:

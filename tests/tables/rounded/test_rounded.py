@@ -10,8 +10,8 @@ from flint import fmpq
 
 from exactq import evaluate
 from exactq.catalog.names import MODELS
-from exactq.tables.judging import might_be_rounded
 from exactq.tables.layout.questions import Request
+from exactq.tables.rounded import might_be_rounded
 from exactq.tables.rounded.trends import trends
 from exactq.tables.verdicts import Tolerance
 from tests.tables.cells import judgement_of, task_of
