@@ -20,7 +20,7 @@ PASTED = " "  # only spaces, so a blank cell leaves no trace
 ALIGNED = "  "  # the positions of the words
 PAIRS = "="  # each row was a line such as `name = value` or `name: value`
 
-_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")  # of a spreadsheet
 _DIGITS = re.compile("[0-9]+")
 
 
@@ -31,6 +31,10 @@ class Field(NamedTuple):
     stored: str | None = None  # a number that was not text, before any format rounds it
     merged: bool = False  # it repeats a field that spans several rows or columns
     written: str = ""  # the text with what was taken for markup, in a file that has none of its own
+
+    def repeated(self, line: int) -> Field:
+        """What stands in another cell that this one spans."""
+        return self._replace(line=line, span=None, merged=bool(self.text))
 
 
 class PackedFields(Sequence[Field]):
@@ -68,9 +72,6 @@ class PackedFields(Sequence[Field]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and tuple(self) == tuple(other)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self))
 
 
 class Row(NamedTuple):
@@ -119,6 +120,9 @@ class Sheet:
     notes: tuple[str, ...] = ()  # what its reader could not follow
     place: str = ""  # such as `page 3`, in a file whose lines do not show where a table is
 
+    def data(self) -> list[Row]:
+        return [row for row in self.rows if not row.comment]
+
     @property
     def is_pasted(self) -> bool:
         """Whether nothing but spacing tells the fields apart."""
@@ -146,14 +150,10 @@ def row_of(fields: list[Field], line: int) -> Row:
     limit_columns(len(fields), line)
     row = Row(line, tuple(fields))
     first = next((field.text for field in fields if field.text), "")
-    if not first.startswith("#") or _is_not_a_comment(first, row):
+    numbers_the_rows = first == "#" and len(row.filled()) > 2
+    if not first.startswith("#") or numbers_the_rows or _ERROR.fullmatch(first):
         return row
     return comment(row.text().lstrip("#"), line)
-
-
-def _is_not_a_comment(first: str, row: Row) -> bool:
-    """Whether the `#` heads a column of row numbers, or starts a spreadsheet's error."""
-    return bool(_ERROR.fullmatch(first)) or (first == "#" and len(row.filled()) > 2)
 
 
 def limit_columns(count: int, line: int) -> None:
@@ -164,3 +164,14 @@ def limit_columns(count: int, line: int) -> None:
 def limit_fields(count: int) -> None:
     if count > MAX_FIELDS:
         raise InputError(f"the table is past the limit of {MAX_FIELDS:,} fields")
+
+
+class FieldCount:
+    """Counts the fields of a document before they are made, since one cell may stand for many."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def add(self, count: int) -> None:
+        self._count += count
+        limit_fields(self._count)

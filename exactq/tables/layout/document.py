@@ -149,7 +149,7 @@ def no_values(parts: list[Part], suggested: list[str]) -> InputError:
         return InputError("there is no table, only comments or empty rows")
     numeric = [part for part in parts if any(map(has_amount, _top(part.sheet)))] or parts
     part = next((part for part in numeric if part.table), numeric[0])
-    rows = _top(part.sheet) or [row for row in part.sheet.rows if not row.comment]
+    rows = _top(part.sheet) or part.sheet.data()
     header = next((row for row in rows if _is_understood(row) and row.line >= part.line), rows[0])
     misspelt = [f.text for f in header.filled()[:_MOST_FIELDS] if nearest(f.text, ["value"])]
     advice = "say what a column holds with --column HEADING MEANING"

@@ -29,8 +29,7 @@ class _Table:
 
 def read_aligned(lines: Sequence[Line]) -> tuple[list[Sheet], list[Row]]:
     """The sheets, and as comments whatever follows the last of them."""
-    finder = _Finder([_without_backslash(line) for line in lines])
-    finder.wrapped = {line.number for line in lines if _ends_in_backslash(line)}
+    finder = _Finder(lines)
     finder.read()
     sheets = [Sheet(table.grid.rows(), separator=table.separator) for table in finder.tables]
     return sheets, _comments(finder.pending)
@@ -38,7 +37,11 @@ def read_aligned(lines: Sequence[Line]) -> tuple[list[Sheet], list[Row]]:
 
 class _Finder:
     def __init__(self, lines: Sequence[Line]) -> None:
-        self.lines = lines
+        self.wrapped = {line.number for line in lines if _ends_in_backslash(line)}
+        self.lines = lines = [
+            line._replace(words=line.words[:-1]) if _ends_in_backslash(line) else line
+            for line in lines
+        ]
         self.pairs = [
             pairs_in(line) or listed_pair(above, line)
             for above, line in pairwise([Line(0), *lines])
@@ -53,7 +56,6 @@ class _Finder:
                 below = (at for at in range(index + 1, len(lines)) if lines[at].words)
                 if self.is_data[next(below, index)]:
                     self.pairs[index] = []
-        self.wrapped: set[int] = set()
         self.tables: list[_Table] = []
         self.pending: list[Line] = []  # since the last table
         self._carried = 0  # how many of them a list of pairs has had already
@@ -79,9 +81,8 @@ class _Finder:
         end = start + 1
         for index in range(start + 1, len(self.lines)):
             line, following = self.lines[index], self.lines[index + 1 : index + 2]
-            if index > start + 1 and _starts_again(
-                self.lines[start : start + 2], [line, *following]
-            ):
+            first = self.lines[start : start + 2]
+            if index > start + 1 and _starts_again(first, [line, *following]):
                 break
             if self.is_data[index] or self._is_a_row(index, self.lines[max(start, end - 20) : end]):
                 end = index + 1
@@ -99,7 +100,7 @@ class _Finder:
         columns = strips(rows)
         if not columns:
             return False
-        found = len(strips([*rows, line]) or ())
+        found = len(strips([*rows, line]))
         if line.words[0].is_figure and len(line.words) == 1:  # such as a label between two rows
             return found == len(columns) or (
                 found > 0 and line.words[0].right < columns[0].extent[0]
@@ -255,7 +256,3 @@ def _comments(lines: Sequence[Line]) -> list[Row]:
 
 def _ends_in_backslash(line: Line) -> bool:
     return len(line.words) > 1 and line.words[-1].field.text == "\\"
-
-
-def _without_backslash(line: Line) -> Line:
-    return line._replace(words=line.words[:-1]) if _ends_in_backslash(line) else line

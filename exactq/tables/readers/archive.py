@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from xml.etree.ElementTree import Element, fromstring
 
@@ -26,7 +26,7 @@ def readable(what: str) -> Iterator[None]:
         raise InputError(f"the file is not a readable {what} ({type(error).__name__})") from None
 
 
-def opened(data: bytes) -> zipfile.ZipFile:
+def _opened(data: bytes) -> zipfile.ZipFile:
     """zipfile never unpacks more than a part declares, so the declared sizes are a bound."""
     if data.count(b"PK\x01\x02") > _MAX_PARTS:
         raise InputError(f"the file is past the limit of {_MAX_PARTS:,} parts")
@@ -37,13 +37,17 @@ def opened(data: bytes) -> zipfile.ZipFile:
 
 
 def part_names(data: bytes) -> set[str]:
-    with readable("xlsx, ODS or Word file"), opened(data) as archive:
+    with readable("xlsx, ODS or Word file"), _opened(data) as archive:
         return set(archive.namelist())
 
 
-def unpacked(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
-    with archive.open(part) as stream:
-        return stream.read(part.file_size)
+def parts(data: bytes, wanted: Callable[[str], bool]) -> Iterator[tuple[str, bytes]]:
+    """The name and the content of each part whose name is wanted."""
+    with _opened(data) as archive:
+        for part in archive.infolist():
+            if wanted(part.filename):
+                with archive.open(part) as stream:
+                    yield part.filename, stream.read(part.file_size)
 
 
 def most_fields(xml: bytes) -> int:
@@ -54,7 +58,9 @@ def most_fields(xml: bytes) -> int:
 
 
 def tree_of(data: bytes, name: str) -> Element:
-    with opened(data) as archive:
-        xml = unpacked(archive, archive.getinfo(name))
+    return parsed_xml(dict(parts(data, lambda each: each == name))[name])
+
+
+def parsed_xml(xml: bytes) -> Element:
     limit_fields(most_fields(xml))
     return fromstring(xml)

@@ -100,15 +100,14 @@ def read_block(above: Sequence[Line], run: Sequence[Line]) -> AlignedBlock | Non
     """The table of a run of data, or None if the lines are not aligned."""
     numeric = numeric_header(run)
     body = _with_labels_joined([line for line in run[numeric:] if line.words])
-    sample = strips(body[:_SAMPLE])
-    taken = _header_length(above, run[:numeric], body, sample or [])
+    taken = _header_length(above, run[:numeric], body, strips(body[:_SAMPLE]))
     header = [*above[len(above) - taken :], *run[:numeric]]
     header = [line for line in header if not line.is_blank and not _gives_types(line)]
     levels = [line for line in header if line.words]
     # The lowest level may be short, with only a frame's index or some units.
     heading = max(reversed(levels[-2:]), key=_cell_count, default=None)
     columns = columns_of(body, heading)
-    if not columns or len(columns) < 2:
+    if len(columns) < 2:
         return None
     if not _shows_alignment(heading, body, columns, above[-1] if above else None):
         return None

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from exactq.tables.readers.data_frames import overlaid
 from exactq.tables.readers.header_lines import Label, flush, labels_of, widened
 from exactq.tables.readers.placed_words import (
     Extent,
@@ -39,8 +40,8 @@ class Column:
         return Column((self.extent[0], other.extent[1]), cells)
 
 
-def strips(body: Sequence[Line]) -> list[Column] | None:
-    """The strips between the gaps that run through all lines; None if one holds two cells."""
+def strips(body: Sequence[Line]) -> list[Column]:
+    """The strips between the gaps that run through all lines; none if one holds two cells."""
     extents: list[Extent] = []
     for left, right in sorted({word.extent for line in body for word in line.words}):
         if extents and left <= extents[-1][1]:
@@ -54,7 +55,7 @@ def strips(body: Sequence[Line]) -> list[Column] | None:
         for word in line.words:
             cells[bisect_right(lefts, word.left) - 1].setdefault(index, []).append(word)
     if not all(_is_one_cell(cell) for column in cells for cell in column.values()):
-        return None
+        return []
     return [Column(extent, dict(column)) for extent, column in zip(extents, cells, strict=True)]
 
 
@@ -70,13 +71,13 @@ def _is_one_cell(words: Phrase) -> bool:
     return not has_two_numbers or bool(_GROUPED.fullmatch(field_from(words, 0).text))
 
 
-def columns_of(body: Sequence[Line], heading: Line | None) -> list[Column] | None:
-    """The columns of the lines under a heading; None if the lines are not aligned."""
+def columns_of(body: Sequence[Line], heading: Line | None) -> list[Column]:
+    """The columns of the lines under a heading; none if the lines are not aligned."""
     found = strips(body)
-    if heading and (counted := _by_count(body, heading)) and len(found or ()) != len(counted):
+    if heading and (counted := _by_count(body, heading)) and len(found) != len(counted):
         return counted
     if not found:
-        return None
+        return []
     labels = labels_of(heading, [column.extent for column in found]) if heading else []
     own = {label.first: label for label in labels if label.first == label.last}
     covered = {at for label in labels for at in range(label.first, label.last + 1)}
@@ -165,9 +166,10 @@ def header_rows(header: Sequence[Line], columns: Sequence[Column]) -> list[Row]:
             field = fields[label.first] = field_from(label.words, line.number)
             for index in range(label.first + 1, label.last + 1):
                 fields[index] = field._replace(span=None, merged=True)
-        if rows and _is_beside(fields, rows[0].fields, len(labels), len(below)):
-            both = (a if a.text else b for a, b in zip(fields, rows[0].fields, strict=True))
-            rows[0] = rows[0]._replace(fields=tuple(both))
+        # Two lines are one level where pandas puts the name of its index a line lower.
+        both = overlaid(fields, rows[0].fields) if rows else None
+        if both and min(len(labels), len(below)) < 4:
+            rows[0] = rows[0]._replace(fields=both)
             below = sorted([*below, *labels], key=lambda label: label.first)
         else:
             rows.insert(0, Row(line.number, tuple(fields)))
@@ -184,13 +186,6 @@ def _with_headings(extents: Sequence[Extent], labels: Sequence[Label]) -> list[E
             (left, right), (start, end) = wider[label.first], extent_of(label.words)
             wider[label.first] = min(left, start), max(right, end)
     return wider if all(a[1] <= b[0] for a, b in pairwise(wider)) else list(extents)
-
-
-def _is_beside(upper: Sequence[Field], lower: Sequence[Field], above: int, below: int) -> bool:
-    """Whether two lines are one level, as when pandas puts the name of its index a line lower."""
-    return min(above, below) < 4 and not any(
-        a.text and b.text for a, b in zip(upper, lower, strict=True)
-    )
 
 
 def with_centred_labels(rows: list[Row]) -> list[Row] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -43,9 +43,8 @@ class Grid:
         """pandas gives the name of an index a row of its own, under an empty corner."""
         if len(self.header) > 1:
             upper, lower = self.header[-2:]
-            pairs = [(upper.at(index), lower.at(index)) for index in range(self.width)]
-            if not any(above.text and below.text for above, below in pairs):
-                fields = tuple(above if above.text else below for above, below in pairs)
+            columns = range(self.width)
+            if fields := overlaid(map(upper.at, columns), map(lower.at, columns)):
                 self.header[-2:] = [upper._replace(fields=fields)]
 
     def join(self, other: Grid) -> bool:
@@ -88,6 +87,13 @@ class Grid:
             _ELLIPSIS.fullmatch(name) if count is None else before is None or count == before + 1
             for name, (before, count) in zip(names[1:], pairwise(counts), strict=True)
         )
+
+
+def overlaid(upper: Iterable[Field], lower: Iterable[Field]) -> tuple[Field, ...]:
+    """Two rows as one; nothing if both fill some column."""
+    pairs = list(zip(upper, lower, strict=True))
+    clash = any(a.text and b.text for a, b in pairs)
+    return () if clash else tuple(a if a.text else b for a, b in pairs)
 
 
 def as_vector(run: Sequence[Line]) -> Grid | None:

@@ -21,14 +21,13 @@ from exactq.tables.readers.equations import (
 from exactq.tables.readers.markdown import with_typed_tables
 from exactq.tables.readers.outline import (
     Block,
-    FieldCount,
     Paragraph,
     Spanning,
     bounded_count,
     introduced,
     spanned_rows,
 )
-from exactq.tables.sheet import Field, Sheet
+from exactq.tables.sheet import Field, FieldCount, Sheet
 
 MAIN_PART = "word/document.xml"
 
@@ -127,9 +126,8 @@ def _is_hidden(run: Element) -> bool:
 
 def _characters(part: Element, font: str) -> str:
     if name_of(part) == "sym":
-        return in_font(
-            chr(int(attribute(part, "char") or "FFFD", 16)), attribute(part, "font") or ""
-        )
+        code = int(attribute(part, "char") or "FFFD", 16)
+        return in_font(chr(code), attribute(part, "font") or "")
     if name_of(part) == "t":
         return in_font(part.text or "", font)
     return _CHARACTERS.get(name_of(part), "")

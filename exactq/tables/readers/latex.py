@@ -12,6 +12,7 @@ from exactq.tables.readers.macros import expanded, macros_in
 from exactq.tables.sheet import (
     MAX_COLUMNS,
     Field,
+    FieldCount,
     Row,
     Sheet,
     comment,
@@ -32,8 +33,11 @@ _BEGIN = re.compile(
 _REPEATED = re.compile(r"\*\{([0-9]{1,2})\}\{((?:[^{}]|\{[^{}]*\})*+)\}")
 _COLUMN = re.compile(rf"@\{{(?P<mark>[.,])\}}|{_GROUP}|\[[^][]*+\]|.")
 _PERCENT = re.compile(r"\\.|(%[^\r\n]*|^[ \t\ufeff]*#[^\r\n]*)", re.MULTILINE)
-_DISABLED = re.compile(r"\\iffalse(?![A-Za-z])|\\begin\{comment\}")
-_ENABLED = re.compile(r"\\(?:fi|else)(?![A-Za-z])|\\end\{comment\}")
+_DISABLED = re.compile(
+    r"\\(?:iffalse(?![A-Za-z])|begin\{comment\}).*?"
+    r"(?:(\\(?:fi|else)(?![A-Za-z])|\\end\{comment\})|\Z)",
+    re.DOTALL,
+)
 _CAPTION = re.compile(rf"\\(?:sub)?caption\*?{_OPTION}({_GROUP})")
 _ROUNDING = re.compile(r"round-mode\s*=\s*(?:places|figures)")
 _TOKEN = re.compile(
@@ -59,9 +63,7 @@ def is_latex(text: str) -> bool:
 
 def read_latex(text: str) -> list[Sheet]:
     limit_fields(text.count("&") + line_ends(text))
-    # Blanking the comments keeps every offset.
-    code = _PERCENT.sub(lambda match: " " * len(match[0]) if match[1] else match[0], text)
-    code = _without_disabled(code)
+    code = _DISABLED.sub(_blanked, _PERCENT.sub(_blanked, text))
     rounds = "siunitx rounds the numbers, but they were judged as the source has them"
     notes = (rounds,) if _ROUNDING.search(code) else ()
     remarks = [
@@ -89,16 +91,9 @@ def read_latex(text: str) -> list[Sheet]:
     return sheets
 
 
-def _without_disabled(code: str) -> str:
-    pieces, position = [], 0
-    while start := _DISABLED.search(code, position):
-        end = _ENABLED.search(code, start.end())
-        if end is None:
-            break
-        hidden = code[start.start() : end.end()]
-        pieces += [code[position : start.start()], re.sub(r"[^\r\n]", " ", hidden)]
-        position = end.end()
-    return "".join(pieces) + code[position:]
+def _blanked(match: re.Match[str]) -> str:
+    """Spaces for a comment, which keep every offset. The match is one if its group took part."""
+    return re.sub(r"[^\r\n]", " ", match[0]) if match[1] else match[0]
 
 
 def _captions(code: str) -> Iterator[tuple[int, Row]]:
@@ -109,9 +104,8 @@ def _captions(code: str) -> Iterator[tuple[int, Row]]:
 
 def _decimal_columns(specification: str) -> dict[int, str]:
     """The columns that hold only the decimals of the one before, as in r@{.}l, with their marks."""
-    repeated = _REPEATED.sub(
-        lambda match: match[2] * int(match[1]), specification.strip()[1:-1][:999]
-    )
+    inner = specification.strip()[1:-1][:999]
+    repeated = _REPEATED.sub(lambda match: match[2] * int(match[1]), inner)
     marks, count = {}, 0
     for match in _COLUMN.finditer(repeated):
         if match["mark"]:
@@ -138,7 +132,7 @@ class _Scanner:
         self.macros = macros_in(code)
         self.position = 0
         self._counted = 0, 1  # an offset, and its line
-        self._fields = 0
+        self._count = FieldCount()
 
     def rows(self, start: int) -> list[Row]:
         """The rows from `start` to the end of the environment."""
@@ -150,8 +144,7 @@ class _Scanner:
                 field, columns, height = self._field(*span)
                 if height != 1:
                     tall.append((len(grid), len(fields), height))
-                self._fields += columns
-                limit_fields(self._fields)
+                self._count.add(columns)
                 fields += [field] + [field._replace(span=None, merged=True)] * (columns - 1)
             grid.append(fields)
         for row, column, height in tall:

@@ -11,11 +11,11 @@ from itertools import groupby
 from exactq.tables.readers.aligned import read_aligned
 from exactq.tables.readers.decoding import line_ends, lines
 from exactq.tables.readers.delimited import is_delimited, read_delimited, separators
-from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
+from exactq.tables.readers.outline import Block, Paragraph, introduced
 from exactq.tables.readers.pipe_tables import TextLine, is_rule, read_barred, with_plain_strokes
 from exactq.tables.readers.placed_words import Line, text_line, without_colours
 from exactq.tables.readers.web import WebPage
-from exactq.tables.sheet import MAX_FIELDS, PASTED, Sheet, limit_fields
+from exactq.tables.sheet import MAX_FIELDS, PASTED, FieldCount, Sheet, limit_fields
 
 _COMMENT = re.compile(r"\s*(?:<!--\s*#*|\\?#+)(.*)")
 _FENCE = re.compile(r"\s*(?:```|~~~)[^`~]*|\s*</?(?:pre|code)\b[^<>]*>\s*|\.\. [\w-]+::\s*\w*")
@@ -69,7 +69,7 @@ def with_typed_tables(blocks: Sequence[Block], count: FieldCount) -> Iterator[Bl
         text = "\n".join(re.sub("[\r\n\f]", " ", paragraph.text) for paragraph in prose)
         typed = [] if is_table else read_document(text, prose[0].line, count)
         for sheet in typed:
-            rows = [row for row in sheet.rows if not row.comment]
+            rows = sheet.data()
             if rows and sheet.separator != PASTED:
                 yield from (each for each in prose if each.line < rows[0].line)
                 yield replace(sheet, rows=rows)
@@ -80,8 +80,9 @@ def with_typed_tables(blocks: Sequence[Block], count: FieldCount) -> Iterator[Bl
 
 def _parts(text: str, first_line: int, count: FieldCount) -> Iterator[Line | Sheet]:
     """The tables that markup sets apart, and the other lines."""
-    position, line = 0, first_line
-    for match in _embedded(text):
+    position, end, line = 0, 0, first_line
+    while match := _EMBEDDED.search(text, end):
+        end = match.end() if match["fence"] else _end_of_table(text, match.start())
         part = match["fenced"] or ""
         is_csv = part and is_delimited(part) and _is_rectangular(part, separators(part)[0])
         if match["fence"] and not is_csv:
@@ -91,21 +92,12 @@ def _parts(text: str, first_line: int, count: FieldCount) -> Iterator[Line | She
         position = match.start()
         if is_csv:
             yield read_delimited(part, separators(part)[0], line + 1, match.start("fenced"))
-            end = match.end()
         else:
-            end = _end_of_table(text, position)
             page = WebPage(lambda text, line: [], count)
             yield from introduced(page.blocks(text[position:end], line, position))
         line += line_ends(text, position, end)
         position = end
     yield from _plain_parts(text[position:], line, position)
-
-
-def _embedded(text: str) -> Iterator[re.Match[str]]:
-    position = 0
-    while match := _EMBEDDED.search(text, position):
-        yield match
-        position = match.end() if match["fence"] else _end_of_table(text, match.start())
 
 
 def _end_of_table(text: str, start: int) -> int:
@@ -125,12 +117,10 @@ def _is_rectangular(text: str, separator: str) -> bool:
 
 
 def _plain_parts(text: str, first_line: int, offset: int) -> Iterator[Line | Sheet]:
-    numbered = [
-        TextLine(
-            first_line + number - 1, offset + start, without_colours(line) if "|" in line else line
-        )
-        for number, start, line in lines(with_plain_strokes(text))
-    ]
+    numbered = []
+    for number, start, line in lines(with_plain_strokes(text)):
+        shown = without_colours(line) if "|" in line else line
+        numbered.append(TextLine(first_line + number - 1, offset + start, shown))
     for is_barred, run in _runs(list(_without_output_marks(numbered))):
         if is_barred and (found := read_barred(run)):
             yield from found
@@ -173,9 +163,8 @@ def _loose_line(line: TextLine) -> Line:
     if _FENCE.fullmatch(text):
         return Line(number)
     if not text.lstrip().startswith("#") and (remark := _COMMENT.match(text)):
-        return text_line(
-            number, offset, "# " + html.unescape(remark[1].strip().removesuffix("-->"))
-        )
+        words = html.unescape(remark[1].strip().removesuffix("-->"))
+        return text_line(number, offset, f"# {words}")
     bullet = _BULLET.match(text)
     found = text_line(number, offset, " " * bullet.end() + text[bullet.end() :] if bullet else text)
     return found._replace(text=html.unescape(found.text)) if found.is_comment else found

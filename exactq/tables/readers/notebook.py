@@ -12,8 +12,8 @@ from typing import Any
 from exactq.core.errors import InputError
 from exactq.tables.readers.latex import is_latex, read_latex
 from exactq.tables.readers.markdown import read_document, web_blocks
-from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
-from exactq.tables.sheet import Sheet
+from exactq.tables.readers.outline import Block, Paragraph, introduced
+from exactq.tables.sheet import FieldCount, Sheet
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _OVERWRITTEN = re.compile(r"(?m)^[^\n]*\r(?!\n)")  # as by a progress bar

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element
 
 from exactq.tables.markup import field_of
-from exactq.tables.readers.archive import most_fields, opened, readable, tree_of, unpacked
+from exactq.tables.readers.archive import parsed_xml, parts, readable, tree_of
 from exactq.tables.readers.equations import (
     LOWERED,
     RAISED,
@@ -23,14 +23,13 @@ from exactq.tables.readers.equations import (
 from exactq.tables.readers.markdown import with_typed_tables
 from exactq.tables.readers.outline import (
     Block,
-    FieldCount,
     Paragraph,
     Spanning,
     bounded_count,
     introduced,
     spanned_rows,
 )
-from exactq.tables.sheet import Field, Sheet, limit_columns, limit_fields
+from exactq.tables.sheet import Field, FieldCount, Sheet, limit_columns
 
 MAIN_PART = "content.xml"
 
@@ -56,13 +55,10 @@ def read_opendocument(data: bytes) -> list[Sheet]:
 def _formulas(data: bytes) -> dict[str, str]:
     """The TeX of each equation, by the folder of the archive that holds it."""
     formulas = {}
-    with opened(data) as archive:
-        for part in archive.infolist():
-            folder, _, name = part.filename.rpartition("/")
-            if folder and name == MAIN_PART and b"MathML" in (xml := unpacked(archive, part))[:500]:
-                limit_fields(most_fields(xml))
-                root = fromstring(xml)
-                formulas[folder] = from_mathml(root) if name_of(root) == "math" else ""
+    for name, xml in parts(data, lambda name: name.endswith(f"/{MAIN_PART}")):
+        if b"MathML" in xml[:500]:
+            root = parsed_xml(xml)
+            formulas[name.rpartition("/")[0]] = from_mathml(root) if name_of(root) == "math" else ""
     return formulas
 
 

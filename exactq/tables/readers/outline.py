@@ -10,7 +10,15 @@ from typing import NamedTuple, TypeAlias
 
 from exactq.tables.markup import plain
 from exactq.tables.readers.placed_words import CAPTION
-from exactq.tables.sheet import Field, Row, Sheet, comment, limit_columns, limit_fields, row_of
+from exactq.tables.sheet import (
+    Field,
+    FieldCount,
+    Row,
+    Sheet,
+    comment,
+    limit_columns,
+    row_of,
+)
 
 _SETTING = re.compile(r"[^=]{1,40}=.{1,80}")
 _LONGEST_PARAGRAPH = 1_500
@@ -33,31 +41,20 @@ class Spanning(NamedTuple):
     rows: int = 1
 
 
-class FieldCount:
-    """Counts the fields of a document before they are made, since one cell may stand for many."""
-
-    def __init__(self) -> None:
-        self._count = 0
-
-    def add(self, count: int) -> None:
-        self._count += count
-        limit_fields(self._count)
-
-
 def spanned_rows(table: Sequence[tuple[int, Sequence[Spanning]]], count: FieldCount) -> list[Row]:
     """Each line's cells as a row, in which a cell that spans others is repeated as merged."""
     rows = []
     hanging: dict[int, tuple[Field, int]] = {}  # by column: a cell above, and its last row
     for index, (line, cells) in enumerate(table):
         hanging = {column: cell for column, cell in hanging.items() if cell[1] >= index}
-        fields = {column: _copy(field, line) for column, (field, _) in hanging.items()}
+        fields = {column: field.repeated(line) for column, (field, _) in hanging.items()}
         column = 0
         for field, width, height in cells:
             while column in fields:
                 column += 1
             limit_columns(column + width, line)
             for at in range(column, column + width):
-                fields[at] = field if at == column else _copy(field, line)
+                fields[at] = field if at == column else field.repeated(line)
                 hanging[at] = field, index + height - 1
         width = max(fields, default=-1) + 1
         count.add(width)
@@ -65,10 +62,6 @@ def spanned_rows(table: Sequence[tuple[int, Sequence[Spanning]]], count: FieldCo
             blank = Field("", line)
             rows.append(row_of([fields.get(at, blank) for at in range(width)], line))
     return rows
-
-
-def _copy(field: Field, line: int) -> Field:
-    return field._replace(line=line, span=None, merged=bool(field.text))
 
 
 def bounded_count(text: str | None) -> int:

@@ -9,7 +9,7 @@ from statistics import median
 
 from exactq.tables.readers.equations import script
 from exactq.tables.readers.grouping import grouped
-from exactq.tables.readers.placed_words import WIDE_GAP, Extent, Line, line_of
+from exactq.tables.readers.placed_words import WIDE_GAP, Line, line_of
 from exactq.tables.readers.ruled import strokes, with_rows_levelled
 from exactq.tables.readers.text_pieces import CHARACTER, Glyph, Piece, Rule, Wall
 
@@ -50,7 +50,8 @@ def lines_of(
             slack = size if drawn else between_rows
             if steps[index - 1] > _NEW_PARAGRAPH * usual + slack:
                 lines.append(Line(number))
-        lines += [Line(number, rules=extents) for extents in _strokes(drawn, unit)]
+        for _, same_height in groupby(strokes(drawn), key=lambda rule: rule.base):
+            lines.append(Line(number, rules=[(r.left / unit, r.right / unit) for r in same_height]))
         crossing = {w.place / unit for w in walls[:5000] if w.low < bases[index] < w.high}
         lines.append(line._replace(boxes=list(pairwise(sorted(crossing)))))
     return lines
@@ -69,12 +70,6 @@ def _with_neighbours_joined(levels: Sequence[list[Piece]]) -> list[list[Piece]]:
         else:
             joined.append(level)
     return joined
-
-
-def _strokes(rules: Sequence[Rule], unit: float) -> Iterator[list[Extent]]:
-    """The rules at each height."""
-    for _, level in groupby(strokes(rules), key=lambda rule: rule.base):
-        yield [(rule.left / unit, rule.right / unit) for rule in level]
 
 
 def _line(number: int, glyphs: Sequence[Glyph], unit: float) -> Line:

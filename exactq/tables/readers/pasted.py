@@ -47,14 +47,10 @@ def read_pasted(text: str) -> Sheet:
         elif not _RULE.fullmatch(line):
             if " " not in line.strip() and "\t" not in line:
                 line = line.replace("\xa0", " ")
-            fields = [
-                Field(
-                    plain(unquoted(word[0].strip())),
-                    number,
-                    (offset + word.start(), offset + word.end()),
-                )
-                for word in islice(WORD.finditer(line), MAX_COLUMNS + 1)
-            ]
+            fields = []
+            for word in islice(WORD.finditer(line), MAX_COLUMNS + 1):
+                span = (offset + word.start(), offset + word.end())
+                fields.append(Field(plain(unquoted(word[0].strip())), number, span))
             rows.append(row_of(fields, number))
     return Sheet(rows, separator=" ")
 

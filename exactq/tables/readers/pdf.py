@@ -14,11 +14,11 @@ from exactq.core.errors import InputError
 from exactq.tables.readers.aligned import read_aligned
 from exactq.tables.readers.archive import readable
 from exactq.tables.readers.grouping import grouped
-from exactq.tables.readers.outline import Block, FieldCount, Paragraph, introduced
+from exactq.tables.readers.outline import Block, Paragraph, introduced
 from exactq.tables.readers.page_lines import lines_of, regions
 from exactq.tables.readers.placed_words import CAPTION, Line
 from exactq.tables.readers.text_pieces import Drawing, pieces_of
-from exactq.tables.sheet import ALIGNED, PAIRS, PASTED, Field, Row, Sheet
+from exactq.tables.sheet import ALIGNED, PAIRS, PASTED, Field, FieldCount, Row, Sheet
 
 _FEWEST_CHARACTERS = 80  # a scan may have a stamp or a page number as text
 _TOP_LINES = 3
@@ -108,7 +108,7 @@ def _blocks(drawing: Drawing, place: str, count: FieldCount) -> Iterator[Block]:
         first_line = lines[-1].number + 1 if lines else first_line
         count.add(sum(len(line.words) for line in lines))
         for sheet in filter(_is_a_table, read_aligned(lines)[0]):
-            start = next(row.line for row in sheet.rows if not row.comment)
+            start = sheet.data()[0].line
             rows = [row for row in sheet.rows if row.line >= start or not row.comment]
             end = max(field.line for row in rows for field in row.fields)
             yield from _paragraphs([line for line in lines if line.number < start])
@@ -121,12 +121,13 @@ def _blocks(drawing: Drawing, place: str, count: FieldCount) -> Iterator[Block]:
 
 def _is_a_table(sheet: Sheet) -> bool:
     """The parts of a displayed formula line up too, but few of them are bare numbers."""
-    rows = [row.filled() for row in sheet.rows if not row.comment]
+    rows = [row.filled() for row in sheet.data()]
     texts = [field.text for row in rows for field in row]
     signs = sum(_LOOSE_SIGN.search(text) is not None for text in texts)
     decimals = sum(_DECIMAL.fullmatch(text) is not None for text in texts)
     numbers = [sum(map(_is_figure, row)) for row in rows]
-    above = next((row for row in reversed(sheet.rows) if _is_just_above(row, rows)), None)
+    comments = {row.line: row for row in sheet.rows if row.comment}
+    above = comments.get(rows[0][0].line - 1) if rows and rows[0] else None
     if sheet.separator != PAIRS and above and CAPTION.match(above.words()):
         return len(rows) > 1 and 5 * signs <= sum(numbers) > 0
     if len(rows) < 2 or 5 * signs > decimals:
@@ -138,10 +139,6 @@ def _is_a_table(sheet: Sheet) -> bool:
             return False  # the ticks of a chart's axes
         return sum(2 * count > len(row) > 1 for count, row in zip(numbers, rows, strict=True)) > 2
     return decimals > 1 or sum(count > 1 for count in numbers) > 2
-
-
-def _is_just_above(row: Row, rows: Sequence[Sequence[Field]]) -> bool:
-    return row.comment and bool(rows and rows[0]) and row.line == rows[0][0].line - 1
 
 
 def _is_figure(field: Field) -> bool:
@@ -167,8 +164,7 @@ def _runs_on(paragraph: list[Line], line: Line) -> bool:
 
 def _continued(sheet: Sheet, before: Sheet) -> Sheet:
     """A table that goes on from the page before, with no header of its own, gets that one."""
-    rows = [row for row in sheet.rows if not row.comment]
-    earlier = [row for row in before.rows if not row.comment]
+    rows, earlier = sheet.data(), before.data()
     if sheet.separator != ALIGNED or before.separator != ALIGNED or rows[0].line > _TOP_LINES:
         return sheet
     if any(CAPTION.match(row.words()) for row in sheet.rows if row.comment):

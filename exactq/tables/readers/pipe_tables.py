@@ -96,15 +96,11 @@ def _row(line: TextLine, inner_bars: Container[int]) -> Row:
     start = len(body) - len(body.lstrip(" \t>"))
     has_border = body.startswith("|", start) and (start < 2 or start not in inner_bars)
     start = start + 1 if has_border else 0
-    fields = [
-        Field(
-            plain(html.unescape(cell[1].strip())),
-            number,
-            (offset + cell.start(1), offset + cell.end(1)),
-        )
-        for cell in islice(_CELL.finditer(body, start), MAX_COLUMNS + 1)
-        if cell[0]
-    ]
+    fields = []
+    for cell in islice(_CELL.finditer(body, start), MAX_COLUMNS + 1):
+        if cell[0]:
+            span = (offset + cell.start(1), offset + cell.end(1))
+            fields.append(Field(plain(html.unescape(cell[1].strip())), number, span))
     return row_of(fields or [Field("", number)], number)
 
 
@@ -117,6 +113,5 @@ def _spanned(row: Row, own: Sequence[int], bars: Sequence[int]) -> Row:
         return row
     fields = []
     for field, left, right in zip(row.fields, own, own[1:], strict=False):
-        copy = field._replace(span=None, merged=bool(field.text))
-        fields += [field] + [copy] * (places[right] - places[left] - 1)
+        fields += [field] + [field.repeated(field.line)] * (places[right] - places[left] - 1)
     return row._replace(fields=tuple(fields))

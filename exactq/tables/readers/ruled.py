@@ -28,8 +28,8 @@ def with_rows_levelled(pieces: Sequence[Piece], rules: Sequence[Rule]) -> list[P
                 if below.base < piece.base < above.base and above.left < piece.left < above.right
             ]
             if row and above.base - below.base < _TALLEST_ROW * row[0].size:
-                own = set(map(id, row))
-                result = [piece for piece in result if id(piece) not in own] + _levelled(row)
+                own = set(row)
+                result = [piece for piece in result if piece not in own] + _levelled(row)
     return result
 
 
@@ -66,8 +66,7 @@ def _levelled(row: list[Piece]) -> list[Piece]:
 
 def _is_one_cell(pieces: list[Piece]) -> bool:
     """Numbers one above the other are two rows, and a label over two others is a level."""
-    texts = ("".join(glyph.text for glyph in piece.glyphs) for piece in pieces)
-    if len(pieces) > 1 and any(_NUMBER.fullmatch(text) for text in texts):
+    if len(pieces) > 1 and any(_NUMBER.fullmatch(piece.text()) for piece in pieces):
         return False
     flush_left = {round(piece.base) for piece in pieces if piece.left - pieces[0].left < 1}
     if len(flush_left) == len({round(piece.base) for piece in pieces}):
@@ -85,7 +84,7 @@ def _on_one_line(cell: list[Piece], base: float) -> Piece:
     scale = (right - left) / (sum(piece.right - piece.left for piece in cell) or 1)
     glyphs = []
     for piece in cell:
-        for index, glyph in enumerate(sorted(piece.glyphs, key=lambda glyph: glyph.left)):
+        for index, glyph in enumerate(piece.in_order()):
             start, end = (left + (x - piece.left) * scale for x in (glyph.left, glyph.right))
             text = " " + glyph.text if index == 0 and piece is not cell[0] else glyph.text
             size = glyph.size * min(scale, 1)

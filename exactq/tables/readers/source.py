@@ -17,14 +17,14 @@ from exactq.tables.readers.delimited import is_delimited, read_delimited, separa
 from exactq.tables.readers.latex import is_latex, read_latex
 from exactq.tables.readers.markdown import is_document, is_markdown, read_document, web_blocks
 from exactq.tables.readers.notebook import is_notebook, read_notebook
-from exactq.tables.readers.outline import FieldCount, introduced
+from exactq.tables.readers.outline import introduced
 from exactq.tables.readers.pasted import read_pasted
 from exactq.tables.readers.pdf import is_pdf, read_pdf
 from exactq.tables.readers.row_names import without_row_names
 from exactq.tables.readers.structured import is_json, read_json, read_objects
 from exactq.tables.readers.web import is_web_page
 from exactq.tables.readers.workbook import read_workbook
-from exactq.tables.sheet import MAX_FILE_BYTES, PASTED, Document, limit_fields
+from exactq.tables.sheet import MAX_FILE_BYTES, PASTED, Document, FieldCount, limit_fields
 
 _LAST_REMARK = re.compile(r"\ufeff?(?:#[^\r\n]*+[\r\n]++(?=#))*+(#)[^\r\n]*+\s++[-+.]?[0-9]")
 _OTHER_FORMATS = {

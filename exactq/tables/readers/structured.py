@@ -67,7 +67,7 @@ def _located(node: Any, places: Iterator[tuple[int, tuple[int, int]]]) -> Any:
         return members
     if isinstance(node, list):
         return [_located(item, places) for item in node]
-    return _scalar(node, *next(places))
+    return _field(node, *next(places))
 
 
 def read_objects(table: Any) -> list[Sheet]:
@@ -89,14 +89,14 @@ def read_objects(table: Any) -> list[Sheet]:
 
 def _from_mapping(table: Mapping[Any, Any]) -> list[list[Row]]:
     """The rows of each table in it."""
-    if table.get("format") is not None and _field(table["format"], 1).text != "1":
+    if table.get("format") is not None and _field(table["format"]).text != "1":
         raise InputError("this format of JSON needs a later version of exactq")
     nested = {key: value for key, value in table.items() if key != "parameters"}
     lists = {key: list(value) for key, value in nested.items() if _is_list(value)}
     given = _flattened(table)
     settings = [
         comment(f"{key} = {field.text}", field.line)
-        for key, field in ((key, _field(value, 1)) for key, value in given.items())
+        for key, field in ((key, _field(value)) for key, value in given.items())
         if key not in ("format", "version", "title", "description", "source", "caption")
     ]
     tables = [key for key, rows in lists.items() if rows and _is_nested(rows[0])]
@@ -148,7 +148,7 @@ def _flattened(record: Mapping[Any, Any]) -> dict[Any, Any]:
             flat[key] = value
     # Where there is no value, `exactq eval` says why in the status.
     value, status = flat.get("value"), flat.get("status")
-    if not _field(value, 1).text and _field(status, 1).text == "undefined":
+    if not _field(value).text and _field(status).text == "undefined":
         flat["value"] = value._replace(text="undefined") if isinstance(value, Field) else status
     return flat
 
@@ -182,12 +182,10 @@ def _is_nested(value: Any) -> bool:
     return isinstance(value, Mapping) or _is_list(value)
 
 
-def _field(value: Any, line: int) -> Field:
-    return value if isinstance(value, Field) else _scalar(value, line)
-
-
-def _scalar(value: Any, line: int, span: tuple[int, int] | None = None) -> Field:
+def _field(value: Any, line: int = 1, span: tuple[int, int] | None = None) -> Field:
     """A number's point is a decimal point, whatever marks the text of the table has."""
+    if isinstance(value, Field):
+        return value
     field = field_of(_text(value), line, span)
     is_decimal = isinstance(value, _Decimal | numbers.Number) and "." in field.text
     return field._replace(stored=field.text) if is_decimal else field

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
@@ -54,19 +53,19 @@ class Drawing(NamedTuple):
     has_picture: bool
 
 
-@dataclass
 class Piece:
     """Characters on one baseline, with no wide gap among them."""
 
-    glyphs: list[Glyph]
-    left: float = field(init=False)
-    right: float = field(init=False)
-    base: float = field(init=False)
-    size: float = field(init=False)
+    def __init__(self, glyphs: list[Glyph]) -> None:
+        self.glyphs = glyphs
+        self.left, self.right = glyphs[0].left, max(glyph.right for glyph in glyphs)
+        self.base, self.size = glyphs[0].base, max(glyph.size for glyph in glyphs)
 
-    def __post_init__(self) -> None:
-        self.left, self.right = self.glyphs[0].left, max(glyph.right for glyph in self.glyphs)
-        self.base, self.size = self.glyphs[0].base, max(glyph.size for glyph in self.glyphs)
+    def in_order(self) -> list[Glyph]:
+        return sorted(self.glyphs, key=lambda glyph: glyph.left)
+
+    def text(self) -> str:
+        return "".join(glyph.text for glyph in self.glyphs)
 
     def is_prose(self) -> bool:
         return sum(glyph.text.isalpha() for glyph in self.glyphs) > 24
@@ -115,10 +114,8 @@ def _with_accents(glyphs: list[Glyph]) -> list[Glyph]:
     for accent in [glyph for glyph in glyphs if glyph.text in _ACCENTS][:300]:
         centre = (accent.left + accent.right) / 2
         for index, letter in enumerate(letters):
-            if (
-                letter.left < centre < letter.right
-                and -1 < accent.base - letter.base < letter.size / 2
-            ):
+            is_above = -1 < accent.base - letter.base < letter.size / 2
+            if is_above and letter.left < centre < letter.right:
                 letters[index] = letter._replace(text=letter.text + _ACCENTS[accent.text])
                 break
     return letters
@@ -127,7 +124,7 @@ def _with_accents(glyphs: list[Glyph]) -> list[Glyph]:
 def _with_fractions(pieces: Sequence[Piece], rules: Sequence[Rule]) -> list[Piece]:
     """Two whole numbers that a short rule parts, as one piece on the line of the rule."""
     numbers = [piece for piece in pieces if all(g.text.isdigit() for g in piece.glyphs)]
-    used: set[int] = set()
+    used: set[Piece] = set()
     fractions = []
     for left, right, base in rules if len(rules) * len(numbers) < 1_000_000 else ():
         near = [
@@ -141,17 +138,17 @@ def _with_fractions(pieces: Sequence[Piece], rules: Sequence[Rule]) -> list[Piec
         if len(near) == 2 and any(right - left < piece.right - piece.left + 2 for piece in near):
             below, above = sorted(near, key=lambda piece: piece.base)
             if below.base < base < above.base:
-                text = "/".join("".join(g.text for g in part.glyphs) for part in (above, below))
+                text = f"{above.text()}/{below.text()}"
                 level = base - _AXIS * above.size
                 fractions.append(Piece([Glyph(text, left, right, level, above.size)]))
-                used |= {id(above), id(below)}
-    return [piece for piece in pieces if id(piece) not in used] + fractions
+                used |= {above, below}
+    return [piece for piece in pieces if piece not in used] + fractions
 
 
 def _with_quotients(pieces: list[Piece], rules: Sequence[Rule]) -> list[Piece]:
     """A stacked quotient just after an equals sign, as in a row's label, joins that line."""
     hosts = [piece for piece in pieces if _last(piece).text == "="]
-    used: set[int] = set()
+    used: set[Piece] = set()
     for host in hosts if len(hosts) * (len(rules) + len(pieces)) < 1_000_000 else ():
         size, axis = host.size, host.base + _AXIS * host.size
         after = (
@@ -162,20 +159,16 @@ def _with_quotients(pieces: list[Piece], rules: Sequence[Rule]) -> list[Piece]:
         inside = (p for p in pieces if rule.left - 1 < p.left and p.right < rule.right + 1)
         near = sorted((p for p in inside if abs(p.base - host.base) < size), key=lambda p: -p.base)
         if len(near) == 2 and near[0].base > rule.base > near[1].base:
-            text = "".join(f"{{{_text(piece)}}}" for piece in near)
+            halves = (with_scripts((g.script, g.text) for g in half.in_order()) for half in near)
+            text = "".join(f"{{{half}}}" for half in halves)
             host.glyphs.append(Glyph(rf"\frac{text}", rule.left, rule.right, host.base, size))
             host.right = rule.right
-            used.update(map(id, near))
-    return [piece for piece in pieces if id(piece) not in used]
+            used.update(near)
+    return [piece for piece in pieces if piece not in used]
 
 
 def _last(piece: Piece) -> Glyph:
     return max(piece.glyphs, key=lambda glyph: glyph.left)
-
-
-def _text(piece: Piece) -> str:
-    glyphs = sorted(piece.glyphs, key=lambda glyph: glyph.left)
-    return with_scripts((glyph.script, glyph.text) for glyph in glyphs)
 
 
 def _with_scripts(pieces: list[Piece]) -> list[Piece]:
@@ -189,7 +182,7 @@ def _with_scripts(pieces: list[Piece]) -> list[Piece]:
         hosts = [other for other in near if _may_carry(other, piece)]
         loose = []
         # The subscripts of neighbouring letters are close enough to make one piece.
-        for part in _words(piece.glyphs) if hosts else [piece.glyphs]:
+        for part in _words(piece) if hosts else [piece.glyphs]:
             owners = [host for host in hosts if _carries(host, part[0])]
             if owners:
                 host = min(owners, key=lambda host: abs(host.base - piece.base))
@@ -213,6 +206,5 @@ def _carries(host: Piece, first: Glyph) -> bool:
     return any(-0.25 < (first.left - glyph.right) / host.size < 0.25 for glyph in host.glyphs)
 
 
-def _words(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
-    ordered = sorted(glyphs, key=lambda glyph: glyph.left)
-    return grouped(ordered, lambda word, g: g.left - word[-1].right <= _INSIDE_A_WORD * g.size)
+def _words(piece: Piece) -> list[list[Glyph]]:
+    return grouped(piece.in_order(), lambda w, g: g.left - w[-1].right <= _INSIDE_A_WORD * g.size)

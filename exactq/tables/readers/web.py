@@ -9,16 +9,9 @@ from typing import TypeAlias
 from exactq.tables.markup import plain
 from exactq.tables.readers.data_frames import Grid, is_type_row
 from exactq.tables.readers.equations import LOWERED, RAISED, from_mathml, in_font, name_of, script
-from exactq.tables.readers.outline import (
-    Block,
-    FieldCount,
-    Paragraph,
-    Spanning,
-    bounded_count,
-    spanned_rows,
-)
+from exactq.tables.readers.outline import Block, Paragraph, Spanning, bounded_count, spanned_rows
 from exactq.tables.readers.tags import Tag, parsed, tag_set
-from exactq.tables.sheet import Field, Sheet, comment
+from exactq.tables.sheet import Field, FieldCount, Sheet, comment
 
 TextReader: TypeAlias = Callable[[str, int], list[Sheet]]  # from a text and its first line
 

@@ -5,19 +5,17 @@ from __future__ import annotations
 import io
 import re
 import warnings
-import zipfile
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 from exactq.tables.markup import field_of
-from exactq.tables.readers.archive import most_fields, opened, readable, unpacked
-from exactq.tables.readers.outline import FieldCount
-from exactq.tables.sheet import Field, Sheet, limit_fields, row_of
+from exactq.tables.readers.archive import most_fields, parts, readable
+from exactq.tables.sheet import Field, FieldCount, Sheet, limit_fields, row_of
 
 _RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?ref\s*=\s*["']([^"']*)""")
 _DECORATION = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].')
-_SECTION = re.compile(r'(?:"[^"]*"|\[[^]]*\]|[\\_*].|[^;])*')
+_SECTION = re.compile(rf"((?:{_DECORATION.pattern}|[^;])*);")
 _CONDITION = re.compile(r"\[([<>=]{1,2}) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,3})?)\]")
 _LITERAL_PERCENT = re.compile(r'" ?%"|\\%')
 _PATTERN = re.compile(r"([0#?,]*?)(?:\.([0#?]*))?(,*)([eE][-+][0#]+)?(?![0#?,.])")
@@ -26,7 +24,9 @@ _SHOWN = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 def read_workbook(data: bytes) -> list[Sheet]:
     book = load_workbook(data)
-    formulas = load_workbook(data, formulas=True) if _may_lack_results(data) else None
+    sheets = parts(data, lambda name: "worksheets/" in name)
+    has_formulas = any(re.search(rb"<(?:\w+:)?f[ >]", xml) for _, xml in sheets)
+    formulas = load_workbook(data, formulas=True) if has_formulas else None
     return [
         _sheet(sheet, formulas[sheet.title] if formulas else None)
         for sheet in book.worksheets
@@ -47,11 +47,9 @@ def load_workbook(data: bytes, *, formulas: bool = False) -> Any:
 def _refuse_bombs(data: bytes) -> None:
     """Measure what loading would build."""
     count = FieldCount()
-    with opened(data) as archive:
-        for part in archive.infolist():
-            content = unpacked(archive, part)
-            count.add(most_fields(content))
-            count.add(sum(map(_area, _RANGE.findall(content))))
+    for _, content in parts(data, lambda name: True):
+        count.add(most_fields(content))
+        count.add(sum(map(_area, _RANGE.findall(content))))
 
 
 def _area(reference: bytes) -> int:
@@ -59,12 +57,6 @@ def _area(reference: bytes) -> int:
 
     left, top, right, bottom = range_boundaries(reference.decode())
     return ((right or 1 << 14) - (left or 1) + 1) * ((bottom or 1 << 20) - (top or 1) + 1)
-
-
-def _may_lack_results(data: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = (name for name in archive.namelist() if "worksheets/" in name)
-        return any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(name)) for name in sheets)
 
 
 def _sheet(sheet: Any, formulas: Any) -> Sheet:
@@ -77,9 +69,7 @@ def _sheet(sheet: Any, formulas: Any) -> Sheet:
         first, *others = merged.cells
         if first in fields:
             fields |= {at: fields[first]._replace(line=at[0], merged=True) for at in others}
-    widths: dict[int, int] = {}
-    for line, column in sorted(fields):
-        widths[line] = column
+    widths = dict(sorted(fields))  # the last column of each line
     limit_fields(sum(widths.values()))
     rows = [
         row_of([fields.get((line, 1 + at), Field("", line)) for at in range(width)], line)
@@ -107,10 +97,7 @@ def _field(cell: Any) -> Field:
 
 def _section(number: Decimal, number_format: str) -> str:
     """The part of a format, between semicolons, that applies to the number."""
-    sections, position = [], 0
-    while position <= len(number_format) and (match := _SECTION.match(number_format, position)):
-        sections.append(match[0])
-        position = match.end() + 1
+    sections: list[str] = _SECTION.findall(number_format + ";")
     conditions = [_CONDITION.search(section) for section in sections[:2]]
     if not any(conditions):
         return sections[1] if number < 0 and len(sections) > 1 else sections[0]
