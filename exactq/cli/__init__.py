@@ -76,10 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             terminal.discard_output()
             return _CLOSED_PIPE
-        except KeyboardInterrupt as stop:
-            say("; ".join(["interrupted", *getattr(stop, "__notes__", ())]))
-            return _INTERRUPTED
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:
             return _report(error)
     return status
 
@@ -140,10 +137,12 @@ example:
   exactq eval M/M/1 busy_period.cdf lambda=0.99 mu=1 t=100 --digits 50"""
 
 
-def _report(error: Exception) -> int:
+def _report(error: BaseException) -> int:
     """Say what went wrong, and return the exit status for it."""
     message, status = str(error), BAD_INPUT
-    if isinstance(error, UndefinedError):
+    if isinstance(error, KeyboardInterrupt):
+        message, status = "interrupted", _INTERRUPTED
+    elif isinstance(error, UndefinedError):
         status = FINDING
     elif isinstance(error, PrecisionError):
         status = UNDECIDED

@@ -10,6 +10,7 @@ from exactq.core.enclosure import Enclosure, decimal_bounds
 from exactq.tables.column_readings import Column
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.entries import Entry
+from exactq.tables.layout.parameter_names import Assignments
 from exactq.tables.printed import Printed
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Row
@@ -68,7 +69,7 @@ class CheckedRow(NamedTuple):
     table: Table
     row: Row
     cells: tuple[Cell, ...]
-    section: str  # the assignments of the row that opens its part of the table
+    section: Assignments  # those of the row that opens its part of the table
 
     @property
     def line(self) -> int:

@@ -16,6 +16,7 @@ from exactq.output.writers import csv_row, latex_comment, latex_table, markdown_
 from exactq.tables.cells import Cell, CheckedTable
 from exactq.tables.printed import Form, Printed, is_number
 from exactq.tables.readers.workbook import load_workbook
+from exactq.tables.reports.contents import settings_line
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Document
 
@@ -88,9 +89,8 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             if spreadsheet_text(inner) != inner:
                 changes[span] = before + spreadsheet_text(inner) + after
     for cell, true in fixes:
-        if cell._entry.field.span:
-            span = cell._entry.field.span
-            before, inner, after = _parts(text[slice(*span)])
+        if place := cell._entry.field.span:
+            before, inner, after = _parts(text[slice(*place)])
             new = restyled(true, inner, cell._entry.notation)
             if document.kind == "latex":
                 new = _in_latex(new, inner)
@@ -98,7 +98,7 @@ def _fixed_text(document: Document, fixes: Sequence[tuple[Cell, Printed]]) -> st
             would_split = document.kind == "csv" and separator in new
             if '"' not in before and (needs_quotes or would_split):
                 new = f'"{new}"'
-            changes[span] = before + new + after
+            changes[place] = before + new + after
     pieces, position = [], 0
     for (start, end), new in sorted(changes.items()):
         pieces += [text[position:start], new]
@@ -191,8 +191,8 @@ def _rows(table: CheckedTable) -> list[list[str]]:
     """The header and the corrected rows, each under what its section sets."""
     rows, section = [table.layout.titles()], ""
     for row in table.rows:
-        if row.section != section:
-            section = row.section
-            rows.append([section] + [""] * (len(table.layout.headings) - 1))
+        if (own := settings_line(dict(row.section))) != section:
+            section = own
+            rows.append([section] + [""] * (len(rows[0]) - 1))
         rows.append([f if isinstance(f, str) else f.corrected or f.printed for f in row.fields()])
     return rows

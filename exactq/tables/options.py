@@ -34,7 +34,7 @@ def declared_columns(columns: Mapping[Any, str] | Iterable[Sequence[str]] | None
 
 
 def _headings(tables: Sequence[Table]) -> list[Heading]:
-    labels = [line.label for table in tables for line in table.lines if line.label]
+    labels = [label for table in tables for label in table.line_labels()]
     return [h for table in tables for h in table.all_headings()] + labels
 
 

@@ -10,7 +10,7 @@ from flint import fmpq
 from exactq.core.errors import InputError, quoted
 from exactq.tables.cells import Cell, CheckedRow, CheckedTable
 from exactq.tables.choices import Choices
-from exactq.tables.column_readings import IGNORE, columns_of
+from exactq.tables.column_readings import IGNORE, Usage
 from exactq.tables.hints import likely_cause, suggestions
 from exactq.tables.layout.body import Line, Table
 from exactq.tables.layout.entries import Entries, Entry
@@ -18,8 +18,6 @@ from exactq.tables.layout.glossary import Reading
 from exactq.tables.layout.headings import Heading
 from exactq.tables.layout.parameter_names import RECORDED, is_known
 from exactq.tables.layout.units import unit_name
-from exactq.tables.notes import Usage
-from exactq.tables.reports.contents import settings_line
 from exactq.tables.tasks import Outcome, Task
 from exactq.tables.trials import Trials
 from exactq.tables.verdicts import Judgement
@@ -55,7 +53,7 @@ class PreparedTable:
     def checked(self, outcomes: Iterator[Outcome]) -> CheckedTable:
         """The table with its verdicts. It takes one outcome for each task, and lets the task go."""
         table, reading = self.table, self.reading
-        usage = Usage(table, reading.given, self.reader.empty_cells)
+        usage = Usage(self.choices)
         rows = [self._row(line, outcomes, usage) for line in table.lines]
         usage.used.update(c.source for c in self.choices.changes if c.target in usage.used)
         if self.reader.repeated & usage.used:
@@ -68,7 +66,7 @@ class PreparedTable:
         declared = {"digits": reading.digits, "decimals": reading.decimals}
         given |= {name: _text(value) for name, value in declared.items() if value is not None}
         settings = {x: text for x, text in table.settings.items() if is_known(x) or x in usage.used}
-        columns = tuple(columns_of(table, self.choices, usage, self._hints(rows, usage)))
+        columns = tuple(usage.columns(self._hints(rows, usage)))
         unjudged = [
             usage.placed(f"{_place(each.column, each.heading)} is not used, and was not checked")
             for each in columns
@@ -120,8 +118,7 @@ class PreparedTable:
                 _true=judgement.corrected,
             )
             cells.append(cell)
-        section = settings_line(dict(line.section)) if line.section else ""
-        return CheckedRow(table, row, tuple(cells), section)
+        return CheckedRow(table, row, tuple(cells), line.section)
 
 
 def _mostly(cells: list[Cell], verdicts: tuple[str, ...]) -> list[Heading]:

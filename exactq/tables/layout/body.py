@@ -68,6 +68,9 @@ class Table:
     def all_headings(self) -> list[Heading]:
         return [*self.headings, *self.labels]
 
+    def line_labels(self) -> list[Heading]:
+        return [line.label for line in self.lines if line.label]
+
     def has_values(self) -> bool:
         is_labelled = not self.labels or any(label.holds_values for label in self.labels)
         return bool(self.keys) and is_labelled

@@ -236,7 +236,7 @@ def _add(names: dict[str, str], values: Assignments) -> None:
 def _models(table: Table) -> Iterator[str]:
     for named in table.lines[-1].beside.values() if table.lines else ():
         yield from (field.text for label, field in named if label.name == "model")
-    labels = [*table.all_headings(), *(line.label for line in table.lines if line.label)]
+    labels = table.all_headings() + table.line_labels()
     yield from (text for label in labels for name, text in label.assigned if name == "model")
 
 

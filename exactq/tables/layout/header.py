@@ -213,8 +213,7 @@ def qualified(heading: Heading, parts: Sequence[Heading]) -> Heading:
     sources = [part.source for part in parts if part.source]
     declared = next((part.declared for part in reversed(parts) if part.declared), "")
     source = sources[-1] if sources else ""
-    if "ignored" in sources or "other" in sources:
-        source = "ignored" if "ignored" in sources else "other"
+    source = next((strong for strong in ("ignored", "other") if strong in sources), source)
     if declared and source != "ignored":
         source = ""
     extra = [

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from exactq.tables.readers.blocks import AlignedBlock, is_wrapped, read_block, section_row
+from exactq.tables.readers.blocks import AlignedBlock, is_wrapped, read_block
 from exactq.tables.readers.columns import strips
 from exactq.tables.readers.data_frames import Grid, as_vector
 from exactq.tables.readers.pairs import R_NAME, as_records, listed_pair, pairs_in
@@ -203,7 +203,9 @@ class _Finder:
             rows = _pasted(run)
         else:
             return False
-        last.grid.body += [*map(section_row, asides), *rows]
+        # A line of words among the rows, such as `λ = 2`, is one field.
+        sections = [line.as_comment()._replace(comment=line.is_comment) for line in asides]
+        last.grid.body += sections + rows
         return True
 
     def _add_pasted(self, run: list[Line]) -> None:

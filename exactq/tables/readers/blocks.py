@@ -29,7 +29,6 @@ from exactq.tables.readers.placed_words import (
     overlap,
     phrases,
 )
-from exactq.tables.sheet import Row
 
 _NUMBERED = re.compile(r"[^\W\d]{4,} [0-9]+")  # such as `Page 3` or `Case 2`
 _MOST_LEVELS = 5
@@ -85,10 +84,8 @@ def _heads(line: Line, rest: Sequence[Line]) -> bool:
 
 def _names(line: Line) -> int:
     """How many cells are words."""
-    cells = line.phrases() if line.is_spaced() else [[word] for word in line.words]
-    return sum(
-        not cell[0].is_figure and any(map(str.isalpha, cell[0].field.text)) for cell in cells
-    )
+    firsts = (cell[0] for cell in line.cells())
+    return sum(not word.is_figure and any(map(str.isalpha, word.field.text)) for word in firsts)
 
 
 class AlignedBlock(NamedTuple):
@@ -105,7 +102,7 @@ def read_block(above: Sequence[Line], run: Sequence[Line]) -> AlignedBlock | Non
     header = [line for line in header if not line.is_blank and not _gives_types(line)]
     levels = [line for line in header if line.words]
     # The lowest level may be short, with only a frame's index or some units.
-    heading = max(reversed(levels[-2:]), key=_cell_count, default=None)
+    heading = max(reversed(levels[-2:]), key=lambda line: len(line.cells()), default=None)
     columns = columns_of(body, heading)
     if len(columns) < 2:
         return None
@@ -125,10 +122,6 @@ def read_block(above: Sequence[Line], run: Sequence[Line]) -> AlignedBlock | Non
     is_tight = min(starts) - columns[0].extent[1] < WIDE_GAP
     has_types = any(map(_gives_types, above[-2:]))
     return AlignedBlock(taken, Grid(top, rows, counts_from_one=is_tight or has_types))
-
-
-def _cell_count(line: Line) -> int:
-    return len(line.phrases()) if line.is_spaced() else len(line.words)
 
 
 def _gives_types(line: Line) -> bool:
@@ -243,8 +236,3 @@ def _has_slipped(heading: Line, labels: Sequence[Label], columns: Sequence[Exten
         has_the_rest = has_no_corner and len(cells) == len(columns) - 1
         return not (heading.is_spaced() and (is_exact or has_the_rest))
     return not is_exact and labels[0].first > 0 and not has_no_corner
-
-
-def section_row(line: Line) -> Row:
-    """A line of words among the rows, such as `λ = 2`, as one field."""
-    return line.as_comment()._replace(comment=line.is_comment)

@@ -50,12 +50,16 @@ def line_ends(text: str, start: int = 0, end: int | None = None) -> int:
     return text.count("\n", start, end) + text.count("\r", start, end) - pairs
 
 
-def numbered_matches(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, re.Match[str]]]:
-    """Each match, after the number of the line on which it starts."""
-    line, counted = 1, 0
-    for match in pattern.finditer(text):
-        line, counted = line + line_ends(text, counted, match.start()), match.start()
-        yield line, match
+class LineCounter:
+    """Gives the line of each offset in a text. The offsets must not decrease."""
+
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text, self._line, self._counted = text, first_line, 0
+
+    def __call__(self, offset: int) -> int:
+        self._line += line_ends(self._text, self._counted, offset)
+        self._counted = offset
+        return self._line
 
 
 def _detected(data: bytes) -> str:

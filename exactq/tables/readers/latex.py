@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from exactq.core.errors import InputError
 from exactq.tables.markup import plain
-from exactq.tables.readers.decoding import line_ends, lines, numbered_matches
+from exactq.tables.readers.decoding import LineCounter, line_ends, lines
 from exactq.tables.readers.macros import expanded, macros_in
 from exactq.tables.sheet import (
     MAX_COLUMNS,
@@ -98,8 +98,9 @@ def _blanked(match: re.Match[str]) -> str:
 
 def _captions(code: str) -> Iterator[tuple[int, Row]]:
     """Each as a comment that sets nothing, since it may be under its table or over it."""
-    for line, match in numbered_matches(_CAPTION, code):
-        yield match.start(), comment(f"The caption: {plain(match[1])}", line)
+    line_at = LineCounter(code)
+    for match in _CAPTION.finditer(code):
+        yield match.start(), comment(f"The caption: {plain(match[1])}", line_at(match.start()))
 
 
 def _decimal_columns(specification: str) -> dict[int, str]:
@@ -131,7 +132,7 @@ class _Scanner:
         self.code = code
         self.macros = macros_in(code)
         self.position = 0
-        self._counted = 0, 1  # an offset, and its line
+        self._line = LineCounter(code)
         self._count = FieldCount()
 
     def rows(self, start: int) -> list[Row]:
@@ -181,12 +182,6 @@ class _Scanner:
         text = plain(expanded(self.code[start:end].strip(), self.macros))
         field = Field(text, self._line(start), (start, end))
         return field, min(max(columns, 1), MAX_COLUMNS + 1), height
-
-    def _line(self, offset: int) -> int:
-        counted, line = self._counted
-        line += line_ends(self.code, counted, offset)
-        self._counted = offset, line
-        return line
 
 
 def _fill_column(grid: list[list[Field]], row: int, column: int, height: int) -> None:

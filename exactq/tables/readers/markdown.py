@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from exactq.tables.readers.aligned import read_aligned
-from exactq.tables.readers.decoding import line_ends, lines
+from exactq.tables.readers.decoding import LineCounter, line_ends, lines
 from exactq.tables.readers.delimited import is_delimited, read_delimited, separators
 from exactq.tables.readers.outline import Block, Paragraph, introduced
 from exactq.tables.readers.pipe_tables import TextLine, is_rule, read_barred, with_plain_strokes
@@ -80,24 +80,22 @@ def with_typed_tables(blocks: Sequence[Block], count: FieldCount) -> Iterator[Bl
 
 def _parts(text: str, first_line: int, count: FieldCount) -> Iterator[Line | Sheet]:
     """The tables that markup sets apart, and the other lines."""
-    position, end, line = 0, 0, first_line
+    position = end = 0
+    line_at = LineCounter(text, first_line)
     while match := _EMBEDDED.search(text, end):
         end = match.end() if match["fence"] else _end_of_table(text, match.start())
         part = match["fenced"] or ""
         is_csv = part and is_delimited(part) and _is_rectangular(part, separators(part)[0])
         if match["fence"] and not is_csv:
             continue
-        yield from _plain_parts(text[position : match.start()], line, position)
-        line += line_ends(text, position, match.start())
-        position = match.start()
+        yield from _plain_parts(text[position : match.start()], line_at(position), position)
+        position, line = end, line_at(match.start())
         if is_csv:
             yield read_delimited(part, separators(part)[0], line + 1, match.start("fenced"))
         else:
             page = WebPage(lambda text, line: [], count)
-            yield from introduced(page.blocks(text[position:end], line, position))
-        line += line_ends(text, position, end)
-        position = end
-    yield from _plain_parts(text[position:], line, position)
+            yield from introduced(page.blocks(text[match.start() : end], line, match.start()))
+    yield from _plain_parts(text[position:], line_at(position), position)
 
 
 def _end_of_table(text: str, start: int) -> int:

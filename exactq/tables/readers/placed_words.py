@@ -64,6 +64,10 @@ class Line(NamedTuple):
     def phrases(self) -> list[Phrase]:
         return phrases(self.words)
 
+    def cells(self) -> list[Phrase]:
+        """Its phrases, or its words if no wide gap parts them."""
+        return self.phrases() if self.is_spaced() else [[word] for word in self.words]
+
     def is_spaced(self) -> bool:
         return any(is_wide(*pair) for pair in pairwise(self.words))
 

@@ -105,9 +105,8 @@ def _content(source: Any) -> str | bytes | None:
             content = source.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"cannot read {quoted(path_of(source) or 'the stream', 200)}: {cause}"
-        ) from None
+        name = quoted(path_of(source) or "the stream", 200)
+        raise InputError(f"cannot read {name}: {cause}") from None
     if not isinstance(content, str | bytes):
         return None
     if len(content) > MAX_FILE_BYTES:

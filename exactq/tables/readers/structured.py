@@ -13,7 +13,7 @@ from flint import fmpq
 
 from exactq.core.errors import InputError, quoted
 from exactq.tables.markup import field_of
-from exactq.tables.readers.decoding import numbered_matches
+from exactq.tables.readers.decoding import LineCounter
 from exactq.tables.sheet import MAX_FIELDS, Field, Row, Sheet, comment, limit_fields, row_of
 
 _SCALAR = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s,:\[\]{}"\ufeff]+')
@@ -42,7 +42,8 @@ def read_json(text: str) -> list[Sheet]:
     decoder = json.JSONDecoder(
         object_pairs_hook=_Pairs, parse_float=_Decimal, parse_int=str, parse_constant=str
     )
-    places = ((line, match.span()) for line, match in numbered_matches(_SCALAR, text))
+    line_at = LineCounter(text)
+    places = ((line_at(match.start()), match.span()) for match in _SCALAR.finditer(text))
     documents, position = [], 0
     try:
         while (position := _SPACE.match(text, position).end()) < len(text):  # type: ignore[union-attr]

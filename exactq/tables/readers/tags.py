@@ -35,9 +35,6 @@ class Tag(Element):
     line = 1
     start = end = 0  # of its content
 
-    def classes(self) -> list[str]:
-        return (self.get("class") or "").split()
-
     def children(self) -> list[Tag]:
         return [each for each in self if isinstance(each, Tag)]
 

@@ -73,11 +73,8 @@ class WebPage:
         rows = spanned_rows(lines, self._count)
         levels = sum(len(rows) for name, rows in groups if name == "thead") or 1
         header = [row for row in rows[:levels] if not is_type_row(row.texts())]
-        captions = [
-            comment(plain(_text(each)), each.line)
-            for each in table.children()
-            if each.tag == "caption"
-        ]
+        titles = (each for each in table.children() if each.tag == "caption")
+        captions = [comment(plain(_text(each)), each.line) for each in titles]
         if rows:
             grid = Grid(header, rows[levels:], captions)
             grid.fold_header()
@@ -140,10 +137,9 @@ def _text(element: Tag) -> str:
         return in_font(element.text or "")
     if _is_tex(element):
         return "".join(element.itertext())
-    is_formula = name_of(element) in ("math", "mjx-container") or (
-        _DRAWN_TWICE & set(element.classes()) or _MATHJAX.match(element.get("class") or "")
-    )
-    if is_formula:
+    classes = element.get("class") or ""
+    is_marked = _DRAWN_TWICE.intersection(classes.split()) or _MATHJAX.match(classes)
+    if is_marked or name_of(element) in ("math", "mjx-container"):
         for each in element.iter():
             if name_of(each) == "math":
                 return from_mathml(each)
