@@ -43,9 +43,8 @@ class _Step(NamedTuple):
 class Answerer:
     def __init__(self, request: Request, curves: CurveAt | None = None) -> None:
         self._request = request
-        self._run = Stoppable(
-            partial(_take, request, curves, Planned()), request.options.time_limit
-        )
+        take = partial(_take, request, curves, Planned())
+        self._run = Stoppable(take, request.options.time_limit)
 
     def close(self) -> None:
         self._run.close()

@@ -134,7 +134,10 @@ def read_axis(
 
 
 def number_text(value: fmpq, longest_padding: float = _LONGEST_PADDING) -> str:
-    """A rational as a decimal, or as a fraction if its decimal never ends."""
+    """A rational as a decimal, or as a fraction if its decimal never ends.
+
+    A whole number that ends in more than `longest_padding` zeros has an exponent.
+    """
     places = value.q.bit_length() - 1  # at least the number of 2s or of 5s in the denominator
     units, rest = divmod(value.p * fmpz(10) ** places, value.q)
     if rest or not units:

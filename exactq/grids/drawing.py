@@ -40,7 +40,7 @@ _LARGEST_DRAWN = 1e300  # past this, matplotlib's own arithmetic overflows
 _WIDEST_LOG_AXIS = 200  # decades either side of 1; doubles end soon after
 
 
-Curves: TypeAlias = dict[str, list[tuple[float, str | None]]]
+Traces: TypeAlias = dict[str, list[tuple[float, str | None]]]
 """The points of each label. A y is a decimal, since it may be far outside the range of doubles."""
 
 
@@ -76,12 +76,12 @@ def check_drawable(grid: Grid) -> None:
         raise InputError("plot needs matplotlib: pip install 'exactq[plot]'") from None
 
 
-def trace(grid: Grid, workers: Workers, tally: Tally) -> Curves:
+def trace(grid: Grid, workers: Workers, tally: Tally) -> Traces:
     """The curves, each in order of x. A value that is not certified is None."""
     with closing(blocks(grid, _heights, workers)) as computed:
         rows = [json.loads(line) for b in computed for line in tally.add(b).text.splitlines()]
     quantities, x_name = grid.request.quantities, across(grid)
-    curves: Curves = {}
+    curves: Traces = {}
     for point, heights in zip(grid.points(), rows, strict=True):
         x = _position(grid, point)
         others = [f"{n} = {text}" for n, text in zip(grid.axes, point, strict=True) if n != x_name]
@@ -91,7 +91,7 @@ def trace(grid: Grid, workers: Workers, tally: Tally) -> Curves:
     return {label: sorted(pairs, key=lambda pair: pair[0]) for label, pairs in curves.items()}
 
 
-def draw(grid: Grid, curves: Curves, style: Style, stream: BinaryIO, format: str) -> int:
+def draw(grid: Grid, curves: Traces, style: Style, stream: BinaryIO, format: str) -> int:
     """Write the picture. Returns how many certified values have no place on its axes."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -130,7 +130,7 @@ def _log10(decimal: str) -> float:
     return math.log10(float(mantissa)) + float(exponent or 0) if float(mantissa) > 0 else math.nan
 
 
-def _add_curves(axes: Axes, curves: Curves, style: Style) -> int:
+def _add_curves(axes: Axes, curves: Traces, style: Style) -> int:
     from matplotlib.ticker import MaxNLocator
 
     certified = [y for pairs in curves.values() for _, y in pairs if y is not None]
@@ -154,7 +154,7 @@ def _add_curves(axes: Axes, curves: Curves, style: Style) -> int:
         axes.plot(xs, ys, marker + dash, color=colour, ms=3.5, label=label)
     if style.log_x and drawn:
         axes.set_xscale("log")
-    elif all(x.is_integer() for x in xs):
+    elif all(x.is_integer() for x, _ in next(iter(curves.values()))):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if by_decade:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -146,11 +146,9 @@ class Usage:
         if heading.name in self.given:
             return IGNORE, f"the {heading.name} that was given replaces it"
         if not (change or self.is_used(heading.name)):
-            is_recorded = heading.word in RECORDED
-            return (
-                IGNORE,
-                "it records how the values were made" if is_recorded else "nothing uses it",
-            )
+            if heading.word in RECORDED:
+                return IGNORE, "it records how the values were made"
+            return IGNORE, "nothing uses it"
         name = change.target if change else self.spelling.get(heading.name, heading.name)
         if change and " + " in change.formula:
             name += f" - {change.formula.rpartition(' ')[2]}"

@@ -195,9 +195,8 @@ class _ByRows:
         headings = self.table.headings
         elsewhere = names_of(headings) | {name for line in self.lines for name, _ in line.section}
         numbers = [_numbers(each) for each in fields.values()]
-        roles = Roles(list(fields), numbers, self.glossary, elsewhere - {ACROSS}).settled(
-            by_rows=True
-        )
+        elsewhere.discard(ACROSS)
+        roles = Roles(list(fields), numbers, self.glossary, elsewhere).settled(by_rows=True)
         if any(heading.source == "exact" for heading in headings):
             # Beside a column of theory, a letter is much more likely to be a quantity.
             roles = [

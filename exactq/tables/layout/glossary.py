@@ -103,7 +103,8 @@ class Glossary:
                 heading.text, heading.word, percent=heading.percent, declared=heading.declared
             )
         heading = as_argument(heading, arguments_of([self.quantity]))
-        is_asked = any(f".{each}".endswith(f".{self.quantity}") for each in heading.readings())
+        ending = f".{self.quantity}"
+        is_asked = any(x == self.quantity or x.endswith(ending) for x in heading.readings())
         is_clear = heading.doubt is not Doubt.MUCH or heading.name == OFFERED_LOAD.name
         is_open = heading.loose and heading.word not in self.helpers and not heading.source
         if is_asked and is_clear and is_open:

@@ -213,7 +213,8 @@ def qualified(heading: Heading, parts: Sequence[Heading]) -> Heading:
     sources = [part.source for part in parts if part.source]
     declared = next((part.declared for part in reversed(parts) if part.declared), "")
     source = sources[-1] if sources else ""
-    source = next((strong for strong in ("ignored", "other") if strong in sources), source)
+    if "ignored" in sources or "other" in sources:
+        source = "ignored" if "ignored" in sources else "other"
     if declared and source != "ignored":
         source = ""
     extra = [
