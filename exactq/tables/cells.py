@@ -10,6 +10,7 @@ from exactq.core.enclosure import Enclosure, decimal_bounds
 from exactq.tables.column_readings import Column
 from exactq.tables.layout.body import Table
 from exactq.tables.layout.entries import Entry
+from exactq.tables.layout.parameter_names import Assignments
 from exactq.tables.printed import Printed
 from exactq.tables.restyling import restyled
 from exactq.tables.sheet import Row
@@ -68,7 +69,7 @@ class CheckedRow(NamedTuple):
     table: Table
     row: Row
     cells: tuple[Cell, ...]
-    section: str  # the assignments of the row that opens its part of the table
+    section: Assignments  # those of the row that opens its part of the table
 
     @property
     def line(self) -> int:
@@ -81,13 +82,9 @@ class CheckedRow(NamedTuple):
 
 
 class CheckedTable(NamedTuple):
-    sheet: str
+    layout: Table
     settings: Mapping[str, str]
-    headings: list[str]
-    value_columns: frozenset[int]
     rows: list[CheckedRow]
-    number: int  # in its file
-    place: str
     columns: tuple[Column, ...]
-    notes: tuple[str, ...]
-    unjudged: tuple[str, ...]  # a note for each column that is not judged
+    notes: list[str]
+    unjudged: list[str]  # a note for each column that is not judged
