@@ -79,9 +79,9 @@ class Comparison:
     def _limit(self, bound: Term, bits: int) -> Scalar:
         if (closed := self.closed_form(bound)) != bound:
             return self.value(closed, bits)
-        if bound.op == "Integral" and bound.args[2] != INFINITY and not targets(bound.args[0]):
+        if bound.op == "Integral" and not bound.is_endless and not targets(bound.args[0]):
             return self._integral(bound, bits)
-        if bound.op != "Sum" or bound.args[2] != INFINITY:
+        if bound.op != "Sum" or not bound.is_endless:
             raise Unproved(f"no closed form was found for {bound}")
         return self._series(bound, bits)
 

@@ -39,7 +39,7 @@ def integrate_terms(step: Step, goal: Goal) -> Outcome:
     inner.require_defined(factor * series)
     innermost, k = inner.inside(series)
     body = factor * series.body_at(k)
-    if series.args[2] == INFINITY:
+    if series.is_endless:
         innermost.weak_sign(body)
     each = binder("Integral", body, t.name, *target.args[1:])
     return goal.replacing(target, binder("Sum", each, k.name, *series.args[1:])), []

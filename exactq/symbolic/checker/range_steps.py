@@ -43,10 +43,6 @@ def require_limits(target: Term, context: Context, *, ordered: bool = True) -> N
         context.require(high - low + int(target.op == "Sum"), ">=")
 
 
-def _over(target: Term, low: Term, high: Term) -> Term:
-    return binder(target.op, target.args[0], target.name, low, high)
-
-
 def _same(first: Term, second: Term, context: Context) -> bool:
     return first == second or (INFINITY not in (first, second) and context.is_zero(first - second))
 
@@ -54,19 +50,19 @@ def _same(first: Term, second: Term, context: Context) -> bool:
 def change_range(step: Step, goal: Goal) -> Outcome:
     """Moves the limits, and adds or subtracts what lies between the old and the new."""
     context, target = goal.context, step.target(goal, *RANGED)
-    moved = _over(target, step.term("low"), step.term("high"))
-    if (moved.args[2] == INFINITY) != (target.args[2] == INFINITY):
+    moved = target.over(step.term("low"), step.term("high"))
+    if moved.is_endless != target.is_endless:
         raise Unproved("an infinite limit cannot move")
     require_limits(target, context)
     require_limits(moved, context)
     gap, pieces = int(target.op == "Sum"), [moved]
     ends = [(target.args[1], moved.args[1]), (moved.args[2] + gap, target.args[2] + gap)]
-    for start, stop in ends[: 1 if target.args[2] == INFINITY else 2]:
+    for start, stop in ends[: 1 if target.is_endless else 2]:
         if not context.is_zero(stop - start):
             sign = context.weak_sign(stop - start)
             if sign < 0:
                 start, stop = stop, start
-            pieces.append(sign * _over(target, start, stop - gap))
+            pieces.append(sign * target.over(start, stop - gap))
     return goal.replacing(target, add(*pieces)), []
 
 
@@ -90,9 +86,9 @@ def shift(step: Step, goal: Goal) -> Outcome:
 def reverse(step: Step, goal: Goal) -> Outcome:
     """An integral from a down to b is minus that from b to a."""
     target = step.target(goal, "Integral")
-    if target.args[2] == INFINITY:
+    if target.is_endless:
         raise Unproved("only a finite range is reversed")
-    return goal.replacing(target, -_over(target, target.args[2], target.args[1])), []
+    return goal.replacing(target, -target.over(target.args[2], target.args[1])), []
 
 
 def interleave(step: Step, goal: Goal) -> Outcome:
@@ -192,7 +188,7 @@ def known(step: Step, goal: Goal) -> Outcome:
     context.require(start, ">=" if model.op == "Sum" else "=")
     if model.op == "Sum":
         context.require_defined(model)
-        require_whole_limits(head := _over(model, ZERO, start - 1), context)
+        require_whole_limits(head := model.over(ZERO, start - 1), context)
         value = value if context.is_zero(start) else value - head
     inner, k = context.inside(target)
     side = goal.equation(target.body_at(k) - scale * model.body_at(k + offset), inner)

@@ -110,6 +110,15 @@ class Term:
         """The body of a binder, with `value` for its variable."""
         return self.args[0].at(self.name, value)
 
+    def over(self, low: Operand, high: Operand) -> Term:
+        """The same sum or integral over another range."""
+        return binder(self.op, self.args[0], self.name, low, high)
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether it is a sum or an integral up to infinity."""
+        return self.op in BINDERS and self.args[2] is INFINITY
+
     @property
     def whole(self) -> int | None:
         """The value of an integer literal."""

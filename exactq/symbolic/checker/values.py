@@ -9,7 +9,6 @@ from exactq.core.arithmetic import Scalar, dyadic, magnitude, rational_root, wor
 from exactq.core.limits import MAX_NUMBER_BITS, checkpoint
 from exactq.symbolic.checker.terms import (
     BINDERS,
-    INFINITY,
     Term,
     TooLarge,
     Undefined,
@@ -64,7 +63,7 @@ def value(
             return part.number
         if part.op == "variable":
             return point[part.name]
-        if part.op == "Sum" and part.args[2] != INFINITY:
+        if part.op == "Sum" and not part.is_endless:
             low, high = (_whole(visit(end)) for end in part.args[1:])
             if high - low <= _MAX_ADDED_TERMS:
                 points = ({**point, part.name: fmpq(k)} for k in range(low, high + 1))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -17,8 +17,8 @@ from exactq.symbolic.checker.terms import ZERO, Term, Unproved, targets
 from exactq.symbolic.failures import failing_safely
 
 Point: TypeAlias = dict[str, fmpq]
-Tactic: TypeAlias = Callable[["Attempt"], bool]
-"""Adds steps and says whether it did. If it raises `Unproved`, its steps are discarded."""
+Tactic: TypeAlias = Callable[["Attempt"], object]
+"""It has succeeded if it added steps. If it raises `Unproved`, they are discarded."""
 
 MAX_STEPS = 120
 MAX_DEPTH = 24
@@ -53,6 +53,18 @@ class Attempt:
     def targets(self, *ops: str) -> list[Term]:
         return [target for target in targets(self.goal.term) if not ops or target.op in ops]
 
+    def nested(self, *ops: str) -> list[Term]:
+        """The targets whose body holds a sum, an integral or a derivative that moves with them."""
+        return [
+            target
+            for target in self.targets(*ops)
+            if any(target.name in inner.free for inner in targets(target.args[0]))
+        ]
+
+    def plain(self, op: str) -> list[Term]:
+        nested = self.nested(op)
+        return [target for target in self.targets(op) if target not in nested]
+
     def apply(self, rule: str, proofs: list[Proof] | None = None, /, **fields: Any) -> None:
         """Adds a step, with proofs of its side goals, which are sought unless they are given."""
         if "target" in fields:
@@ -85,24 +97,43 @@ class Attempt:
             special = rule in ("cases", "residues", "induction")
             raise (failure if special else Unproved(str(failure))) from None
 
+    @contextmanager
+    def tentatively(self) -> Iterator[Callable[[], None]]:
+        """The block's steps are discarded if it fails, or if it calls the function it is given."""
+        before = self.goal, self.used, self.steps, self.depth
+
+        def undo() -> None:
+            self.goal, self.used, self.steps, self.depth = before
+
+        try:
+            with failing_safely():
+                yield undo
+        except Unproved:
+            undo()
+            raise
+
     def trying(self, tactic: Tactic) -> bool:
-        """Runs a tactic on a copy, and keeps its steps only if it succeeds."""
-        copy = replace(self)
-        with failing_safely():
-            if not tactic(copy):
-                return False
-        self.goal, self.used, self.steps, self.depth = copy.goal, copy.used, copy.steps, copy.depth
-        return True
+        """Runs a tactic, and says whether it succeeded."""
+        count = len(self.steps)
+        with self.tentatively():
+            tactic(self)
+        return len(self.steps) > count
 
-    def finished_by(self, start: Callable[[Attempt], object]) -> bool:
-        """Keeps the steps that `start` adds only if the proof can then be finished."""
-
-        def tactic(copy: Attempt) -> bool:
-            start(copy)
-            copy.finish()
-            return True
-
-        return self.trying(tactic)
+    def finish_by_any(self, starts: Iterable[Tactic], *, may_refute: bool) -> None:
+        """Keeps the first start after which the proof can be finished."""
+        failure = None
+        for start in starts:
+            try:
+                with self.tentatively():
+                    start(self)
+                    self.finish()
+                return
+            except Unproved as problem:
+                if may_refute and isinstance(problem, Refuted):
+                    raise
+                failure = failure or Unproved(str(problem))
+        if failure:
+            raise failure
 
     def finish(self) -> Proof:
         """All the steps of the proof."""
@@ -167,12 +198,27 @@ class Attempt:
         return attempt
 
     def _succeeds(self, tactic: Tactic) -> bool:
-        with suppress(Unproved):
-            try:
-                return self.trying(tactic)
-            except Unsettled as question:
-                self.questions += (question.condition,)
-        return False
+        try:
+            return self.trying(tactic)
+        except Unproved as failure:
+            if isinstance(failure, Unsettled):
+                self.questions += (failure.condition,)
+            return False
+
+
+def at_each(
+    tactic: Callable[[Attempt, Term], object], select: Callable[..., list[Term]], *ops: str
+) -> Tactic:
+    """Offers the selected targets in turn to a tactic for one target, until it succeeds."""
+
+    def offering(attempt: Attempt) -> None:
+        count = len(attempt.steps)
+        for target in select(attempt, *ops):
+            tactic(attempt, target)
+            if len(attempt.steps) > count:
+                return
+
+    return offering
 
 
 def _written(value: Any) -> Any:

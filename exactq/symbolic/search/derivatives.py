@@ -1,7 +1,6 @@
 """Tactics for derivatives."""
 
 from contextlib import suppress
-from functools import partial
 
 from exactq.symbolic.checker.calculus import derivative, open_conditions
 from exactq.symbolic.checker.conditions import Condition
@@ -27,31 +26,28 @@ from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.integrals import solved_for
 
 
-def general_derivative(attempt: Attempt) -> bool:
+def general_derivative(attempt: Attempt, target: Term) -> None:
     """Finds the derivative of every order from the body's shape, or else on the other side."""
-    for target in attempt.targets("Derivative"):
-        context, (_, order, point) = attempt.context, target.args
-        near, y = context.with_variable(target.name, integer=False)
-        body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
-        conditions = _neighbourhood(body, y, point, context)
-        near = near.assuming(*conditions)
-        if shapes.inner_binders(body, y):
-            better = attempt.evaluated(body, near).goal.term
-            if shapes.burden(better) < shapes.burden(body):
-                attempt.apply("localize", target=target, body=better, conditions=conditions)
-                return True
-        context.require_defined(target)
-        start, formula = 0, _nth_derivative(body, y, j, near)
-        if formula is None:
-            start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
-        if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
-            start = 0
-            formula = substitute(solved_for(attempt, target), {order.name: j, point.name: y})
-        if formula is not None:
-            fields = {"formula": formula, "start": start, "conditions": conditions}
-            attempt.apply("differentiate", target=target, **fields)
-            return True
-    return False
+    context, (_, order, point) = attempt.context, target.args
+    near, y = context.with_variable(target.name, integer=False)
+    body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
+    conditions = _neighbourhood(body, y, point, context)
+    near = near.assuming(*conditions)
+    if shapes.inner_binders(body, y):
+        better = attempt.evaluated(body, near).goal.term
+        if shapes.burden(better) < shapes.burden(body):
+            attempt.apply("localize", target=target, body=better, conditions=conditions)
+            return
+    context.require_defined(target)
+    start, formula = 0, _nth_derivative(body, y, j, near)
+    if formula is None:
+        start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
+    if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
+        start = 0
+        formula = substitute(solved_for(attempt, target), {order.name: j, point.name: y})
+    if formula is not None:
+        fields = {"formula": formula, "start": start, "conditions": conditions}
+        attempt.apply("differentiate", target=target, **fields)
 
 
 def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[Condition]:
@@ -115,20 +111,17 @@ def _of_simple(part: Term, y: Term, j: Term, near: Context) -> Term | None:
     return None
 
 
-def constant(attempt: Attempt) -> bool:
+def constant(attempt: Attempt) -> None:
     """Shows that a formula with inverse trigonometric functions does not depend on a variable."""
     context = attempt.context
     arcs = [part for part in subterms(attempt.goal.term) if part.op in ("atan", "asin")]
     for name in sorted({name for arc in arcs for name in arc.free} & context.names):
         for start in (ZERO, ONE, -ONE):
-            with suppress(Unproved):
+            with suppress(Unproved), attempt.tentatively():
                 context.require_defined(attempt.goal.term.at(name, start))
-                return attempt.finished_by(partial(_constant_from, name, start))
-    return False
-
-
-def _constant_from(name: str, start: Term, attempt: Attempt) -> None:
-    x = variable(name)
-    if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
-        attempt.apply("cases", conditions=[Condition(x - start, ">=")])
-    attempt.apply("constant", variable=name, start=start)
+                gap = variable(name) - start
+                if not context.holds_that(gap, ">=") and not context.holds_that(-gap, ">="):
+                    attempt.apply("cases", conditions=[Condition(gap, ">=")])
+                attempt.apply("constant", variable=name, start=start)
+                attempt.finish()
+                return

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from itertools import permutations
 
 from exactq.symbolic.checker.context import Context
@@ -22,36 +21,30 @@ from exactq.symbolic.checker.terms import (
 )
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
-from exactq.symbolic.search.nested import exchange, improved, multiplied_out, nested_targets
+from exactq.symbolic.search.nested import exchange, improved, multiplied_out
 from exactq.symbolic.search.sampling import failing_point
-from exactq.symbolic.search.sums import limits, plain_sums
+from exactq.symbolic.search.sums import limits
 
 
-def _double_series(attempt: Attempt) -> list[Term]:
-    return [each for each in nested_targets(attempt, "Sum") if each.args[2] == INFINITY]
+def series_of_sums(attempt: Attempt) -> list[Term]:
+    return [each for each in attempt.nested("Sum") if each.is_endless]
 
 
-def swap_to_evaluate(attempt: Attempt) -> bool:
+def swap_to_evaluate(attempt: Attempt, target: Term) -> None:
     """Exchanges the order in a series of sums, if that leaves less to sum."""
-    for target in _double_series(attempt):
-        with suppress(Unproved):
-            if attempt.trying(partial(_lightened, target)):
-                return True
-    return False
-
-
-def _lightened(target: Term, attempt: Attempt) -> bool:
     before, used = shapes.burden(attempt.goal.term), attempt.used
-    improved(attempt, exchange(_from_first_term(target, attempt), attempt))
-    attempt.used = used  # this cannot go on for ever, so another exchange may follow
-    return shapes.burden(attempt.goal.term) < before
+    with suppress(Unproved), attempt.tentatively() as undo:
+        improved(attempt, exchange(_from_first_term(target, attempt), attempt))
+        attempt.used = used  # this cannot go on for ever, so another exchange may follow
+        if shapes.burden(attempt.goal.term) >= before:
+            undo()
 
 
 def _from_first_term(target: Term, attempt: Attempt) -> Term:
     """Renumbers an inner series that starts with a varying number of zeros."""
     inner, k, factor, series = inner_sum(target, attempt.context)
     pairs, r = inner.inside(series)
-    for part in subterms(series.body_at(r)) if series.args[2] == INFINITY else ():
+    for part in subterms(series.body_at(r)) if series.is_endless else ():
         first = pairs.expanded(r + 1 - part.args[0]) if part.op == "rgamma" else ZERO
         if first.free == k.free and inner.holds_that(first - series.args[1]):
             moved = binder("Sum", series.body_at(r + first), r.name, 0, INFINITY)
@@ -66,39 +59,31 @@ def _with_body(target: Term, body: Term, attempt: Attempt) -> Term:
     return binder("Sum", read_text(str(body)), k.name, *target.args[1:])
 
 
-def separate(attempt: Attempt) -> bool:
+def separate(attempt: Attempt, target: Term) -> None:
     """Multiplies out the brackets around inner sums, so that each can be exchanged."""
-    if "swap" in attempt.used:
-        return False
-    for target in _double_series(attempt):
-        _, k = attempt.context.inside(target)
-        if len(parts := multiplied_out(target.body_at(k), k)) > 1:
-            attempt.replace_body(target, parts)
-            return True
-    return False
+    _, k = attempt.context.inside(target)
+    if "swap" not in attempt.used and len(parts := multiplied_out(target.body_at(k), k)) > 1:
+        attempt.replace_body(target, parts)
 
 
-def by_symmetry(attempt: Attempt) -> bool:
+def by_symmetry(attempt: Attempt) -> None:
     """Averages a series over a triangle with its exchange, as the two may make up a square."""
-    series = _double_series(attempt)
+    series = series_of_sums(attempt)
     if len(series) != 1 or {"swap", "rewrite"} & set(attempt.used):
-        return False
+        return
     other = Attempt(attempt.search, attempt.goal.becomes(series[0]), attempt.depth + 1)
-    if not improved(other, exchange(series[0], other)):
-        return False
-    attempt.apply(
-        "rewrite", [other.steps], target=series[0], value=(series[0] + other.goal.term) / 2
-    )
-    attempt.finish()
-    return True
+    if improved(other, exchange(series[0], other)):
+        average = (series[0] + other.goal.term) / 2
+        attempt.apply("rewrite", [other.steps], target=series[0], value=average)
+        attempt.finish()
 
 
-def cauchy_product(attempt: Attempt) -> bool:
+def cauchy_product(attempt: Attempt) -> None:
     """Shows that one series is another times exp(z) or (1 + z)^a, by multiplying them out."""
     context, term = attempt.context, attempt.goal.term
-    series = [each for each in plain_sums(attempt) if limits(each, context) == (ZERO, INFINITY)]
+    series = [each for each in attempt.plain("Sum") if limits(each, context) == (ZERO, INFINITY)]
     if len(series) != 2 or attempt.goal.relation != "=" or "swap" in attempt.used:
-        return False
+        return
     for whole, part in permutations(series):
         ratio = -linear_coefficient(term, part, series) / linear_coefficient(term, whole, series)
         inner, n = context.inside(whole)
@@ -109,9 +94,10 @@ def cauchy_product(attempt: Attempt) -> bool:
                 product = binder("Sum", body * part.body_at(k), k.name, 0, end)
                 same = attempt.goal.equation(whole.body_at(n) - product, inner)
                 if failing_point(same, 4) is None:
-                    with suppress(Unproved):
-                        return attempt.finished_by(partial(_multiplied, whole, product))
-    return False
+                    with suppress(Unproved), attempt.tentatively():
+                        exchange(_with_body(whole, product, attempt), attempt)
+                        attempt.finish()
+                        return
 
 
 def _expansions(function: Term, j: Term, context: Context) -> Iterator[Term]:
@@ -124,7 +110,3 @@ def _expansions(function: Term, j: Term, context: Context) -> Iterator[Term]:
         elif factor.op == "power" and factor.args[1].whole is None:
             base, exponent = factor.args
             yield rest * call("binomial", exponent, j) * context.expanded(base - 1) ** j
-
-
-def _multiplied(whole: Term, product: Term, attempt: Attempt) -> None:
-    exchange(_with_body(whole, product, attempt), attempt)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from exactq.symbolic.checker.conditions import Unsettled
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.range_steps import instance
-from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, offset
+from exactq.symbolic.checker.terms import ZERO, Term, Unproved, offset
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
-from exactq.symbolic.search.sums import plain_sums, reduce_to
+from exactq.symbolic.search.sums import reduce_to
 
 # The known series in x alone, each with x over the leading coefficient of its term ratio. The key
 # is that ratio's degree, and how many half-integer shifts are left above and below.
@@ -32,9 +32,14 @@ class TermRatio(NamedTuple):
 
 
 class Model(NamedTuple):
+    """A known series or integral, with `offset` added to its variable."""
+
     name: str
     parameters: dict[str, Term]
     offset: Term
+
+    def body_at(self, k: Term) -> Term:
+        return instance(self.name, self.parameters)[0].body_at(k + self.offset)
 
 
 def term_ratio(ratio: Term, k: Term, context: Context) -> TermRatio:
@@ -49,30 +54,28 @@ def term_ratio(ratio: Term, k: Term, context: Context) -> TermRatio:
     return TermRatio(shapes.tidied(lead, context), above, below)
 
 
-def known_series(attempt: Attempt) -> bool:
+def known_series(attempt: Attempt, target: Term) -> None:
     context = attempt.context
-    for target in plain_sums(attempt):
-        if target.args[2] != INFINITY:
-            continue
-        _, k = context.inside(target)
-        body, deep = target.body_at(k), shapes.interior(context, k, [target])
-        if not shapes.are_similar(target.body_at(k + 1), body, k, deep):
-            continue
-        ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
-        for start in _offsets(ratio, target.args[1], context):
-            models = [Model(*each, start) for each in _candidates(ratio, start, context)]
-            bodies = {}
-            for index, model in enumerate(models):
-                term = instance(model.name, model.parameters)[0].body_at(k + start)
-                if shapes.are_similar(term, body, k, deep) and _is_usable(model, context):
-                    bodies[index] = term
-            found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
-            if found is not None:
-                for index, (scale, left) in zip(bodies, found, strict=True):
-                    if left != ZERO:
-                        attempt.apply("known", target=left, scale=scale, **models[index]._asdict())
-                return True
-    return False
+    if not target.is_endless:
+        return
+    _, k = context.inside(target)
+    body, deep = target.body_at(k), shapes.interior(context, k, [target])
+    if not shapes.are_similar(target.body_at(k + 1), body, k, deep):
+        return
+    ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
+    for start in _offsets(ratio, target.args[1], context):
+        models = [Model(*each, start) for each in _candidates(ratio, start, context)]
+        bodies = {}
+        for index, model in enumerate(models):
+            term = model.body_at(k)
+            if shapes.are_similar(term, body, k, deep) and _is_usable(model, context):
+                bodies[index] = term
+        found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
+        if found is not None:
+            for index, (scale, left) in zip(bodies, found, strict=True):
+                if left != ZERO:
+                    attempt.apply("known", target=left, scale=scale, **models[index]._asdict())
+            return
 
 
 def _offsets(ratio: TermRatio, low: Term, context: Context) -> list[Term]:

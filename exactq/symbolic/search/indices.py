@@ -7,10 +7,10 @@ from itertools import permutations
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import MAX_MODULUS
 from exactq.symbolic.checker.polynomials import leaves
-from exactq.symbolic.checker.terms import INFINITY, Term, Unproved, binder, subterms
+from exactq.symbolic.checker.terms import INFINITY, Term, Unproved, subterms
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
-from exactq.symbolic.search.sums import limits, plain_sums
+from exactq.symbolic.search.sums import limits
 
 _MAX_NESTED = 6
 
@@ -33,50 +33,46 @@ def _fractions(term: Term, context: Context) -> Iterator[tuple[str, int]]:
                     yield from ((name, int(number.q)) for name in sorted(monomial.free))
 
 
-def split_by_remainder(attempt: Attempt) -> bool:
+def split_by_remainder(attempt: Attempt) -> None:
     if attempt.used.count("residues") < _MAX_NESTED:
         for name, modulus in _fractions(attempt.goal.term, attempt.context):
             attempt.apply("residues", variable=name, modulus=modulus)
-            return True
-    return False
+            return
 
 
-def extend(attempt: Attempt) -> bool:
+def extend(attempt: Attempt, target: Term) -> None:
     """Moves a limit from ⌊n/2⌋ up to n, if the new terms are 0. That spares two cases."""
-    context = attempt.context
-    for target in (each for each in plain_sums(attempt) if each.args[2].op == "floor"):
-        with suppress(Unproved):
-            body, (low, high) = target.args[0], limits(target, context)
-            parts = context.monomials(target.args[2].args[0]).values()
-            far = context.expanded(target.args[2].args[0] * max(number.q for number in parts))
-            inner, k = context.inside(binder("Sum", body, target.name, high + 1, far))
-            inner.require_defined(target.body_at(k))
-            ordered = all(context.holds_that(gap, ">=") for gap in (far - high, high + 1 - low))
-            if ordered and not context.is_zero(far - high) and inner.is_zero(target.body_at(k)):
-                before = attempt.targets()
-                attempt.apply("range", target=target, low=low, high=far)
-                tail = [each for each in attempt.targets() if each not in before][-1]
-                attempt.replace_body(tail, [])
-                return True
-    return False
+    context, end = attempt.context, target.args[2]
+    if end.op != "floor":
+        return
+    with suppress(Unproved), attempt.tentatively():
+        low, high = limits(target, context)
+        parts = context.monomials(end.args[0]).values()
+        far = context.expanded(end.args[0] * max(number.q for number in parts))
+        inner, k = context.inside(target.over(high + 1, far))
+        inner.require_defined(target.body_at(k))
+        ordered = all(context.holds_that(gap, ">=") for gap in (far - high, high + 1 - low))
+        if ordered and not context.is_zero(far - high) and inner.is_zero(target.body_at(k)):
+            before = attempt.targets()
+            attempt.apply("range", target=target, low=low, high=far)
+            tail = [each for each in attempt.targets() if each not in before][-1]
+            attempt.replace_body(tail, [])
 
 
-def interleave(attempt: Attempt) -> bool:
+def interleave(attempt: Attempt, target: Term) -> None:
     """Separates a sum's terms by the remainder of the index, where they hold its floor."""
-    for target in plain_sums(attempt):
-        if any(part.op == "floor" for part in subterms(target.args[0])):
-            inner, k = attempt.context.inside(target)
-            for name, modulus in _fractions(target.body_at(k), inner):
-                if name == k.name:
-                    attempt.apply("interleave", target=target, modulus=modulus)
-                    return True
-    return False
+    if any(part.op == "floor" for part in subterms(target.args[0])):
+        inner, k = attempt.context.inside(target)
+        for name, modulus in _fractions(target.body_at(k), inner):
+            if name == k.name:
+                attempt.apply("interleave", target=target, modulus=modulus)
+                return
 
 
-def match_indices(attempt: Attempt) -> bool:
+def match_indices(attempt: Attempt) -> None:
     """Shifts or reflects a sum, if that makes it a multiple of another."""
     context = attempt.context
-    for fixed, moved in permutations(plain_sums(attempt), 2):
+    for fixed, moved in permutations(attempt.plain("Sum"), 2):
         (low, high), (start, end) = limits(fixed, context), limits(moved, context)
         if INFINITY in (high, end) or not context.is_zero(high - low - end + start):
             continue
@@ -86,5 +82,4 @@ def match_indices(attempt: Attempt) -> bool:
                 ratio = shapes.tidied(moved.body_at(by + sign * k) / fixed.body_at(k), inner)
                 if k.name not in ratio.free and attempt.used.count("shift") < _MAX_NESTED:
                     attempt.apply("shift", target=moved, by=by, reflected=sign < 0)
-                    return True
-    return False
+                    return

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 from exactq.symbolic.checker import convergence
 from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.polynomials import is_arithmetic
-from exactq.symbolic.checker.range_steps import instance
 from exactq.symbolic.checker.terms import (
     HALF,
     INFINITY,
@@ -26,57 +24,41 @@ from exactq.symbolic.checker.terms import (
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.gosper import dependency
+from exactq.symbolic.search.hypergeometric import Model
 
 _MAX_CANDIDATES = 200
 
 
-class _Model(NamedTuple):
-    name: str  # of a known integral
-    parameters: dict[str, Term]
-
-
-def _plain_integrals(attempt: Attempt) -> Iterator[tuple[Term, Context, Term]]:
-    for target in attempt.targets("Integral"):
-        inner, t = attempt.context.inside(target)
-        if not shapes.inner_binders(target.body_at(t), t):
-            yield target, inner, t
-
-
-def known_integral(attempt: Attempt) -> bool:
+def known_integral(attempt: Attempt, target: Term) -> None:
     """Writes an integral as gamma and beta integrals."""
-    for target, inner, t in _plain_integrals(attempt):
-        body, low, high = target.body_at(t), *target.args[1:]
-        if model := _model(body, t, low, high, inner):
-            name, parameters = model
-            scale = shapes.tidied(body / instance(name, parameters)[0].body_at(t - low), inner)
-            if t.name not in scale.free:
-                fields = {"name": name, "parameters": parameters, "scale": scale, "offset": -low}
-                attempt.apply("known", target=target, **fields)
-                return True
-        parts = shapes.dissimilar_parts(body, t, inner, powers=True)
-        if len(parts) > 1 and all(_model(part, t, low, high, inner) for part in parts):
-            attempt.replace_body(target, parts)
-            return True
-    return False
+    inner, t = attempt.context.inside(target)
+    body, low, high = target.body_at(t), *target.args[1:]
+    if model := _model(body, t, low, high, inner):
+        scale = shapes.tidied(body / model.body_at(t), inner)
+        if t.name not in scale.free:
+            fields = {"name": model.name, "parameters": model.parameters, "scale": scale}
+            attempt.apply("known", target=target, **fields, offset=model.offset)
+            return
+    parts = shapes.dissimilar_parts(body, t, inner, powers=True)
+    if len(parts) > 1 and all(_model(part, t, low, high, inner) for part in parts):
+        attempt.replace_body(target, parts)
 
 
-def rearrange(attempt: Attempt) -> bool:
+def rearrange(attempt: Attempt, target: Term) -> None:
     """Turns a range that runs downward, and writes a tail as the whole less the head."""
-    for target, inner, t in _plain_integrals(attempt):
-        _, low, high = target.args
-        if high != INFINITY and attempt.context.holds_that(low - high):
-            attempt.apply("reverse", target=target)
-            return True
-        is_tail = high == INFINITY and low.op == "variable" and attempt.goal.relation == "="
-        model = _model(target.body_at(t), t, ZERO, high, inner) if is_tail else None
-        shape = model.parameters["a"] if model else ZERO
-        if shape.free and attempt.context.holds_that(shape):
-            attempt.apply("range", target=target, low=ZERO, high=high)
-            return True
-    return False
+    inner, t = attempt.context.inside(target)
+    _, low, high = target.args
+    if high != INFINITY and attempt.context.holds_that(low - high):
+        attempt.apply("reverse", target=target)
+        return
+    is_tail = high == INFINITY and low.op == "variable" and attempt.goal.relation == "="
+    model = _model(target.body_at(t), t, ZERO, high, inner) if is_tail else None
+    shape = model.parameters["a"] if model else ZERO
+    if shape.free and attempt.context.holds_that(shape):
+        attempt.apply("range", target=target, low=ZERO, high=high)
 
 
-def _model(body: Term, t: Term, low: Term, high: Term, inner: Context) -> _Model | None:
+def _model(body: Term, t: Term, low: Term, high: Term, inner: Context) -> Model | None:
     """The known integral with the same logarithmic derivative, if it may converge."""
     name, parameters = "", dict[str, Term]()
     with suppress(Unproved):
@@ -92,20 +74,18 @@ def _model(body: Term, t: Term, low: Term, high: Term, inner: Context) -> _Model
             name, parameters = "Gaussian", {"a": c[0] + 1, "x": -c[2] / 2}
     if not name or any(inner.holds_that(-each, ">=") for each in parameters.values()):
         return None
-    return _Model(name, {key: inner.expanded(each) for key, each in parameters.items()})
+    return Model(name, {key: inner.expanded(each) for key, each in parameters.items()}, -low)
 
 
-def antiderivative(attempt: Attempt) -> bool:
+def antiderivative(attempt: Attempt, target: Term) -> None:
     """Looks for a primitive among combinations of likely terms, and then on the other side."""
-    for target, inner, t in _plain_integrals(attempt):
-        primitive = _primitive(target.body_at(t), t, inner, target.args[2] == INFINITY)
-        for end, sign in ((target.args[2], 1), (target.args[1], -1)):
-            if primitive is None and end.op == "variable" and attempt.goal.relation == "=":
-                primitive = sign * solved_for(attempt, target).at(end.name, t)
-        if primitive is not None:
-            attempt.apply("telescope", target=target, primitive=primitive, remainders=[])
-            return True
-    return False
+    inner, t = attempt.context.inside(target)
+    primitive = _primitive(target.body_at(t), t, inner, target.is_endless)
+    for end, sign in ((target.args[2], 1), (target.args[1], -1)):
+        if primitive is None and end.op == "variable" and attempt.goal.relation == "=":
+            primitive = sign * solved_for(attempt, target).at(end.name, t)
+    if primitive is not None:
+        attempt.apply("telescope", target=target, primitive=primitive, remainders=[])
 
 
 def solved_for(attempt: Attempt, target: Term) -> Term:
@@ -129,13 +109,11 @@ def derivative_among(bodies: list[Term], t: Term, inner: Context) -> list[Term] 
     return [found.get(len(candidates) + index, ZERO) for index in range(len(bodies))]
 
 
-def collect_integrals(attempt: Attempt) -> bool:
+def collect_integrals(attempt: Attempt) -> None:
     """Joins the integrals that a recurrence has left."""
     integrals = attempt.targets("Integral")
-    if len(integrals) < 2 or "induction" not in attempt.used:
-        return False
-    attempt.apply("collect", targets=integrals)
-    return True
+    if len(integrals) > 1 and "induction" in attempt.used:
+        attempt.apply("collect", targets=integrals)
 
 
 def _relation(

@@ -21,29 +21,18 @@ from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import aligned, companions, cut, limits
 
 
-def nested_targets(attempt: Attempt, *ops: str) -> list[Term]:
-    context = attempt.context
-    inside = ((target, context.inside(target)[1]) for target in attempt.targets(*ops))
-    return [target for target, x in inside if shapes.inner_binders(target.body_at(x), x)]
-
-
-def evaluate_inside(attempt: Attempt) -> bool:
-    """Evaluates what a body holds, after joining nested sums over one range if that helps."""
-    sums = nested_targets(attempt, "Sum")
-    for target in sums:
-        with suppress(Unproved):
-            group = companions(target, sums, attempt.context)
-            if len(group) > 1 and group[0] == target and attempt.trying(partial(_joined, group)):
-                return True
-    return any(improved(attempt, target) for target in nested_targets(attempt, "Sum", "Integral"))
-
-
-def _joined(group: list[Term], attempt: Attempt) -> bool:
-    attempt.apply("collect", targets=aligned(attempt, group))
-    return improved(attempt, attempt.targets()[0], fewer_sums=True)
+def join_to_evaluate(attempt: Attempt, target: Term) -> None:
+    """Joins nested sums over one range, if what they hold can then be evaluated."""
+    with suppress(Unproved), attempt.tentatively() as undo:
+        group = companions(target, attempt.nested("Sum"), attempt.context)
+        if len(group) > 1 and group[0] == target:
+            attempt.apply("collect", targets=aligned(attempt, group))
+            if not improved(attempt, attempt.targets()[0], fewer_sums=True):
+                undo()
 
 
 def improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> bool:
+    """Evaluates what a body holds."""
     inner, x = attempt.context.inside(target)
     body = target.body_at(x)
     evaluation = attempt.evaluated(body, inner)
@@ -58,37 +47,33 @@ def improved(attempt: Attempt, target: Term, *, fewer_sums: bool = False) -> boo
     return True
 
 
-def cut_outer_range(attempt: Attempt) -> bool:
+def cut_outer_range(attempt: Attempt, target: Term) -> None:
     """Cuts a range where the formula inside an inner sum or integral changes."""
-    for target in nested_targets(attempt, "Sum"):
-        inner, k = attempt.context.inside(target)
-        for bound in shapes.inner_binders(target.body_at(k), k):
-            try:
-                if bound.op != "Derivative":
-                    innermost, x = inner.inside(bound)
-                    innermost.quotient(bound.body_at(x))
-            except Unsettled as question:
-                if question.condition.term.free <= inner.names:
-                    return cut(attempt, target, question.condition)
-    return False
+    inner, k = attempt.context.inside(target)
+    for bound in shapes.inner_binders(target.body_at(k), k):
+        try:
+            if bound.op != "Derivative":
+                innermost, x = inner.inside(bound)
+                innermost.quotient(bound.body_at(x))
+        except Unsettled as question:
+            if question.condition.term.free <= inner.names:
+                cut(attempt, target, question.condition)
+                return
 
 
-def integrate_terms(attempt: Attempt) -> bool:
+def integrate_terms(attempt: Attempt, target: Term) -> None:
     """Moves an integral inside a sum, after separating the sums in its body."""
-    for target in nested_targets(attempt, "Integral"):
-        _, t = attempt.context.inside(target)
-        if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
-            try:
-                inner_sum(target, attempt.context)
-            except Unproved:
-                parts = multiplied_out(target.body_at(t), t)
-                if len(parts) == 1:
-                    raise
-                attempt.replace_body(target, parts)
-            else:
-                attempt.apply("integrate_terms", target=target)
-            return True
-    return False
+    _, t = attempt.context.inside(target)
+    if all(each.op == "Sum" for each in shapes.inner_binders(target.body_at(t), t)):
+        try:
+            inner_sum(target, attempt.context)
+        except Unproved:
+            parts = multiplied_out(target.body_at(t), t)
+            if len(parts) == 1:
+                raise
+            attempt.replace_body(target, parts)
+        else:
+            attempt.apply("integrate_terms", target=target)
 
 
 def multiplied_out(term: Term, x: Term) -> list[Term]:
@@ -101,19 +86,11 @@ def multiplied_out(term: Term, x: Term) -> list[Term]:
     return reduce(lambda a, b: [p * q for p in a for q in b], pieces)
 
 
-def swap(attempt: Attempt) -> bool:
+def swap(attempt: Attempt) -> None:
     """Exchanges the order of two sums, if the proof can then be finished."""
-    if "swap" in attempt.used:
-        return False
-    failure = None
-    for target in nested_targets(attempt, "Sum"):
-        try:
-            return attempt.finished_by(partial(exchange, target))
-        except Unproved as problem:
-            failure = failure or Unproved(str(problem))
-    if failure:
-        raise failure
-    return False
+    if "swap" not in attempt.used:
+        starts = (partial(exchange, target) for target in attempt.nested("Sum"))
+        attempt.finish_by_any(starts, may_refute=False)
 
 
 def exchange(target: Term, attempt: Attempt) -> Term:

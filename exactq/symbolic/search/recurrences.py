@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from exactq.symbolic.checker.conditions import Condition
@@ -11,7 +12,6 @@ from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.logic import is_bounded_below
 from exactq.symbolic.checker.polynomials import Quotient, from_monomials
 from exactq.symbolic.checker.terms import (
-    INFINITY,
     ONE,
     ZERO,
     Term,
@@ -24,12 +24,12 @@ from exactq.symbolic.checker.terms import (
     variable,
 )
 from exactq.symbolic.search import shapes
-from exactq.symbolic.search.attempt import Attempt, Refuted
+from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.gosper import telescoper
 from exactq.symbolic.search.hypergeometric import term_ratio
 from exactq.symbolic.search.integrals import derivative_among
 from exactq.symbolic.search.sampling import failing_point
-from exactq.symbolic.search.sums import companions, plain_sums
+from exactq.symbolic.search.sums import companions
 
 MAX_ORDER = 6
 _MAX_INTEGRAL_ORDER = 2
@@ -134,20 +134,10 @@ def _recurrences(attempt: Attempt) -> Iterator[Recurrence]:
                 yield Recurrence(n, [field.term(ratio.top), -field.term(ratio.bottom)])
 
 
-def induction(attempt: Attempt) -> bool:
-    if attempt.goal.relation != "=" or attempt.used.count("induction") >= _MAX_NESTED:
-        return False
-    failure = None
-    for found, _ in zip(_recurrences(attempt), range(_MAX_TRIED), strict=False):
-        try:
-            return attempt.finished_by(partial(_by_induction, found))
-        except Refuted:
-            raise
-        except Unproved as problem:
-            failure = failure or Unproved(str(problem))
-    if failure:
-        raise failure
-    return False
+def induction(attempt: Attempt) -> None:
+    if attempt.goal.relation == "=" and attempt.used.count("induction") < _MAX_NESTED:
+        starts = (partial(_by_induction, found) for found in _recurrences(attempt))
+        attempt.finish_by_any(islice(starts, _MAX_TRIED), may_refute=True)
 
 
 def _by_induction(found: Recurrence, attempt: Attempt) -> None:
@@ -166,24 +156,21 @@ def _by_induction(found: Recurrence, attempt: Attempt) -> None:
     attempt.apply("induction", variable=n.name, coefficients=coefficients, conditions=conditions)
 
 
-def closed_form(attempt: Attempt) -> bool:
+def closed_form(attempt: Attempt, target: Term) -> None:
     """Guesses a product for a sum with a first-order recurrence, where induction cannot reach."""
     context = attempt.context
-    sums = plain_sums(attempt)
-    several = len(sums) > 1 and "induction" not in attempt.used
-    for target in sums:
+    several = len(attempt.plain("Sum")) > 1 and "induction" not in attempt.used
+    with suppress(Unproved):
+        if attempt.goal.relation == "=" and not several:
+            # This raises unless the goal is linear in the sum, which induction then reaches.
+            linear_coefficient(attempt.goal.term, target, attempt.targets())
+            return
+    for n in _variables(target, context) if not target.is_endless else ():
         with suppress(Unproved):
-            if attempt.goal.relation == "=" and not several:
-                # This raises unless the goal is linear in the sum, which induction then reaches.
-                linear_coefficient(attempt.goal.term, target, attempt.targets())
-                continue
-        for n in _variables(target, context) if target.args[2] != INFINITY else ():
-            with suppress(Unproved):
-                guess = _guess(attempt, target, n)
-                if failing_point(attempt.goal.equation(target - guess), count=4) is None:
-                    attempt.apply("rewrite", target=target, value=guess)
-                    return True
-    return False
+            guess = _guess(attempt, target, n)
+            if failing_point(attempt.goal.equation(target - guess), count=4) is None:
+                attempt.apply("rewrite", target=target, value=guess)
+                return
 
 
 def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
@@ -204,15 +191,12 @@ def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
     return outside * shapes.tidied(first * product / product.at(n.name, least), context)
 
 
-def logarithms(attempt: Attempt) -> bool:
+def logarithms(attempt: Attempt, target: Term) -> None:
     """Telescopes a sum of logarithms of a rational function, which is how a product is read."""
-    for target in plain_sums(attempt):
-        if target.args[0].op == "log":
-            inner, k = attempt.context.inside(target)
-            product = _with_ratio(target.body_at(k).args[0], k, inner)
-            attempt.apply("telescope", target=target, primitive=call("log", product), remainders=[])
-            return True
-    return False
+    if target.args[0].op == "log":
+        inner, k = attempt.context.inside(target)
+        product = _with_ratio(target.body_at(k).args[0], k, inner)
+        attempt.apply("telescope", target=target, primitive=call("log", product), remainders=[])
 
 
 def _with_ratio(ratio: Term, n: Term, context: Context) -> Term:

@@ -15,8 +15,8 @@ from exactq.symbolic.checker.goals import Goal, goals_of
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import Term, Unproved, subterms
 from exactq.symbolic.failures import failing_safely
-from exactq.symbolic.search.attempt import Attempt, Point
-from exactq.symbolic.search.double_series import swap_to_evaluate
+from exactq.symbolic.search.attempt import Attempt, Point, at_each
+from exactq.symbolic.search.double_series import series_of_sums, swap_to_evaluate
 from exactq.symbolic.search.sampling import is_allowed, original, points
 from exactq.symbolic.search.strategy import new_search
 
@@ -47,7 +47,7 @@ class Refuter:
 
     def _propose(self, bound: Term) -> Proof:
         goal, search = Goal(bound, ">=", Context(), {}), new_search()
-        search.rewriting += (swap_to_evaluate,)
+        search.rewriting += (at_each(swap_to_evaluate, series_of_sums),)
         return Attempt(search, goal).evaluated(bound, goal.context).steps
 
     def at(self, point: Point, *, thorough: bool) -> Counterexample | None:

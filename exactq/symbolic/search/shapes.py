@@ -5,7 +5,6 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.polynomials import Field, Quotient
 from exactq.symbolic.checker.terms import (
     BINDERS,
-    INFINITY,
     ONE,
     Term,
     TooLarge,
@@ -108,7 +107,7 @@ def dissimilar_parts(term: Term, x: Term, context: Context, *, powers: bool = Fa
 def interior(context: Context, k: Term, ranges: list[Term], margin: int = 2) -> Context:
     """The context with k added, well inside each of the sums' ranges."""
     gaps = [k - target.args[1] for target in ranges]
-    gaps += [target.args[2] - k for target in ranges if target.args[2] != INFINITY]
+    gaps += [target.args[2] - k for target in ranges if not target.is_endless]
     wider = context.with_variable(k.name, integer=True)[0]
     return wider.assuming(*(Condition(gap - margin, ">=") for gap in gaps))
 
@@ -122,5 +121,5 @@ def inner_binders(term: Term, x: Term) -> list[Term]:
 def burden(term: Term) -> tuple[int, int]:
     """How many limits of any kind a term holds, and how many finite sums."""
     bound = [part for part in subterms(term) if part.op in BINDERS]
-    finite = sum(part.op == "Sum" and part.args[2] != INFINITY for part in bound)
+    finite = sum(part.op == "Sum" and not part.is_endless for part in bound)
     return len(bound) - finite, finite

@@ -17,47 +17,49 @@ from exactq.symbolic.search import (
     recurrences,
     sums,
 )
-from exactq.symbolic.search.attempt import Attempt, Point, Refuted, Search
+from exactq.symbolic.search.attempt import Attempt, Point, Refuted, Search, at_each
 from exactq.symbolic.search.sampling import failing_point, original, points
 
 _MAX_ENUMERATED = 12
 
 
 def new_search() -> Search:
+    plain, series_of_sums = Attempt.plain, double_series.series_of_sums
     rewriting = (
         sums.write_out,
-        derivatives.general_derivative,
-        nested.evaluate_inside,
-        nested.integrate_terms,
-        nested.cut_outer_range,
-        integrals.rearrange,
-        indices.interleave,
-        recurrences.logarithms,
+        at_each(derivatives.general_derivative, Attempt.targets, "Derivative"),
+        at_each(nested.join_to_evaluate, Attempt.nested, "Sum"),
+        at_each(nested.improved, Attempt.nested, "Sum", "Integral"),
+        at_each(nested.integrate_terms, Attempt.nested, "Integral"),
+        at_each(nested.cut_outer_range, Attempt.nested, "Sum"),
+        at_each(integrals.rearrange, plain, "Integral"),
+        at_each(indices.interleave, plain, "Sum"),
+        at_each(recurrences.logarithms, plain, "Sum"),
         sums.settle_terms,
         integrals.collect_integrals,
-        integrals.known_integral,
-        integrals.antiderivative,
-        sums.collect_similar,
-        sums.gosper,
+        at_each(integrals.known_integral, plain, "Integral"),
+        at_each(integrals.antiderivative, plain, "Integral"),
+        at_each(sums.collect_similar, plain, "Sum"),
+        at_each(sums.reduce_to, plain, "Sum"),  # with no models, this is Gosper's algorithm
         indices.match_indices,
-        hypergeometric.known_series,
-        recurrences.closed_form,
+        at_each(hypergeometric.known_series, plain, "Sum"),
+        at_each(recurrences.closed_form, plain, "Sum"),
     )
     reasoning = (_prepare, _doubt, nested.swap, _vanishing_factors, recurrences.induction)
     doubles = (
-        double_series.swap_to_evaluate,
-        double_series.separate,
+        at_each(double_series.swap_to_evaluate, series_of_sums),
+        at_each(double_series.separate, series_of_sums),
         double_series.by_symmetry,
         double_series.cauchy_product,
     )
-    last = (sums.trim, *doubles, derivatives.constant, _enumerate_any)
-    return Search(rewriting, (*reasoning, *last))
+    last = (derivatives.constant, partial(_enumerate, most=100))
+    return Search(rewriting, (*reasoning, at_each(sums.trim, plain, "Sum"), *doubles, *last))
 
 
-def _prepare(attempt: Attempt) -> bool:
+def _prepare(attempt: Attempt) -> None:
     """What comes before any work on sums: the domain, short ranges, floors and continuity."""
-    if _enumerate(attempt, _MAX_ENUMERATED):
-        return True
+    if attempt.trying(_enumerate):
+        return
     try:
         attempt.context.require_defined(attempt.goal.term)
     except Undefined as failure:
@@ -66,10 +68,12 @@ def _prepare(attempt: Attempt) -> bool:
         if question.condition.term.free <= attempt.context.names:
             raise
     except Unproved:
-        if not indices.split_by_remainder(attempt):
+        if not attempt.trying(indices.split_by_remainder):
             raise
-        return True
-    return indices.extend(attempt) or indices.split_by_remainder(attempt) or _generic(attempt)
+        return
+    extend = at_each(indices.extend, Attempt.plain, "Sum")
+    if not attempt.trying(extend) and not attempt.trying(indices.split_by_remainder):
+        _generic(attempt)
 
 
 def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
@@ -82,7 +86,7 @@ def _refuted(attempt: Attempt, point: Point | None, reason: str) -> Unproved:
     return Refuted(reason)
 
 
-def _enumerate(attempt: Attempt, most: int) -> bool:
+def _enumerate(attempt: Attempt, most: int = _MAX_ENUMERATED) -> None:
     """Takes the values of a form one by one, if the assumptions leave it only a few."""
     context, free = attempt.context, attempt.goal.term.free
     forms = [variable(name) for name in sorted(free & context.names)]
@@ -94,21 +98,17 @@ def _enumerate(attempt: Attempt, most: int) -> bool:
             equation = Condition(form - low.value, "=")
             if len(attempt.goal.assuming(equation).context.names) < len(context.names):
                 attempt.apply("cases", conditions=[equation])
-                return True
-    return False
+                return
 
 
-_enumerate_any = partial(_enumerate, most=100)
-
-
-def _generic(attempt: Attempt) -> bool:
+def _generic(attempt: Attempt) -> None:
     """Lets the parameters of finite sums be generic reals, so that no value needs its own case."""
     context, term = attempt.context, attempt.goal.term
     kinds = {part.op for part in subterms(term)}
     if not kinds.isdisjoint(("oo", "Integral", "Derivative")):
-        return False
+        return
     if "generic" in attempt.used or "induction" in attempt.used or not kinds & {"Sum", "binomial"}:
-        return False
+        return
     reals = sorted(term.free - context.integers)
     names: list[str] = []
     with suppress(Unproved):
@@ -123,11 +123,12 @@ def _generic(attempt: Attempt) -> bool:
         except Unproved:
             continue
     if len(names) > len(reals):  # a stronger claim, which may be harder after all
-        with suppress(Unproved):
-            return attempt.finished_by(lambda copy: copy.apply("generic", variables=names))
+        with suppress(Unproved), attempt.tentatively():
+            attempt.apply("generic", variables=names)
+            attempt.finish()
+            return
     if names := [name for name in names if name in reals]:
         attempt.apply("generic", variables=names)
-    return bool(names)
 
 
 def _parameters(term: Term, context: Context) -> list[str]:
@@ -145,7 +146,7 @@ def _stays_true(attempt: Attempt, names: list[str]) -> bool:
     return attempt.context.integers.isdisjoint(names) or failing_point(trial.goal, 6) is None
 
 
-def _doubt(attempt: Attempt) -> bool:
+def _doubt(attempt: Attempt) -> None:
     """Gives up on a goal that is false at a sampled point, and remembers the point."""
     goal = attempt.goal
     point = failing_point(goal)
@@ -159,7 +160,6 @@ def _doubt(attempt: Attempt) -> bool:
             reason = str(failure)
         raise _refuted(attempt, point, reason)
     attempt.context.quotient(goal.term)  # raises whatever is unsettled
-    return False
 
 
 def _far_failing_point(attempt: Attempt) -> Point | None:
@@ -174,7 +174,7 @@ def _far_failing_point(attempt: Attempt) -> Point | None:
     return None
 
 
-def _vanishing_factors(attempt: Attempt) -> bool:
+def _vanishing_factors(attempt: Attempt) -> None:
     """Asks where 1/Γ is 0, which it is at each integer that is not positive."""
     context = attempt.context
     if not attempt.targets():
@@ -182,4 +182,3 @@ def _vanishing_factors(attempt: Attempt) -> bool:
         for leaf in leaves(field.atoms_of(top)):
             if leaf.op == "rgamma" and context.is_integer(leaf.args[0]):
                 context.decides(Condition(leaf.args[0], ">"))
-    return False

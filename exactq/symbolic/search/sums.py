@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 
 from exactq.symbolic.checker.conditions import Condition, Unsettled
 from exactq.symbolic.checker.context import Context
@@ -31,35 +30,25 @@ def limits(target: Term, context: Context) -> tuple[Term, Term]:
     return context.expanded(low), high if high == INFINITY else context.expanded(high)
 
 
-def plain_sums(attempt: Attempt) -> list[Term]:
-    """The sums whose terms hold no other sum, integral or derivative that moves with them."""
-    return [
-        target
-        for target in attempt.targets("Sum")
-        if not any(target.name in inner.free for inner in targets(target.args[0]))
-    ]
-
-
-def write_out(attempt: Attempt) -> bool:
+def write_out(attempt: Attempt) -> None:
     """Expands short sums and derivatives of fixed order, and drops whatever cancels."""
     context, present = attempt.context, attempt.targets()
     standard = [context.simplified(target) for target in present]
     if all(new.op == old.op for new, old in zip(standard, present, strict=True)):
         if attempt.used[-1:] == ("simplify",) or not present:
-            return False
+            return
         field, quotient = context.quotient(attempt.goal.term)
         surviving = {atom for part in quotient for atom in field.atoms_of(part)}
         remaining = {target for atom in surviving for target in targets(atom)}
         if len(remaining) >= len(present):
-            return False
+            return
     attempt.apply("simplify")
-    return True
 
 
-def settle_terms(attempt: Attempt) -> bool:
+def settle_terms(attempt: Attempt) -> None:
     """Cuts a range until its terms have one formula, and separates dissimilar parts."""
     context = attempt.context
-    for target in [*plain_sums(attempt), *attempt.targets("Integral")]:
+    for target in [*attempt.plain("Sum"), *attempt.targets("Integral")]:
         low, high = limits(target, context)
         if high != INFINITY:
             context.require(high - low + int(target.op == "Sum"), ">=")
@@ -70,11 +59,11 @@ def settle_terms(attempt: Attempt) -> bool:
             if target.op == "Sum" and high == INFINITY:
                 _require_support(body, k, inner, falling=True)
         except Unsettled as question:
-            return cut(attempt, target, question.condition)
+            cut(attempt, target, question.condition)
+            return
         if not parts or (len(parts) > 1 and target.op == "Sum"):
             attempt.replace_body(target, parts)
-            return True
-    return False
+            return
 
 
 def _require_support(body: Term, k: Term, inner: Context, *, falling: bool) -> None:
@@ -85,18 +74,16 @@ def _require_support(body: Term, k: Term, inner: Context, *, falling: bool) -> N
             inner.decides(Condition(x, ">"))
 
 
-def trim(attempt: Attempt) -> bool:
+def trim(attempt: Attempt, target: Term) -> None:
     """Cuts off a part of a range where the terms are 0."""
-    for target in plain_sums(attempt):
-        inner, k = attempt.context.inside(target)
-        try:
-            _require_support(target.body_at(k), k, inner, falling=False)
-        except Unsettled as question:
-            return cut(attempt, target, question.condition)
-    return False
+    inner, k = attempt.context.inside(target)
+    try:
+        _require_support(target.body_at(k), k, inner, falling=False)
+    except Unsettled as question:
+        cut(attempt, target, question.condition)
 
 
-def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
+def cut(attempt: Attempt, target: Term, condition: Condition) -> None:
     """Cuts a range where a condition that is linear in its variable starts or stops holding."""
     context = attempt.context
     inner, k = context.inside(target)
@@ -124,7 +111,6 @@ def cut(attempt: Attempt, target: Term, condition: Condition) -> bool:
     if high != INFINITY:
         context.require(high - place, ">=" if target.op == "Sum" else ">")
     attempt.apply("range", target=target, low=place, high=high)
-    return True
 
 
 def companions(target: Term, others: Sequence[Term], context: Context) -> list[Term]:
@@ -163,23 +149,21 @@ def aligned(attempt: Attempt, group: list[Term]) -> list[Term]:
     return [target for target in dict.fromkeys(moved) if target in attempt.targets()]
 
 
-def collect_similar(attempt: Attempt) -> bool:
-    """Joins sums whose terms are rational multiples of each other."""
-    context, sums = attempt.context, plain_sums(attempt)
-    for index, target in enumerate(sums):
-        near = companions(target, sums[index + 1 :], context)
-        _, k = context.inside(target)
-        group = [target]
-        for other in near:
-            inner = shapes.interior(context, k, [target, other], 0)
-            if shapes.are_similar(other.body_at(k), target.body_at(k), k, inner):
-                group.append(other)
-        if len(group) > 1 and _is_linear(attempt, group):
-            attempt.apply("collect", targets=aligned(attempt, group))
-            return True
-        if len(group) > 1 and attempt.trying(partial(_as_multiples, group)):
-            return True
-    return False
+def collect_similar(attempt: Attempt, target: Term) -> None:
+    """Joins a sum with the later ones whose terms are rational multiples of its own."""
+    context, sums = attempt.context, attempt.plain("Sum")
+    _, k = context.inside(target)
+    group = [target]
+    for other in companions(target, sums[sums.index(target) + 1 :], context):
+        inner = shapes.interior(context, k, [target, other], 0)
+        if shapes.are_similar(other.body_at(k), target.body_at(k), k, inner):
+            group.append(other)
+    if len(group) > 1 and _is_linear(attempt, group):
+        attempt.apply("collect", targets=aligned(attempt, group))
+    elif len(group) > 1:
+        with attempt.tentatively() as undo:
+            if not _as_multiples(group, attempt):
+                undo()
 
 
 def _is_linear(attempt: Attempt, group: list[Term]) -> bool:
@@ -200,11 +184,9 @@ def _as_multiples(group: list[Term], attempt: Attempt) -> bool:
     return len(others) + 1 < len(group)
 
 
-def gosper(attempt: Attempt) -> bool:
-    return any(reduce_to(attempt, target, []) is not None for target in plain_sums(attempt))
-
-
-def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[Term, Term]] | None:
+def reduce_to(
+    attempt: Attempt, target: Term, models: Sequence[Term] = ()
+) -> list[tuple[Term, Term]] | None:
     """Telescopes a sum, leaving sums of multiples of the models: each multiplier, and its sum."""
     context = attempt.context
     _, k = context.inside(target)
@@ -228,8 +210,9 @@ def reduce_to(attempt: Attempt, target: Term, models: list[Term]) -> list[tuple[
     try:
         target = narrowed(attempt, target, *_range_without_poles(primitive, target, k, context))
     except Unsettled as question:
-        if models or not cut(attempt, target, question.condition):
+        if models:
             raise
+        cut(attempt, target, question.condition)
         return []
     remainders = [
         scale * model for scale, model in zip(scales, models, strict=True) if scale != ZERO
