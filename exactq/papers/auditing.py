@@ -119,7 +119,7 @@ class Auditor:
     def _paper(self, paper: Paper) -> AuditedPaper:
         claims, tables = [], {}
         for assertion in paper.assertions:
-            claims.append(self._claim(f"{paper.name}:{assertion.key}", assertion))
+            claims.append(self._claim(f"{paper.name}:{assertion.name}", assertion))
             self._advance(1)
         for name in paper.tables:
             tables[name] = replace(check(TABLES[name], time_limit=self._seconds), name=name)

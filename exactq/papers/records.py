@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -22,12 +23,17 @@ class Assertion:
     `only` says where the check is narrower than the paper, or what it takes from elsewhere.
     """
 
-    key: str
     place: str
     says: str
     check: Check
     only: str | None = None
     correction: Correction | None = None
+    key: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The key, or else the first place: `1-5` for (1.5), and `lemma-3-1` for Lemma 3.1."""
+        return self.key or "-".join(re.findall(r"\w+", self.place.partition(",")[0].lower()))
 
 
 @dataclass(frozen=True)

@@ -176,7 +176,7 @@ def _unread(statement: str, assume: str | Iterable[str]) -> Claim:
         raise InputError(f"an assumption is text such as 'n >= 1', not {quoted(odd[0])}")
     if any(sign in statement for sign in "=<>≤≥≠"):
         return Claim(None, statement.strip(), given, "undecided")
-    name, text, own, source, note = _catalogued(statement.strip())
+    name, text, source, note, own = _catalogued(statement.strip())
     return Claim(name, text, (*own, *given), "undecided", source=source, note=note)
 
 

@@ -162,7 +162,7 @@ def test_an_example_never_proves():
 
 def test_a_false_correction_leaves_the_audit_undecided(monkeypatch, capsys):
     slip = Correction("It is 3x.", Statement("x + x = 3*x"))
-    claim = Assertion("1", "(1)", "It is x.", Statement("x + x = x"), correction=slip)
+    claim = Assertion("(1)", "It is x.", Statement("x + x = x"), correction=slip)
     monkeypatch.setattr(auditing, "PAPERS", {"draft": Paper("draft", "Draft", "sums", (claim,))})
     assert main(["audit"]) == 3
     assert "It is 3x. (Refuted" in capsys.readouterr().out

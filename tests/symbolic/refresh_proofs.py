@@ -12,8 +12,8 @@ from exactq.symbolic.api import prove
 
 def main():
     lines = []
-    for name, statement, assumptions, *_ in identities.IDENTITIES.values():
-        claim = prove(statement, assumptions, time_limit=None)
+    for name, identity in identities.IDENTITIES.items():
+        claim = prove(identity.statement, identity.assumptions, time_limit=None)
         if not claim:
             raise SystemExit(f"{name} is {claim.verdict}: {claim.reason}")
         lines.append(f"{json.dumps(name)}: {json.dumps(claim.certificate['proofs'])}")

@@ -2,6 +2,7 @@
 
 from exactq.papers.checks import Example, Statement, true
 from exactq.papers.records import Assertion, Correction, Paper
+from exactq.symbolic.identities.ferreira import CITATION
 
 _TAKACS = "(1 + (s - 1/P)/lambda)"
 _ABOVE_THE_END = "for β > −λ; at β = −λ every service takes no time"
@@ -10,14 +11,12 @@ _C1 = "Integral(-t*exp(-rho*t)*rho, (t, 0, 1))"
 
 _ASSERTIONS = (
     Assertion(
-        "1-1",
         "(1.1)",
         "Takács's transform of the busy period.",
         Statement(f"P = (1 + lambda*{_TAKACS}*P)/(lambda + s)"),
         "from the renewal equation for P, the transform of the probability of an empty system",
     ),
     Assertion(
-        "1-2-law",
         "(1.2)",
         "G is not negative at 0 while β ≤ λ/(e^ρ − 1).",
         Statement(
@@ -26,25 +25,24 @@ _ASSERTIONS = (
             "beta real",
         ),
         "in the form that G(0) is a positive multiple of λ/(e^ρ − 1) − β",
+        key="1-2-law",
     ),
     Assertion(
-        "1-2-mean",
         "(1.2)",
         "Each law of the family has the traffic intensity ρ.",
         Statement("ferreira-1-2-mean"),
         _ABOVE_THE_END,
+        key="1-2-mean",
     ),
     Assertion(
-        "1-2",
         "(1.2)",
         "For the family, the busy period is exponential with an atom at 0.",
         Statement("ferreira-1-2"),
         _ABOVE_THE_END,
     ),
-    Assertion("1-3", "(1.3)", "β₁ is 4 for an exponential law.", Statement("ferreira-beta1")),
-    Assertion("1-4", "(1.4)", "β₂ is 9 for an exponential law.", Statement("ferreira-beta2")),
+    Assertion("(1.3)", "β₁ is 4 for an exponential law.", Statement("ferreira-beta1")),
+    Assertion("(1.4)", "β₂ is 9 for an exponential law.", Statement("ferreira-beta2")),
     Assertion(
-        "1-5",
         "(1.5)",
         "E[Bⁿ] = (−1)ⁿ⁺¹·e^ρ·(n·Cⁿ⁻¹/λ − Σ binomial(n, p)·E[Bⁿ⁻ᵖ]·Cᵖ).",
         Example(
@@ -60,38 +58,37 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "2-1",
         "(2.1)",
         "Stadje's series of convolutions is the distribution of the busy period.",
         Statement(f"Sum(x^n, (n, 1, oo))/lambda = (1 - {_TAKACS})/s", "x < 1", "P = (1 - x)/s"),
         "in Laplace transforms, where x = 1 − sP is that of the convolved function",
     ),
     Assertion(
-        "power-mean",
         "Section 2",
         "The power law has the mean C/(C + 1).",
         Statement("ferreira-power-mean"),
+        key="power-mean",
     ),
     Assertion(
-        "power-transform",
         "Section 2",
         "The transform of the exponential density on [0, 1].",
         Statement(
             "Integral(exp(-s*t)*lambda*exp(-lambda*t), (t, 0, 1))"
             " = lambda*(1 - exp(-(s + lambda)))/(s + lambda)"
         ),
+        key="power-transform",
     ),
     Assertion(
-        "pareto-mean",
         "(3.1), (3.2)",
         "Pareto's law has the mean kθ/(θ − 1).",
         Statement("ferreira-pareto-mean"),
+        key="pareto-mean",
     ),
 )
 
 PAPER = Paper(
     "ferreira",
-    "Ferreira (2001)",
+    CITATION,
     "the busy period of M/G/∞",
     _ASSERTIONS,
     {"(1.6)": "defines Cⁿ"},

@@ -4,16 +4,15 @@ from exactq.papers.checks import Example, Statement, true
 from exactq.papers.claims import haight_arrivals
 from exactq.papers.claims.haight_arrivals import (
     POISSON_LAW,
-    SERVED,
     erlang,
     erlang_beta,
     erlang_counts,
     erlang_served,
-    poisson,
     poisson_beta,
     services,
 )
 from exactq.papers.records import Assertion, Correction, Paper
+from exactq.symbolic.identities.haight import CITATION, SERVED, poisson
 
 _FIRST_SERVICE = "as the solution of the recursion on the first service, with n = x + 1, n − r = l"
 _ALTERNATING = (
@@ -56,21 +55,18 @@ _EMPTY = true("M/M/1/1", "stationary.pmf", **_LOSS, j=0)
 
 _ASSERTIONS = (
     Assertion(
-        "theorem-1",
         "Theorem 1, (1)",
         "Tanner's integral gives π(n, r) for M/D/1.",
         _recursion("exp(-rho*{x})*(rho*{x})^{m}/{m}!"),
         _FIRST_SERVICE,
     ),
     Assertion(
-        "theorem-2",
         "Theorem 2",
         "(1) holds for M/G/1.",
         _recursion("binomial(a*{x} + {m} - 1, {m})*(rho/(1 + rho))^{m}/(1 + rho)^(a*{x})"),
         f"for gamma service only, {_FIRST_SERVICE}",
     ),
     Assertion(
-        "2",
         "Theorem 3, (2)",
         "Tanner's integral holds for Poisson arrivals and any stationary services.",
         Example(
@@ -80,9 +76,9 @@ _ASSERTIONS = (
             {"lambda": 1},
         ),
         correction=_CYCLIC,
+        key="2",
     ),
     Assertion(
-        "theorem-4",
         "Theorem 4",
         "(1) holds for exponential service and any stationary arrivals.",
         Example(
@@ -94,7 +90,6 @@ _ASSERTIONS = (
         correction=POISSON_LAW,
     ),
     Assertion(
-        "4",
         "(4)",
         "In M/D/1, π(n, r) = (r/n)·e^(−ρn)·ρ^(n − r)·n^(n − r − 1)/(n − r)!.",
         Example(
@@ -110,7 +105,6 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "5",
         "(5)",
         "The total of n exponential services has Erlang's density.",
         Statement(
@@ -119,12 +113,9 @@ _ASSERTIONS = (
             "n >= 1",
         ),
     ),
+    Assertion("(6)", "The law of the number served in M/M/1.", Statement("haight-6"), "from (9)"),
+    Assertion("(7)", "The same for k phases of service.", Statement("haight-7"), "from (9)"),
     Assertion(
-        "6", "(6)", "The law of the number served in M/M/1.", Statement("haight-6"), "from (9)"
-    ),
-    Assertion("7", "(7)", "The same for k phases of service.", Statement("haight-7"), "from (9)"),
-    Assertion(
-        "8",
         "(8)",
         "For any stationary services, π(n, r) is a derivative of the transform of their total.",
         Example(
@@ -136,14 +127,12 @@ _ASSERTIONS = (
         correction=_CYCLIC,
     ),
     Assertion(
-        "9",
         "(9)",
         "In M/G/1, π(n, r) is a derivative of the n-th power of the service's transform.",
         Statement(f"(-lambda)^m/m!*Derivative(exp(-lambda*t), (lambda, m)) = {poisson('m')}"),
         "from Theorem 2, under the integral sign",
     ),
     Assertion(
-        "10",
         "(10)",
         "With arrivals at the rate λ + Pμ, π(n, r) has (Q + ρ)^(2n − r) as its denominator.",
         Example(
@@ -162,13 +151,12 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "10-total",
         "(10)",
         "The values of (10) sum to 1.",
         Statement(f"Sum({_feedback('1 - P')}, (n, r, oo)) = 1", "rho = 1/4", "P = 1/2", "r = 1"),
+        key="10-total",
     ),
     Assertion(
-        "feedback",
         "Example 4",
         "The queue with feedback is M/M/1 with arrivals at the rate λ + Pμ.",
         Example(
@@ -182,9 +170,9 @@ _ASSERTIONS = (
             Statement("Q*Integral(exp(-rho*t)*exp(-t), (t, 0, oo)) = Q/(1 + rho)"),
             "for π(1, 1) only",
         ),
+        key="feedback",
     ),
     Assertion(
-        "11",
         "(11)",
         "With balking, p(n) is the mean of q(n, x) over the time x that a customer stays.",
         Example(
@@ -202,7 +190,6 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "12",
         "(12), (13)",
         "With balking, a customer who joins waits for j services with probability p(j).",
         Example(
@@ -220,7 +207,6 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "14",
         "(14), (23)",
         "With balking, the matrix β leaves the vector p unchanged.",
         Example(
@@ -231,7 +217,6 @@ _ASSERTIONS = (
         correction=Correction(_NO_BALKING, Statement("haight-24")),
     ),
     Assertion(
-        "16",
         "(16), (17)",
         "π(n, r) = (r/n)·β(n − r, n − 1), which is Theorem 4.",
         Example(
@@ -242,14 +227,12 @@ _ASSERTIONS = (
         correction=POISSON_LAW,
     ),
     Assertion(
-        "18",
         "(18)",
         "A row of β sums to μ times the integral of q.",
         Statement(f"Sum({services('j + 1')}, (j, 0, oo)) = mu"),
         "under the integral sign",
     ),
     Assertion(
-        "19",
         "(19)",
         "Row i of β sums to λμ·E(X₀Xᵢ).",
         Example(
@@ -269,7 +252,6 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "20",
         "(20)",
         "For renewal arrivals, every row of β sums to 1/ρ.",
         Example(
@@ -287,7 +269,6 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "21",
         "(21)",
         "The mean number served, M(r), is r times the sum of a diagonal of β.",
         Example(
@@ -306,24 +287,22 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "22",
         "(22)",
         "With balking, p(n) = cₙρⁿp(0), where cₙ does not depend on the rates.",
         Statement("lambda*b*c*(lambda/mu)^n = mu*(b*c)*(lambda/mu)^(n + 1)"),
         "as the balance of each cut, where b is the probability of joining and cₙ₊₁ = b·cₙ",
     ),
-    Assertion("24", "(24)", "β leaves the law of M/M/1 unchanged.", Statement("haight-24")),
+    Assertion("(24)", "β leaves the law of M/M/1 unchanged.", Statement("haight-24")),
     Assertion(
-        "25-solves",
         "(25)",
         "These coefficients solve (23).",
         Statement(
             f"Sum(ci/cj*{poisson_beta('i', 'j')}*cj*rho^j, (j, 0, oo)) = ci*rho^i",
         ),
         "term by term, in which cⱼ cancels",
+        key="25-solves",
     ),
     Assertion(
-        "25",
         "(25)",
         "With (16), these β give π(n, r) with balking, which the author could not prove.",
         Example(
@@ -342,7 +321,7 @@ _ASSERTIONS = (
 
 PAPER = Paper(
     "haight",
-    "Haight (1964)",
+    CITATION,
     "the number served in a busy period",
     _ASSERTIONS + haight_arrivals.ASSERTIONS,
     {"(3)": "defines Poisson arrivals", "(15)": "defines β"},

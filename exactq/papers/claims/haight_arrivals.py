@@ -5,16 +5,12 @@ from fractions import Fraction
 
 from exactq.papers.checks import Example, Statement, TrueValue, true
 from exactq.papers.records import Assertion, Correction
+from exactq.symbolic.identities.haight import poisson
 
-SERVED = ("n >= r", "r >= 1")
 _FOR_POISSON = "It holds for Poisson arrivals."
 POISSON_LAW = Correction(_FOR_POISSON, Statement("haight-6-from-1"))
 
 _STEP = Fraction(1, 10_000)
-
-
-def poisson(n: str, rate: str = "lambda") -> str:
-    return f"exp(-{rate}*t)*({rate}*t)^({n})/({n})!"
 
 
 def services(n: str, rate: str = "mu") -> str:
@@ -88,7 +84,6 @@ def _second(start: int, mu: Fraction | int = 1) -> TrueValue:
 
 ASSERTIONS = (
     Assertion(
-        "26",
         "(26)",
         "π(n, r) is a derivative of the transform of q, which is Theorem 4 again.",
         Example(
@@ -100,7 +95,6 @@ ASSERTIONS = (
         correction=POISSON_LAW,
     ),
     Assertion(
-        "27",
         "(27), (28)",
         "The Morse–Jewell law of Erlang arrivals, with Γₙ an integral from 0 to ∞.",
         Example(
@@ -121,7 +115,6 @@ ASSERTIONS = (
         ),
     ),
     Assertion(
-        "29",
         "(29)",
         "The Laplace transform of the Morse–Jewell law, for every n.",
         Example(
@@ -133,14 +126,12 @@ ASSERTIONS = (
         correction=Correction("It holds for n ≥ 1.", Statement("haight-29")),
     ),
     Assertion(
-        "30",
         "(30)",
         "β is a derivative of the transform of q, for any arrivals.",
         Statement(f"mu^(j + 1)*(-1)^j/j!*Derivative(exp(-mu*t), (mu, j)) = {services('j + 1')}"),
         "under the integral sign of (15)",
     ),
     Assertion(
-        "31",
         "(31)",
         "The derivative of β in μ is a difference along its row, for any arrivals.",
         Statement(
@@ -150,7 +141,6 @@ ASSERTIONS = (
         "under the integral sign of (15)",
     ),
     Assertion(
-        "32",
         "(32)",
         "Σ r/(n + r)·β(n, n + r − 1) = 1.",
         Example(
@@ -162,7 +152,6 @@ ASSERTIONS = (
         correction=Correction(_FOR_POISSON, Statement("haight-32"), "for ρ < 1"),
     ),
     Assertion(
-        "34",
         "(33), (34)",
         "M(r) = r·M(1).",
         Example(
@@ -171,9 +160,9 @@ ASSERTIONS = (
             erlang("M(2) is {}, but 2·M(1) is {}."),
         ),
         correction=Correction(_FOR_POISSON, Statement("haight-34"), "for ρ < 1"),
+        key="34",
     ),
     Assertion(
-        "35",
         "(35)",
         "(μ/r)·dM(r)/dμ = M₂(r)/r − M₂(r + 1)/(r + 1) + M(1).",
         # By the mean value theorem the quotient is dM/dμ at some μ between 1 and 1 + step. Each
@@ -190,7 +179,6 @@ ASSERTIONS = (
         correction=Correction(_FOR_POISSON, Statement("haight-35"), "for ρ < 1"),
     ),
     Assertion(
-        "36",
         "(36)",
         "M₂(r) = r·M₂(1) − r(r − 1)·(μ·dM(1)/dμ − M(1)), so that M₂(3) = 3·M₂(2) − 3·M₂(1).",
         Example(
@@ -201,7 +189,6 @@ ASSERTIONS = (
         correction=Correction(_FOR_POISSON, Statement("haight-36"), "for ρ < 1"),
     ),
     Assertion(
-        "37",
         "(37)",
         "μ·∂Π(s, r)/∂μ = (1/s)·∂Π(s, r)/∂s − r/(r + 1)·∂Π(s, r + 1)/∂s.",
         Example(

@@ -2,29 +2,26 @@
 
 from exactq.papers.checks import Statement
 from exactq.papers.records import Assertion, Paper
+from exactq.symbolic.identities.hlynka_yan import CITATION, root
 
 # The step down with two or with three servers busy, where every server is.
-_TWO, _THREE = (
-    f"((lambda + {rate} + s - sqrt((lambda + {rate} + s)^2 - 4*lambda*{rate}))/(2*lambda))"
-    for rate in ("2*mu", "3*mu")
-)
+_TWO, _THREE = root("2*mu"), root("3*mu")
 
 
 def _catalogued(key: str, place: str, says: str, only: str | None = None) -> Assertion:
-    return Assertion(key, place, says, Statement(f"hlynka-yan-{key}"), only)
+    return Assertion(place, says, Statement(f"hlynka-yan-{key}"), only, key=key)
 
 
 _ASSERTIONS = (
     Assertion(
-        "catastrophe",
         "Theorem",
         "The transform at s is the probability of ending before a catastrophe of rate s.",
         Statement("Integral(s*exp(-s*y), (y, x, oo)) = exp(-s*x)"),
         "given X = x; the theorem is the mean of this over x",
+        key="catastrophe",
     ),
     _catalogued("mm1", "M/M/1", "The busy period's transform solves a quadratic fixed point."),
     Assertion(
-        "1",
         "(1), (7)",
         "From one customer, the first event is a service, an arrival or a catastrophe.",
         Statement(
@@ -34,7 +31,6 @@ _ASSERTIONS = (
         "as an integral over the time of that event",
     ),
     Assertion(
-        "2",
         "(2), (4)",
         "In M/M/2, every step down from two customers or more has the same transform, and the "
         "steps multiply: these products solve the equation of the first event in every state.",
@@ -43,7 +39,6 @@ _ASSERTIONS = (
     _catalogued("mm2-top", "(3), (5)", "The fixed point for M₂₁ in M/M/2."),
     _catalogued("mm2", "(6)", "The equation for L₁ in M/M/2."),
     Assertion(
-        "8",
         "(8)",
         "L₂ = M₂₁·L₁: with (9), the product solves the equation of the first event in state 2.",
         Statement(
@@ -54,7 +49,6 @@ _ASSERTIONS = (
     ),
     _catalogued("step", "(9), (11)", "Each step of the three recursions, and its solution."),
     Assertion(
-        "10",
         "(10)",
         "M₃₂ differs from M₂₁ when there are three servers or more.",
         Statement(f"2*mu < (lambda + 2*mu + s - lambda*{_THREE})*{_THREE}"),
@@ -71,7 +65,7 @@ _ASSERTIONS = (
 
 PAPER = Paper(
     "hlynka-yan",
-    "Hlynka and Yan (2014)",
+    CITATION,
     "busy-period transforms of M/M/c, M/M/1/K and M/M/c/c",
     _ASSERTIONS,
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from exactq.catalog.evaluation import evaluate
 from exactq.papers.checks import Count, Example, Statement, true
 from exactq.papers.records import Assertion, Correction, Paper
+from exactq.symbolic.identities.le_ny import CITATION
 
 _PACE = "(lambda + mu)"
 _L = f"(({_PACE} + s - sqrt(({_PACE} + s)^2 - 4*lambda*mu))/(2*lambda))"
@@ -42,7 +43,6 @@ def _algorithm(times: Sequence[int]) -> Iterator[tuple[int, int]]:
 
 _ASSERTIONS = (
     Assertion(
-        "1-resolvent",
         "(1)",
         "The first row of exp(A₁t) has a geometric Laplace transform.",
         Statement(
@@ -53,9 +53,9 @@ _ASSERTIONS = (
             "x < 1",
         ),
         "as a solution of the resolvent's equations",
+        key="1-resolvent",
     ),
     Assertion(
-        "1",
         "(1)",
         "P(BP ≤ t) = 1 − α·exp(A₁t)·1.",
         Statement(
@@ -65,7 +65,6 @@ _ASSERTIONS = (
         "in Laplace transforms, where x is that of the busy period",
     ),
     Assertion(
-        "renewal",
         "Section 2",
         "The number of states visited has Catalan's law, which solves the renewal equations.",
         Statement(
@@ -74,25 +73,28 @@ _ASSERTIONS = (
             "n >= 1",
         ),
         "for the equations with a step up in them",
+        key="renewal",
     ),
     Assertion(
-        "2",
         "(2)",
         "P(BP ≤ t) is a Poisson mixture of sums of Catalan's numbers.",
         Statement(f"Sum({_CAT}*({_PACE}/({_PACE} + s))^(2*r + 1), (r, 0, oo)) = {_L}"),
         "in Laplace transforms, term by term",
     ),
-    Assertion("series", "Section 2", "Σ Cᵣxʳ = (1 − √(1 − 4x))/(2x).", Statement("catalan-series")),
-    Assertion("limit", "Section 2", "P(BP < ∞) = min(1, μ/λ).", Statement("le-ny-limit")),
     Assertion(
-        "4",
+        "Section 2",
+        "Σ Cᵣxʳ = (1 − √(1 − 4x))/(2x).",
+        Statement("catalan-series"),
+        key="series",
+    ),
+    Assertion("Section 2", "P(BP < ∞) = min(1, μ/λ).", Statement("le-ny-limit"), key="limit"),
+    Assertion(
         "(4)",
         "Cutting at K loses at most the left side of (3), since no inner sum exceeds h.",
         Statement(f"Sum({_CAT}, (r, 0, n)) < Sum({_CAT}, (r, 0, n + 1))"),
         "in the form that the inner sums increase, to the limit h of section 2",
     ),
     Assertion(
-        "4-terms",
         "Section 3.1",
         "(4) has (K + 1)²/4 terms for an odd K, and K(K + 2)/4 for an even K.",
         Statement(
@@ -100,23 +102,22 @@ _ASSERTIONS = (
             " = ((K + 1)^2 - Mod(K + 1, 2))/4",
             "K integer",
         ),
+        key="4-terms",
     ),
     Assertion(
-        "6-series",
         "(6)",
         "Exchanging the sums of (2) gives the series that (6) cuts.",
         Statement("le-ny-4-equals-6"),
+        key="6-series",
     ),
     Assertion(
-        "6",
         "(6)",
         "Cutting at R adds at most the left side of (5), since no Poisson sum exceeds 1.",
         Statement("1 - Sum(exp(-x)*x^k/k!, (k, 0, n)) = Sum(exp(-x)*x^k/k!, (k, n + 1, oo))"),
         "in the form that what is left of 1 is a series of positive terms",
     ),
-    Assertion("6-terms", "Section 3.2", "(6) has (R + 1)² terms.", Statement("le-ny-terms")),
+    Assertion("Section 3.2", "(6) has (R + 1)² terms.", Statement("le-ny-terms"), key="6-terms"),
     Assertion(
-        "algorithm-loop",
         "Section 3.3",
         "The algorithm, whose outer loop runs while i ≤ M, reads only the M times it is given.",
         Example(
@@ -130,9 +131,9 @@ _ASSERTIONS = (
             "Loop while i < M, since i grows before it is used.",
             Statement("i + 1 <= M", "M integer", "i < M"),
         ),
+        key="algorithm-loop",
     ),
     Assertion(
-        "algorithm-step",
         "Section 3.3",
         "When the algorithm uses (4), its K is the least K of (3).",
         Example(
@@ -144,12 +145,13 @@ _ASSERTIONS = (
             "K grows by 2, so it is the least K or the next. The error is still within ε.",
             Statement("k <= 2*ceiling(k/2) <= k + 1"),
         ),
+        key="algorithm-step",
     ),
 )
 
 PAPER = Paper(
     "le-ny",
-    "Le Ny, Rubino and Sericola (1991)",
+    CITATION,
     "the busy period of M/M/1",
     _ASSERTIONS,
     {"(3)": "defines K", "(5)": "defines R"},

@@ -2,12 +2,13 @@
 
 from exactq.papers.checks import Example, Statement, true
 from exactq.papers.records import Assertion, Correction, Paper
+from exactq.symbolic.identities.le_ny import POISSON
+from exactq.symbolic.identities.leguesdron import CITATION, y
 
 _SCALAR = "as power series in one matrix, written x; that no other solution exists is not checked"
 _TWO_BY_TWO = "for 2×2 matrices only"
 _REAL = "for real z only"
 _INDUCTION = "as one of three parts of an induction on n"
-_POISSON = "exp(-(lambda + mu)*t)*((lambda + mu)*t)^k/k!"
 _SMALL = ("q*z*eta < 1",)
 
 Matrix = list[list[str]]
@@ -54,7 +55,7 @@ def _lemma_2_1(*, sum_last: bool) -> Statement:
 
 def _absorbed(i: str, j: str) -> str:
     """An entry of ηY."""
-    return f"eta*Sum((q*z*eta)^({i} - k)*(p*z*eta)^({j} - k), (k, 0, Min({i}, {j})))"
+    return "eta*" + y(i, j, "(q*z*eta)", "(p*z*eta)")
 
 
 def _kernel(i: str, j: str) -> str:
@@ -64,14 +65,12 @@ def _kernel(i: str, j: str) -> str:
 
 _ASSERTIONS = (
     Assertion(
-        "1",
         "(1)",
         "exp(At) is a Poisson mixture of the powers of P.",
-        Statement(f"exp((lambda + mu)*(x - 1)*t) = Sum({_POISSON}*x^k, (k, 0, oo))", "x real"),
+        Statement(f"exp((lambda + mu)*(x - 1)*t) = Sum({POISSON}*x^k, (k, 0, oo))", "x real"),
         "as power series in P, written x",
     ),
     Assertion(
-        "2",
         "(2), (3)",
         "H·Φ solves X = H + zXM.",
         Statement(
@@ -81,38 +80,36 @@ _ASSERTIONS = (
         ),
         _SCALAR,
     ),
-    Assertion("4", "(4)", "Lemma 2.1, first form.", _lemma_2_1(sum_last=True), _TWO_BY_TWO),
-    Assertion("5", "(5)", "Lemma 2.1, second form.", _lemma_2_1(sum_last=False), _TWO_BY_TWO),
+    Assertion("(4)", "Lemma 2.1, first form.", _lemma_2_1(sum_last=True), _TWO_BY_TWO),
+    Assertion("(5)", "Lemma 2.1, second form.", _lemma_2_1(sum_last=False), _TWO_BY_TWO),
     Assertion(
-        "6",
         "Lemma 2.2, (6)",
         "(αW + βV)Y = (1 + αβ)Y − I.",
         Statement("leguesdron-lemma-2-2"),
         "for real α and β only",
+        key="6",
     ),
     Assertion(
-        "7",
         "(7)",
         "C(z) converges for |z| ≤ 1/4, to (1 − √(1 − 4z))/(2z).",
         Statement("catalan-series"),
         _REAL,
     ),
-    Assertion("8", "(8)", "C = 1 + zC².", Statement("catalan-equation"), _REAL),
+    Assertion("(8)", "C = 1 + zC².", Statement("catalan-equation"), _REAL),
     Assertion(
-        "9",
         "Theorem 2.3, (9)",
         "The potential kernel of P, in every entry.",
         Statement("leguesdron-theorem-2-3"),
         "for 0 < z < 1, which fixes a power series",
+        key="9",
     ),
     Assertion(
-        "reversibility",
         "Section 3",
         "Pᵢⱼ = (λ/μ)^(j − i)·Pⱼᵢ, which carries (10), (15) and (17) from i ≤ j to every entry.",
         Statement(f"{_kernel('i', 'j')} = (p/q)^(j - i)*{_kernel('j', 'i')}", *_SMALL, "i <= j"),
+        key="reversibility",
     ),
     Assertion(
-        "10",
         "(10)",
         "The entry (i, j) of (9), for i ≤ j.",
         Statement(
@@ -123,13 +120,11 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "11",
         "(11)",
         "The first row of (9).",
         Statement(f"{_kernel('0', 'j')} = (p*z*eta)^j*eta/(1 - q*z*eta)", *_SMALL),
     ),
     Assertion(
-        "lemma-3-1",
         "Lemma 3.1",
         "The coefficients of every power of C.",
         Statement("leguesdron-lemma-3-1"),
@@ -137,11 +132,11 @@ _ASSERTIONS = (
     ),
     *(
         Assertion(
-            f"12{key}",
             "(12)",
             f"Theorem 3.2, which (1) turns into (12): {part}.",
             Statement(f"leguesdron-theorem-3-2{key}"),
             _INDUCTION,
+            key=f"12{key}",
         )
         for key, part in (
             ("-start", "it gives P⁰ = I"),
@@ -149,15 +144,13 @@ _ASSERTIONS = (
             ("", "it obeys Pⁿ⁺¹ = PⁿP in the other columns"),
         )
     ),
-    Assertion("13", "(13)", "Its coefficients are those of (12).", Statement("leguesdron-13")),
+    Assertion("(13)", "Its coefficients are those of (12).", Statement("leguesdron-13")),
     Assertion(
-        "14",
         "(14)",
         "The short form of (Pⁿ)₀₀, which (1) turns into (14).",
         Statement("leguesdron-p00"),
     ),
     Assertion(
-        "served",
         "Section 3.1",
         "(Pⁿ)₀₀ = 1 − (p/q)·P(NBP ≤ n).",
         Example(
@@ -169,24 +162,24 @@ _ASSERTIONS = (
         correction=Correction(
             "(Pⁿ)₀₀ = 1 − (p/q)·P(NBP ≤ ⌊(n + 1)/2⌋).", Statement("leguesdron-p00-served")
         ),
+        key="served",
     ),
     Assertion(
-        "stationary",
         "Section 3.1.1",
         "(p/q)ʲ·(1 − p·C(pq)) = ρʲ(1 − ρ), with ρ = min(1, p/q).",
         Statement(
             "(p/q)^j*(1 - (1 - sqrt(1 - 4*p*q))/(2*q)) = Min(1, p/q)^j*(1 - Min(1, p/q))",
             "p + q = 1",
         ),
+        key="stationary",
     ),
     Assertion(
-        "15-first",
         "(15)",
         "Through (16), the first binomial of Qⁿ gives the first Bessel term.",
         Statement("leguesdron-bessel"),
+        key="15-first",
     ),
     Assertion(
-        "15-second",
         "(15)",
         "Through (16), the second binomial of Qⁿ gives the second Bessel term.",
         Statement(
@@ -194,9 +187,9 @@ _ASSERTIONS = (
             "*binomial(2*m + i + j + 2, m), (m, 0, oo))"
             " = (lambda/mu)^((j - i)/2)*besseli(i + j + 2, 2*t*sqrt(lambda*mu))",
         ),
+        key="15-second",
     ),
     Assertion(
-        "16",
         "(16)",
         "The kernel of P, from that of Q and its own first row.",
         Statement(
@@ -206,14 +199,13 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "17-kernel",
         "(17)",
         "ηY is the potential kernel of Q.",
         Statement("leguesdron-kernel-q"),
         "for 0 < z < 1, which fixes a power series",
+        key="17-kernel",
     ),
     Assertion(
-        "17",
         "(17)",
         "The entry (i, j) of ηY, for i ≤ j.",
         Statement(
@@ -223,22 +215,22 @@ _ASSERTIONS = (
         ),
     ),
     Assertion(
-        "ballot-sum",
         "Section 3.2",
         "A sum of ballot numbers is a binomial coefficient.",
         Statement("leguesdron-ballot-sum"),
+        key="ballot-sum",
     ),
     Assertion(
-        "q-power",
         "Section 3.2",
         "The entries of the powers of Q are differences of binomials.",
         Statement("leguesdron-q-power"),
+        key="q-power",
     ),
 )
 
 PAPER = Paper(
     "leguesdron",
-    "Leguesdron, Pellaumail, Rubino and Sericola (1993)",
+    CITATION,
     "transient probabilities of M/M/1",
     _ASSERTIONS,
 )

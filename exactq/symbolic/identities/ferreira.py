@@ -1,8 +1,8 @@
 """Ferreira (2001): the busy period of M/G/∞."""
 
-from exactq.symbolic.identities.record import Identity
+from exactq.symbolic.identities.record import Identity, cited
 
-_PAPER = "Ferreira (2001)"
+CITATION = "Ferreira (2001)"
 
 _FAMILY = ("beta real", "beta > -lambda")
 _RATE = "exp(-rho)*(lambda + beta)"
@@ -41,81 +41,79 @@ def _central(n: int) -> str:
     return f"Integral((t - 1/mu)^{n}*mu*exp(-mu*t), (t, 0, oo))"
 
 
-IDENTITIES = (
+IDENTITIES = cited(
+    CITATION,
     Identity(
         "ferreira-1-2-mean",
         f"lambda*Integral({_tail('t')}, (t, 0, oo)) = rho",
-        _FAMILY,
-        f"{_PAPER}, (1.2)",
+        "(1.2)",
         "Every law of the family has the mean ρ/λ.",
+        _FAMILY,
     ),
     Identity(
         "ferreira-1-2-empty",
         f"{_EMPTY} = exp(-rho) + (1 - exp(-rho))*exp(-(lambda + beta)*t)",
-        _FAMILY,
-        f"{_PAPER}, (1.2)",
+        "(1.2)",
         "The probability that the system is empty at t, for the family.",
+        _FAMILY,
     ),
     Identity(
         "ferreira-1-2",
         f"1 + (s - 1/Integral(exp(-s*t)*{_EMPTY}, (t, 0, oo)))/lambda"
         f" = {_ATOM} + (1 - {_ATOM})*{_RATE}/({_RATE} + s)",
-        _FAMILY,
-        f"{_PAPER}, (1.1) and (1.2)",
+        "(1.1) and (1.2)",
         "For the family, Takács's transform is that of an exponential law with an atom at 0.",
+        _FAMILY,
     ),
     Identity(
         "ferreira-1-6",
         f"Integral((-t)^n*{_EMPTY}*lambda*{_tail('t')}, (t, 0, oo)) = {_family_c('n')}",
-        _FAMILY,
-        f"{_PAPER}, (1.6)",
+        "(1.6)",
         "The integrals Cⁿ, for the family (1.2).",
+        _FAMILY,
     ),
     Identity(
         "ferreira-1-5",
         f"{_family_moment('n')} = (-1)^(n + 1)*(exp(rho)/lambda*n*{_family_c('n - 1')} - exp(rho)"
         f"*Sum((-1)^(n - k)*binomial(n, k)*{_family_moment('n - k')}*{_family_c('k')},"
         " (k, 1, n - 1)))",
-        (*_FAMILY, "n >= 1"),
-        f"{_PAPER}, (1.5), corrected",
+        "(1.5), corrected",
         "With the factor (−1)^(n − k) that the paper lacks; every n, for the family (1.2) only.",
+        (*_FAMILY, "n >= 1"),
     ),
     *(
         Identity(
             f"ferreira-1-5-order-{n}",
             _recursion(n),
-            (f"{', '.join(f'C{p}' for p in range(1, n + 1))} real",),
-            f"{_PAPER}, (1.5), corrected",
+            "(1.5), corrected",
             f"With the factor that the paper lacks; for every service law, for n = {n} only.",
+            (f"{', '.join(f'C{p}' for p in range(1, n + 1))} real",),
         )
         for n in (2, 3, 4)
     ),
     Identity(
         "ferreira-beta1",
         f"{_central(3)}^2/{_central(2)}^3 = 4",
-        (),
-        f"{_PAPER}, (1.3)",
+        "(1.3)",
         "β₁ of an exponential law.",
     ),
     Identity(
         "ferreira-beta2",
         f"{_central(4)}/{_central(2)}^2 = 9",
-        (),
-        f"{_PAPER}, (1.4)",
+        "(1.4)",
         "β₂ of an exponential law.",
     ),
     Identity(
         "ferreira-power-mean",
         "Integral(1 - t^C, (t, 0, 1)) = C/(C + 1)",
-        (),
-        f"{_PAPER}, section 2",
+        "section 2",
         "The mean of the power law.",
     ),
     Identity(
         "ferreira-pareto-mean",
         "a + Integral((a/t)^theta, (t, a, oo)) = a*theta/(theta - 1)",
-        ("theta > 1",),
-        f"{_PAPER}, section 3",
+        "section 3",
         "The mean of Pareto's law with the scale a.",
+        ("theta > 1",),
     ),
 )

@@ -8,6 +8,11 @@ class Identity(NamedTuple):
 
     name: str
     statement: str
-    assumptions: tuple[str, ...]
     source: str
     note: str
+    assumptions: tuple[str, ...] = ()
+
+
+def cited(paper: str, *identities: Identity) -> tuple[Identity, ...]:
+    """The identities, each of whose sources is a place in this paper."""
+    return tuple(each._replace(source=f"{paper}, {each.source}") for each in identities)
