@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cache, partial
 from typing import Any
 
 from exactq.core.errors import InputError, quoted, unknown_name
@@ -15,12 +16,11 @@ from exactq.core.stopping import one_child
 from exactq.output.files import format_of
 from exactq.output.writers import json_record
 from exactq.papers import markdown_audit, text_audit
-from exactq.papers.checks import Check
 from exactq.papers.claims import PAPERS
 from exactq.papers.data import TABLES
-from exactq.papers.records import Assertion, Correction, Paper
+from exactq.papers.records import Correction, Example, Paper, Statement
 from exactq.papers.results import AuditedClaim, AuditedPaper
-from exactq.symbolic.claim import Claim
+from exactq.symbolic.api import decide
 from exactq.tables.checking import check
 
 FORMATS = ("text", "json", "markdown")
@@ -110,7 +110,7 @@ class Auditor:
     ) -> None:
         self._seconds = None if time_limit is None else seconds(time_limit)
         self._advance = advance
-        self._decided: dict[Check, Claim] = {}
+        self._decide = cache(partial(decide, time_limit=self._seconds))
 
     def audit(self, papers: Sequence[Paper]) -> Audit:
         with one_child():
@@ -127,7 +127,7 @@ class Auditor:
         about = paper.name, paper.citation, paper.subject
         return AuditedPaper(*about, tuple(claims), paper.definitions, tables, paper.tables)
 
-    def _claim(self, name: str, assertion: Assertion) -> AuditedClaim:
+    def _claim(self, name: str, assertion: Statement | Example) -> AuditedClaim:
         claim = self._checked(name, assertion.place, assertion)
         if claim.verdict != "refuted" or assertion.correction is None:
             return claim
@@ -135,10 +135,13 @@ class Auditor:
         corrected = self._checked(f"{name}-corrected", place, assertion.correction)
         return replace(claim, corrected=corrected)
 
-    def _checked(self, name: str, place: str, record: Assertion | Correction) -> AuditedClaim:
-        if record.check not in self._decided:
-            self._decided[record.check] = record.check.decide(self._seconds)
-        claim = self._decided[record.check]
+    def _checked(
+        self, name: str, place: str, record: Statement | Example | Correction
+    ) -> AuditedClaim:
+        if isinstance(record, Example):
+            claim = record.decide(self._seconds)
+        else:
+            claim = self._decide(record.text, record.assume)
         own = {field.name: getattr(claim, field.name) for field in fields(claim)}
         own |= {"name": name, "source": place, "note": record.only}
         return AuditedClaim(**own, says=record.says, identity=claim.name)

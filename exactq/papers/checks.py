@@ -1,21 +1,18 @@
-"""The ways in which a claim is decided: by `prove`, or by an example with certified values."""
+"""The sides of an example, and their certified values."""
 
 from __future__ import annotations
 
-import json
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from exactq.catalog.evaluation import evaluate
 from exactq.core.enclosure import decimal_bounds
 from exactq.core.errors import PrecisionError
-from exactq.core.stopping import within
-from exactq.symbolic.api import Claim, decide
+from exactq.symbolic.api import decide
 
 _DIGITS = 15
 _SHOWN_DIGITS = 7
@@ -116,68 +113,13 @@ Side: TypeAlias = str | TrueValue | Count
 """Text is a formula in the names of the example's point."""
 
 
-@dataclass(frozen=True, eq=False)
-class Example:
-    """One case of left = right, or of left ≤ right. It can refute a claim, and never prove one.
-
-    `story` tells the outcome, with a place for each side's value.
-    """
-
-    left: Side
-    right: Side
-    story: str
-    at: Mapping[str, object] = field(default_factory=dict)
-    relation: str = "="
-
-    def _intervals(self, fixed: tuple[str, ...]) -> tuple[Interval, Interval]:
-        return _interval(self.left, fixed), _interval(self.right, fixed)
-
-    def decide(self, seconds: float | None = None) -> Claim:
-        point = {name: str(value) for name, value in self.at.items()}
-        fixed = tuple(f"{name} = {value}" for name, value in point.items())
-        statement = f"{self.left} {self.relation} {self.right}"
-        try:
-            left, right = within(seconds, partial(self._intervals, fixed))
-        except PrecisionError as stop:
-            return Claim(None, statement, fixed, "undecided", reason=str(stop))
-        if not (left.low > right.high or (self.relation == "=" and left.high < right.low)):
-            reason = "the example does not refute it"
-            return Claim(None, statement, fixed, "undecided", reason=reason)
-        exact = left.low == left.high and right.low == right.high
-        return Claim(
-            None,
-            statement,
-            fixed,
-            "refuted",
-            "exact values" if exact else "disjoint enclosures",
-            self.story.format(left.shown(), right.shown()),
-            _witness=json.dumps({"at": point, "left": left.written(), "right": right.written()}),
-        )
+def enclosed(sides: Iterable[Side], fixed: tuple[str, ...]) -> list[Interval]:
+    return [_interval(side, fixed) if isinstance(side, str) else side.interval() for side in sides]
 
 
-def _interval(side: Side, fixed: tuple[str, ...]) -> Interval:
-    if not isinstance(side, str):
-        return side.interval()
+def _interval(side: str, fixed: tuple[str, ...]) -> Interval:
     # In refuting that a formula is 1 more than itself, `prove` encloses its value.
     claim = decide(f"{side} = {side} + 1", fixed, time_limit=None)
     if claim.counterexample is None or claim.method == "divergence":
         raise PrecisionError(f"the formula has no certified value: {claim.reason}")
     return Interval.read(claim.counterexample["left"])
-
-
-@dataclass(frozen=True, init=False)
-class Statement:
-    """A statement for `prove`, or the name of one in its catalogue."""
-
-    text: str
-    assumptions: tuple[str, ...]
-
-    def __init__(self, text: str, *assumptions: str) -> None:
-        object.__setattr__(self, "text", text)
-        object.__setattr__(self, "assumptions", assumptions)
-
-    def decide(self, seconds: float | None = None) -> Claim:
-        return decide(self.text, self.assumptions, time_limit=seconds)
-
-
-Check: TypeAlias = Statement | Example

@@ -13,8 +13,8 @@ import pytest
 import exactq
 from exactq.cli import main
 from exactq.papers import auditing, text_audit
-from exactq.papers.checks import Example, Interval, Statement, true
-from exactq.papers.records import Assertion, Correction, Paper
+from exactq.papers.checks import Interval, true
+from exactq.papers.records import Correction, Example, Paper, Statement
 
 ERRATA = Path(__file__).parents[2] / "docs" / "errata.md"
 NUMBERED = {
@@ -150,19 +150,19 @@ def test_an_example_never_proves():
     verdicts = [
         example.decide().verdict
         for example in (
-            Example(mean, "1/2", "{} {}"),
-            Example(root, "(3 - sqrt(5))/2", "{} {}"),
-            Example(mean, "1", "{} {}", relation="<="),
-            Example(mean, "x + 10^-40", "{} {}", {"x": "1/2"}),
-            Example(root * -1, "-1/2", "{} {}", relation="<="),
+            Example("(1)", "", mean, "1/2", "{} {}"),
+            Example("(1)", "", root, "(3 - sqrt(5))/2", "{} {}"),
+            Example("(1)", "", mean, "1", "{} {}", relation="<="),
+            Example("(1)", "", mean, "x + 10^-40", "{} {}", {"x": "1/2"}),
+            Example("(1)", "", root * -1, "-1/2", "{} {}", relation="<="),
         )
     ]
     assert verdicts == ["undecided"] * 3 + ["refuted"] * 2
 
 
 def test_a_false_correction_leaves_the_audit_undecided(monkeypatch, capsys):
-    slip = Correction("It is 3x.", Statement("x + x = 3*x"))
-    claim = Assertion("(1)", "It is x.", Statement("x + x = x"), correction=slip)
+    slip = Correction("It is 3x.", "x + x = 3*x")
+    claim = Statement("(1)", "It is x.", "x + x = x", correction=slip)
     monkeypatch.setattr(auditing, "PAPERS", {"draft": Paper("draft", "Draft", "sums", (claim,))})
     assert main(["audit"]) == 3
     assert "It is 3x. (Refuted" in capsys.readouterr().out

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from exactq.papers.checks import Example, Statement, TrueValue, true
-from exactq.papers.records import Assertion, Correction
+from exactq.papers.checks import TrueValue, true
+from exactq.papers.records import Correction, Example, Statement
 from exactq.symbolic.identities.haight import poisson
 
 _FOR_POISSON = "It holds for Poisson arrivals."
-POISSON_LAW = Correction(_FOR_POISSON, Statement("haight-6-from-1"))
+POISSON_LAW = Correction(_FOR_POISSON, "haight-6-from-1")
 
 _STEP = Fraction(1, 10_000)
 
@@ -83,125 +83,103 @@ def _second(start: int, mu: Fraction | int = 1) -> TrueValue:
 
 
 ASSERTIONS = (
-    Assertion(
+    Example(
         "(26)",
         "π(n, r) is a derivative of the transform of q, which is Theorem 4 again.",
-        Example(
-            erlang_served("pmf", n=3),
-            f"1/3*mu^3/2*Derivative({_transform('2', 'mu')}, mu, 2)",
-            erlang("π(3, 1) is {}, but the formula gives {}."),
-            {"lambda": 1, "mu": 1, "k": 2},
-        ),
+        erlang_served("pmf", n=3),
+        f"1/3*mu^3/2*Derivative({_transform('2', 'mu')}, mu, 2)",
+        erlang("π(3, 1) is {}, but the formula gives {}."),
+        at={"lambda": 1, "mu": 1, "k": 2},
         correction=POISSON_LAW,
     ),
-    Assertion(
+    Example(
         "(27), (28)",
         "The Morse–Jewell law of Erlang arrivals, with Γₙ an integral from 0 to ∞.",
-        Example(
-            true("E2/M/1", "arrivals.pmf", lam="1/2", mu=1, n=2, t=1),
-            _morse_jewell(_from_zero, "n", "n*k"),
-            "Every Γₙ is then 1. For k = 2 and λt = 1, q(2, t) is {}, but the formula gives {}.",
-            {"lambda": 1, "t": 1, "k": 2, "n": 2},
-        ),
+        true("E2/M/1", "arrivals.pmf", lam="1/2", mu=1, n=2, t=1),
+        _morse_jewell(_from_zero, "n", "n*k"),
+        "Every Γₙ is then 1. For k = 2 and λt = 1, q(2, t) is {}, but the formula gives {}.",
+        at={"lambda": 1, "t": 1, "k": 2, "n": 2},
         correction=Correction(
             "The integral (28) begins at λt, so that Γₙ is the probability of fewer than n phases.",
-            Statement(
-                f"{_morse_jewell(_phases, 'l/k', 'l')} = {_phases('l - k', 'l', '(1 - (l - m)/k)')}"
-                f" + {_phases('l', 'l + k', '(1 - (m - l)/k)')}",
-                "k >= 1",
-                "l >= k",
-            ),
-            "for n ≥ 1",
+            f"{_morse_jewell(_phases, 'l/k', 'l')} = {_phases('l - k', 'l', '(1 - (l - m)/k)')}"
+            f" + {_phases('l', 'l + k', '(1 - (m - l)/k)')}",
+            assume=("k >= 1", "l >= k"),
+            only="for n ≥ 1",
         ),
     ),
-    Assertion(
+    Example(
         "(29)",
         "The Laplace transform of the Morse–Jewell law, for every n.",
-        Example(
-            true("E2/M/1", "arrivals.transform", lam="1/2", mu=1, n=0, s=1),
-            _transform("n", "s"),
-            "For k = 2, λ = s = 1 and n = 0, the transform is {}, but the formula gives {}.",
-            {"lambda": 1, "s": 1, "k": 2, "n": 0},
-        ),
-        correction=Correction("It holds for n ≥ 1.", Statement("haight-29")),
+        true("E2/M/1", "arrivals.transform", lam="1/2", mu=1, n=0, s=1),
+        _transform("n", "s"),
+        "For k = 2, λ = s = 1 and n = 0, the transform is {}, but the formula gives {}.",
+        at={"lambda": 1, "s": 1, "k": 2, "n": 0},
+        correction=Correction("It holds for n ≥ 1.", "haight-29"),
     ),
-    Assertion(
+    Statement(
         "(30)",
         "β is a derivative of the transform of q, for any arrivals.",
-        Statement(f"mu^(j + 1)*(-1)^j/j!*Derivative(exp(-mu*t), (mu, j)) = {services('j + 1')}"),
-        "under the integral sign of (15)",
+        f"mu^(j + 1)*(-1)^j/j!*Derivative(exp(-mu*t), (mu, j)) = {services('j + 1')}",
+        only="under the integral sign of (15)",
     ),
-    Assertion(
+    Statement(
         "(31)",
         "The derivative of β in μ is a difference along its row, for any arrivals.",
-        Statement(
-            f"Derivative({services('j + 1')}, mu)"
-            f" = (j + 1)/mu*({services('j + 1')} - {services('j + 2')})"
-        ),
-        "under the integral sign of (15)",
+        f"Derivative({services('j + 1')}, mu)"
+        f" = (j + 1)/mu*({services('j + 1')} - {services('j + 2')})",
+        only="under the integral sign of (15)",
     ),
-    Assertion(
+    Example(
         "(32)",
         "Σ r/(n + r)·β(n, n + r − 1) = 1.",
-        Example(
-            diagonal("1/(n + 1)"),
-            "1",
-            erlang("100 terms for r = 1 sum to {}, above {}."),
-            relation="<=",
-        ),
-        correction=Correction(_FOR_POISSON, Statement("haight-32"), "for ρ < 1"),
+        diagonal("1/(n + 1)"),
+        "1",
+        erlang("100 terms for r = 1 sum to {}, above {}."),
+        relation="<=",
+        correction=Correction(_FOR_POISSON, "haight-32", only="for ρ < 1"),
     ),
-    Assertion(
+    Example(
         "(33), (34)",
         "M(r) = r·M(1).",
-        Example(
-            erlang_served("mean", start=2),
-            erlang_served("mean") * 2,
-            erlang("M(2) is {}, but 2·M(1) is {}."),
-        ),
-        correction=Correction(_FOR_POISSON, Statement("haight-34"), "for ρ < 1"),
+        erlang_served("mean", start=2),
+        erlang_served("mean") * 2,
+        erlang("M(2) is {}, but 2·M(1) is {}."),
+        correction=Correction(_FOR_POISSON, "haight-34", only="for ρ < 1"),
         key="34",
     ),
-    Assertion(
+    Example(
         "(35)",
         "(μ/r)·dM(r)/dμ = M₂(r)/r − M₂(r + 1)/(r + 1) + M(1).",
         # By the mean value theorem the quotient is dM/dμ at some μ between 1 and 1 + step. Each
         # moment falls as μ grows, so the ends of that range bound both sides there.
-        Example(
-            (erlang_served("mean", 1 + _STEP) - erlang_served("mean")) * (1 + _STEP) / _STEP,
-            _second(1) - _second(2, 1 + _STEP) / 2 + erlang_served("mean"),
-            erlang(
-                "for r = 1 there is a μ from 1 to 1.0001 at which the left side is at least {} "
-                "and the right at most {}."
-            ),
-            relation="<=",
+        (erlang_served("mean", 1 + _STEP) - erlang_served("mean")) * (1 + _STEP) / _STEP,
+        _second(1) - _second(2, 1 + _STEP) / 2 + erlang_served("mean"),
+        erlang(
+            "for r = 1 there is a μ from 1 to 1.0001 at which the left side is at least {} "
+            "and the right at most {}."
         ),
-        correction=Correction(_FOR_POISSON, Statement("haight-35"), "for ρ < 1"),
+        relation="<=",
+        correction=Correction(_FOR_POISSON, "haight-35", only="for ρ < 1"),
     ),
-    Assertion(
+    Example(
         "(36)",
         "M₂(r) = r·M₂(1) − r(r − 1)·(μ·dM(1)/dμ − M(1)), so that M₂(3) = 3·M₂(2) − 3·M₂(1).",
-        Example(
-            _second(3),
-            (_second(2) - _second(1)) * 3,
-            erlang("M₂(3) is {}, but 3·M₂(2) − 3·M₂(1) is {}."),
-        ),
-        correction=Correction(_FOR_POISSON, Statement("haight-36"), "for ρ < 1"),
+        _second(3),
+        (_second(2) - _second(1)) * 3,
+        erlang("M₂(3) is {}, but 3·M₂(2) − 3·M₂(1) is {}."),
+        correction=Correction(_FOR_POISSON, "haight-36", only="for ρ < 1"),
     ),
-    Assertion(
+    Example(
         "(37)",
         "μ·∂Π(s, r)/∂μ = (1/s)·∂Π(s, r)/∂s − r/(r + 1)·∂Π(s, r + 1)/∂s.",
-        Example(
-            f"mu*Derivative({_generating('r')}, mu)",
-            f"1/s*Derivative({_generating('r')}, s)"
-            f" - r/(r + 1)*Derivative({_generating('r + 1')}, s)",
-            "In M/M/1 with λ = μ = 1, at s = 3/4 and r = 1, the left side is {} and the right {}.",
-            {"lambda": 1, "mu": 1, "s": "3/4", "r": 1},
-        ),
+        f"mu*Derivative({_generating('r')}, mu)",
+        f"1/s*Derivative({_generating('r')}, s) - r/(r + 1)*Derivative({_generating('r + 1')}, s)",
+        "In M/M/1 with λ = μ = 1, at s = 3/4 and r = 1, the left side is {} and the right {}.",
+        at={"lambda": 1, "mu": 1, "s": "3/4", "r": 1},
         correction=Correction(
             "The factor before the first derivative on the right is s, not 1/s.",
-            Statement("haight-37"),
-            "for Poisson arrivals only",
+            "haight-37",
+            only="for Poisson arrivals only",
         ),
     ),
 )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from exactq.catalog.evaluation import evaluate
-from exactq.papers.checks import Count, Example, Statement, true
-from exactq.papers.records import Assertion, Correction, Paper
+from exactq.papers.checks import Count, true
+from exactq.papers.records import Correction, Example, Paper, Statement
 from exactq.symbolic.identities.le_ny import CITATION
 
 _PACE = "(lambda + mu)"
@@ -42,108 +42,88 @@ def _algorithm(times: Sequence[int]) -> Iterator[tuple[int, int]]:
 
 
 _ASSERTIONS = (
-    Assertion(
+    Statement(
         "(1)",
         "The first row of exp(A₁t) has a geometric Laplace transform.",
-        Statement(
-            f"({_PACE} + s)*{_resolvent('j')} - mu*{_resolvent('j + 1')}"
-            f" - lambda*{_resolvent('j - 1')} = 0",
-            "j >= 1",
-            f"s = lambda*x + mu/x - {_PACE}",
-            "x < 1",
-        ),
-        "as a solution of the resolvent's equations",
+        f"({_PACE} + s)*{_resolvent('j')} - mu*{_resolvent('j + 1')}"
+        f" - lambda*{_resolvent('j - 1')} = 0",
+        assume=("j >= 1", f"s = lambda*x + mu/x - {_PACE}", "x < 1"),
+        only="as a solution of the resolvent's equations",
         key="1-resolvent",
     ),
-    Assertion(
+    Statement(
         "(1)",
         "P(BP ≤ t) = 1 − α·exp(A₁t)·1.",
-        Statement(
-            f"1 - (lambda*x + mu/x - {_PACE})*Sum({_resolvent('j')}, (j, 1, oo)) = x",
-            "lambda*x < mu",
-        ),
-        "in Laplace transforms, where x is that of the busy period",
+        f"1 - (lambda*x + mu/x - {_PACE})*Sum({_resolvent('j')}, (j, 1, oo)) = x",
+        assume="lambda*x < mu",
+        only="in Laplace transforms, where x is that of the busy period",
     ),
-    Assertion(
+    Statement(
         "Section 2",
         "The number of states visited has Catalan's law, which solves the renewal equations.",
-        Statement(
-            f"{_passage('i', 'n')} = p*{_passage('i + 1', 'n - 1')} + q*{_passage('i - 1', 'n')}",
-            "i >= 1",
-            "n >= 1",
-        ),
-        "for the equations with a step up in them",
+        f"{_passage('i', 'n')} = p*{_passage('i + 1', 'n - 1')} + q*{_passage('i - 1', 'n')}",
+        assume=("i >= 1", "n >= 1"),
+        only="for the equations with a step up in them",
         key="renewal",
     ),
-    Assertion(
+    Statement(
         "(2)",
         "P(BP ≤ t) is a Poisson mixture of sums of Catalan's numbers.",
-        Statement(f"Sum({_CAT}*({_PACE}/({_PACE} + s))^(2*r + 1), (r, 0, oo)) = {_L}"),
-        "in Laplace transforms, term by term",
+        f"Sum({_CAT}*({_PACE}/({_PACE} + s))^(2*r + 1), (r, 0, oo)) = {_L}",
+        only="in Laplace transforms, term by term",
     ),
-    Assertion(
-        "Section 2",
-        "Σ Cᵣxʳ = (1 − √(1 − 4x))/(2x).",
-        Statement("catalan-series"),
-        key="series",
-    ),
-    Assertion("Section 2", "P(BP < ∞) = min(1, μ/λ).", Statement("le-ny-limit"), key="limit"),
-    Assertion(
+    Statement("Section 2", "Σ Cᵣxʳ = (1 − √(1 − 4x))/(2x).", "catalan-series", key="series"),
+    Statement("Section 2", "P(BP < ∞) = min(1, μ/λ).", "le-ny-limit", key="limit"),
+    Statement(
         "(4)",
         "Cutting at K loses at most the left side of (3), since no inner sum exceeds h.",
-        Statement(f"Sum({_CAT}, (r, 0, n)) < Sum({_CAT}, (r, 0, n + 1))"),
-        "in the form that the inner sums increase, to the limit h of section 2",
+        f"Sum({_CAT}, (r, 0, n)) < Sum({_CAT}, (r, 0, n + 1))",
+        only="in the form that the inner sums increase, to the limit h of section 2",
     ),
-    Assertion(
+    Statement(
         "Section 3.1",
         "(4) has (K + 1)²/4 terms for an odd K, and K(K + 2)/4 for an even K.",
-        Statement(
-            "Sum(Sum(1, (k, 2*r + 1, K)), (r, 0, floor((K - 1)/2)))"
-            " = ((K + 1)^2 - Mod(K + 1, 2))/4",
-            "K integer",
-        ),
+        "Sum(Sum(1, (k, 2*r + 1, K)), (r, 0, floor((K - 1)/2))) = ((K + 1)^2 - Mod(K + 1, 2))/4",
+        assume="K integer",
         key="4-terms",
     ),
-    Assertion(
+    Statement(
         "(6)",
         "Exchanging the sums of (2) gives the series that (6) cuts.",
-        Statement("le-ny-4-equals-6"),
+        "le-ny-4-equals-6",
         key="6-series",
     ),
-    Assertion(
+    Statement(
         "(6)",
         "Cutting at R adds at most the left side of (5), since no Poisson sum exceeds 1.",
-        Statement("1 - Sum(exp(-x)*x^k/k!, (k, 0, n)) = Sum(exp(-x)*x^k/k!, (k, n + 1, oo))"),
-        "in the form that what is left of 1 is a series of positive terms",
+        "1 - Sum(exp(-x)*x^k/k!, (k, 0, n)) = Sum(exp(-x)*x^k/k!, (k, n + 1, oo))",
+        only="in the form that what is left of 1 is a series of positive terms",
     ),
-    Assertion("Section 3.2", "(6) has (R + 1)² terms.", Statement("le-ny-terms"), key="6-terms"),
-    Assertion(
+    Statement("Section 3.2", "(6) has (R + 1)² terms.", "le-ny-terms", key="6-terms"),
+    Example(
         "Section 3.3",
         "The algorithm, whose outer loop runs while i ≤ M, reads only the M times it is given.",
-        Example(
-            Count("last index read", lambda: max(i for i, _ in _algorithm([100]))),
-            "M",
-            "With λ = 1.05, μ = 1, ε = 1e-6 and t = 100, it reads time number {} when M = {}.",
-            {"M": 1},
-            "<=",
-        ),
+        Count("last index read", lambda: max(i for i, _ in _algorithm([100]))),
+        "M",
+        "With λ = 1.05, μ = 1, ε = 1e-6 and t = 100, it reads time number {} when M = {}.",
+        at={"M": 1},
+        relation="<=",
         correction=Correction(
             "Loop while i < M, since i grows before it is used.",
-            Statement("i + 1 <= M", "M integer", "i < M"),
+            "i + 1 <= M",
+            assume=("M integer", "i < M"),
         ),
         key="algorithm-loop",
     ),
-    Assertion(
+    Example(
         "Section 3.3",
         "When the algorithm uses (4), its K is the least K of (3).",
-        Example(
-            Count("K of the algorithm", lambda: next(_algorithm([101]))[1]),
-            true("M/M/1", "busy_period.truncation_k", **_SETTING, t=101),
-            "With λ = 1.05, μ = 1, ε = 1e-6 and t = 101, it stops at K = {}, but the least is {}.",
-        ),
+        Count("K of the algorithm", lambda: next(_algorithm([101]))[1]),
+        true("M/M/1", "busy_period.truncation_k", **_SETTING, t=101),
+        "With λ = 1.05, μ = 1, ε = 1e-6 and t = 101, it stops at K = {}, but the least is {}.",
         correction=Correction(
             "K grows by 2, so it is the least K or the next. The error is still within ε.",
-            Statement("k <= 2*ceiling(k/2) <= k + 1"),
+            "k <= 2*ceiling(k/2) <= k + 1",
         ),
         key="algorithm-step",
     ),
