@@ -33,7 +33,7 @@ def _root(work: Work, z: Expression) -> Expression:
     return 2 / (1 + sqrt(1 - 4 * z))
 
 
-def generating_function(work: Work) -> Expression:
+def generating_function(work: Work, _model: str) -> Expression:
     """C(z)^k."""
     z, k = work.given.value("z"), work.whole("k", 1, default=1)
     radius = sympy.Rational(1, 4)
@@ -47,7 +47,7 @@ def generating_function(work: Work) -> Expression:
     return power(root, k)
 
 
-def coefficient(work: Work) -> Expression:
+def coefficient(work: Work, _model: str) -> Expression:
     """The coefficient of zⁿ in C(z)^k."""
     n, k = work.whole("n"), work.whole("k", 1, default=1)
     z = work.fresh("z")
@@ -65,9 +65,9 @@ def _inverted(work: Work, n: Expression, k: Expression, z: Expression) -> Expres
     return k / (n + k) * applied(sympy.binomial, 2 * n + k - 1, n)
 
 
-def kernel(work: Work, *, absorbing: bool) -> Expression:
+def kernel(work: Work, model: str, *, absorbing: bool) -> Expression:
     """The entry (i, j) of Σ Qⁿzⁿ if `absorbing`, and otherwise of Σ Pⁿzⁿ."""
-    station = Station.read(work, "M/M/1")
+    station = Station.read(work, model)
     i, j, z = work.whole("i", default=0), work.whole("j"), work.real("z", above=-1, below=1)
     pace = station.arrival + station.service
     p, q = station.arrival / pace, station.service / pace

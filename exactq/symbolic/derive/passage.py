@@ -95,14 +95,20 @@ class Route:
             pace = level.away + toward + s
             equations.append((here, (toward + level.away * beyond * here) / pace))
             solved.append((here, toward / (pace - level.away * beyond)))
-        if not equations:
-            return
-        work.say(
-            f"Let L_k be the probability of one step {way} from k before a catastrophe. The first "
-            f"event is that step, or a step away that must be undone, or a catastrophe.",
-            *_ends_of(equations),
-        )
-        work.say("Each equation is linear in its own L_k; solve them in turn.", *_ends_of(solved))
+        if equations:
+            work.say(
+                f"Let L_k be the probability of one step {way} from k before a catastrophe. The "
+                f"first event is that step, or a step away that must be undone, or a catastrophe.",
+                *_ends_of(equations),
+            )
+            work.say(
+                "Each equation is linear in its own L_k; solve them in turn.", *_ends_of(solved)
+            )
+        if (steps := self.passed + (self.outer or sympy.S.Zero)) != 1:
+            work.say(
+                f"The passage is {readable(steps)} independent steps, so their probabilities "
+                "multiply."
+            )
 
 
 def _ends_of(equations: list[Any]) -> list[Any]:
@@ -134,21 +140,11 @@ def _transform(
             "So it is the smaller root, by continuity even with no catastrophes.", (here, root)
         )
     route.show(work, split)
-    _say_product(work, route)
     if not route.levels:
         return power(root, route.outer)
     field = route.field(variable, root)
     inner = field.factored(route.through(field.of, by(field.of(variable)), field.of(root)))
     return inner * power(root, route.outer or 0)
-
-
-def _say_product(work: Work, route: Route) -> None:
-    steps = route.passed + (route.outer or 0)
-    if steps != 1:
-        work.say(
-            f"The passage is {readable(sympy.S.One * steps)} independent steps, so their "
-            "probabilities multiply."
-        )
 
 
 def _expansion(work: Work, route: Route, order: int, counting: bool) -> tuple[Field, Series] | None:
@@ -178,7 +174,6 @@ def _expansion(work: Work, route: Route, order: int, counting: bool) -> tuple[Fi
             (here, sympy.Add(*terms)),
         )
     route.show(work, shown)
-    _say_product(work, route)
     series = route.through(constant, split, root)
     return field, series * root.power(field.of(route.outer)) if route.outer else series
 
@@ -191,7 +186,18 @@ def _by_service(z: Any) -> Split:
     return lambda rate: (z * rate, rate - z * rate)
 
 
-def passage(work: Work, station: Station, name: str, i: Expression, j: Expression) -> Expression:
+def busy_period(name: str, work: Work, model: str) -> Expression:
+    station = Station.read(work, model)
+    return _passage(work, station, name, station.state(work, "start", 1, 1), sympy.S.Zero)
+
+
+def first_passage(name: str, work: Work, model: str) -> Expression:
+    station = Station.read(work, model)
+    i, j = station.state(work, "i", 0), station.state(work, "j", 0)
+    return _passage(work, station, name, i, j)
+
+
+def _passage(work: Work, station: Station, name: str, i: Expression, j: Expression) -> Expression:
     """A statistic of the time from i customers to j."""
     if i == j:
         return _instant(work, name)
@@ -254,7 +260,6 @@ def _finite_probability(work: Work, way: Passage) -> Expression:
     )
     work.say("That is,", (here, root))
     route.show(work, split)
-    _say_product(work, route)
     field = route.field(root)
     inner = route.through(field.of, _by_time(field.one * 0), field.of(root))
     return field.factored(inner) * power(root, route.outer)
@@ -274,8 +279,9 @@ def _mean_by_balance(work: Work, station: Station) -> Expression:
     return simplified(station, (total - 1) / station.arrival)
 
 
-def served(work: Work, station: Station, name: str) -> Expression:
+def served(name: str, work: Work, model: str) -> Expression:
     """The generating function or a moment of the number served in a busy period."""
+    station = Station.read(work, model)
     start = station.state(work, "start", 1, default=1)
     route = Route.of(work, Passage(station, start, sympy.S.Zero, upward=False))
     work.say(

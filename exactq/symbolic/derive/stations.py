@@ -104,7 +104,8 @@ def require_stability(work: Work, load: Expression) -> None:
     work.require(load, 1, UndefinedError("no stationary law exists, since rho ≥ 1"))
 
 
-def stationary(work: Work, station: Station, name: str) -> Expression:
+def stationary(name: str, work: Work, model: str) -> Expression:
+    station = Station.read(work, model)
     if station.endless:
         require_stability(work, station.load)
     total, servers = total_weight(work, station), station.servers
