@@ -53,7 +53,10 @@ def apply(fields: Mapping[str, Any], goal: Goal) -> Outcome:
     step = Step(fields)
     if (name := step.get("rule", str)) not in RULES:
         raise Unproved(f"{quoted(name)} is not a rule")
-    rest, sides = RULES[name](step, goal)
+    try:
+        rest, sides = RULES[name](step, goal)
+    except InputError as unreadable:
+        raise Unproved(str(unreadable)) from None
     for each in (rest, *sides):
         used = each.term.free.union(*(known.term.free for known in each.context.conditions))
         if not used <= each.context.names:

@@ -58,7 +58,7 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
     """Each bound, after its part's leading product. It is attained only where that is not 0."""
     far.require_defined(term)
     field, (top, bottom) = far.quotient(term)
-    moving = [atom for atom in field.atoms if k.name in atom.free and atom != k]
+    moving = field.moving_atoms(k)
     below = field.grouped(bottom, moving)
     common = Growth()
     if len(below) != 1:
@@ -237,7 +237,7 @@ def _limit_of_quotient(term: Term, x: Term, far: Context) -> Term:
     far.require_defined(term)
     field, quotient = far.quotient(term)
     constant = ZERO
-    if all(atom == x or x.name not in atom.free for atom in field.atoms):
+    if not field.moving_atoms(x):
         tops, bottoms = (field.coefficients(polynomial, x) for polynomial in quotient)
         if len(tops) == len(bottoms):
             far.require(field.term(bottoms[-1]), "!=")

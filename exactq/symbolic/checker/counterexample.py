@@ -87,8 +87,11 @@ class Comparison:
 
     def _closed_form(self, bound: Term) -> Term:
         if bound.op == "Derivative":
+            _, order, point = bound.args
             with suppress(Unproved):
-                return differentiated(_with_numeric_order(bound, self.context), self.context)
+                self.context.require_defined(order)
+                self.context.require_defined(point)
+                return differentiated(bound.over(self.context.expanded(order), point), self.context)
         goal = Goal(bound, ">=", self.context, {})
         for step in self.propose(bound):
             if step["rule"] not in REWRITING:
@@ -144,10 +147,3 @@ class Comparison:
                 if all(far.holds_that(weight - 1 + sign * change, ">=") for sign in (1, -1)):
                     return start, weight
         raise Unproved("no bound was found for the rest of a series")
-
-
-def _with_numeric_order(bound: Term, context: Context) -> Term:
-    body, order, point = bound.args
-    context.require_defined(order)
-    context.require_defined(point)
-    return Term(bound.op, (body, context.expanded(order), point), bound.name)

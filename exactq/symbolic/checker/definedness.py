@@ -29,30 +29,26 @@ def require_defined(term: Term, context: Context) -> None:
             _require(Condition(x, ">"), term, context)
         case "binomial", (a, b) if not context.is_integer(b) and not context.is_fraction(a):
             _require(Condition(a + 1, ">"), term, context)
-        case "Sum", (_, _, high):
+        case "Sum", _:
             require_whole_limits(term, context)
             inner, k = context.inside(term)
             if not inner.is_empty:
                 _require_terms(term, k, inner, context)
-            if high == INFINITY:
-                convergence.require_convergent(term, context)
         case "Integral", (_, low, high):
             if high != INFINITY:
                 context.require(high - low, ">=")
             inner, t = context.inside(term, True)
             inner.require_defined(term.body_at(t))
             calculus.require_continuous(term.body_at(t), t.free, inner)
-            if high == INFINITY:
-                convergence.require_convergent(term, context)
         case "Derivative", (body, order, point):
             require_order(order, context)
             calculus.require_analytic(body, {term.name: point}, context)
+    if term.is_endless:
+        convergence.require_convergent(term, context)
 
 
 def _require(condition: Condition, term: Term, context: Context) -> None:
     if not context.decides(condition):
-        if term.op == "power" and condition.relation == "!=":
-            raise Undefined("there is a division by zero")
         raise Undefined(f"{term} has no real value")
 
 
@@ -71,19 +67,19 @@ def _require_terms(series: Term, k: Term, inner: Context, context: Context) -> N
 
 def require_whole_limits(series: Term, context: Context) -> None:
     for end in series.args[1:]:
-        context.require_defined(end)
-        if end != INFINITY and not context.is_integer(end):
-            raise Unproved(f"the limit {end} is not known to be an integer{_hint(end)}")
+        if end != INFINITY:
+            _require_whole("limit", end, context)
 
 
-def _hint(term: Term) -> str:
-    return f" (assume '{term} integer')" if term.op == "variable" else ""
+def _require_whole(role: str, term: Term, context: Context) -> None:
+    context.require_defined(term)
+    if not context.is_integer(term):
+        hint = f" (assume '{term} integer')" if term.op == "variable" else ""
+        raise Unproved(f"the {role} {term} is not known to be an integer{hint}")
 
 
 def require_order(order: Term, context: Context) -> None:
-    context.require_defined(order)
-    if not context.is_integer(order):
-        raise Unproved(f"the order {order} is not known to be an integer{_hint(order)}")
+    _require_whole("order", order, context)
     context.require(order, ">=")
 
 
@@ -92,10 +88,7 @@ def _require_power(base: Term, exponent: Term, context: Context) -> None:
     term = Term("power", (base, exponent))
     if not context.is_integer(exponent):
         _require(Condition(base, ">="), term, context)
-    if context.holds_that(exponent, ">=") or context.holds_that(base, "!="):
+    if context.holds_that(exponent, ">=") or context.decides(Condition(base, "!=")):
         return
-    if context.holds_that(base, "="):
-        if not context.decides(Condition(exponent, ">=")):
-            raise Undefined("there is a division by zero")
-    else:
-        _require(Condition(base, "!="), term, context)
+    if not context.decides(Condition(exponent, ">=")):
+        raise Undefined("there is a division by zero")

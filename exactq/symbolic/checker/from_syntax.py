@@ -1,7 +1,9 @@
 """From the parser's syntax tree to terms, with each function defined by a few primitive ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial, reduce
+from itertools import pairwise
+from typing import NamedTuple
 
 from exactq.core import formula as syntax
 from exactq.core.errors import InputError, unknown_name
@@ -137,15 +139,24 @@ def read_text(text: str) -> Term:
     return read_term(syntax.parse(text))
 
 
-def read_conditions(relation: syntax.Relation) -> list[Condition]:
-    """One condition for each link of a chain such as `0 < x <= 1/4`."""
-    sides = [read_term(side) for side in relation.sides]
-    return [
-        Condition(right - left, operator.replace("<", ">"))
-        if "<" in operator
-        else Condition(left - right, operator)
-        for left, operator, right in zip(sides, relation.operators, sides[1:], strict=False)
-    ]
+class Link(NamedTuple):
+    """One link of a chain such as `0 < x <= 1/4`, with the sides that it compares."""
+
+    condition: Condition
+    greater: Term
+    lesser: Term
+
+
+def read_links(relation: syntax.Relation) -> list[Link]:
+    links, pairs = [], pairwise([read_term(side) for side in relation.sides])
+    for operator, pair in zip(relation.operators, pairs, strict=True):
+        greater, lesser = pair[::-1] if "<" in operator else pair
+        links.append(Link(Condition(greater - lesser, operator.replace("<", ">")), greater, lesser))
+    return links
+
+
+def read_conditions(texts: Iterable[str]) -> list[Condition]:
+    return [link.condition for text in texts for link in read_links(syntax.parse_relation(text))]
 
 
 def _term(formula: syntax.Formula) -> Term:

@@ -7,8 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from exactq.core import formula as syntax
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import quoted
 from exactq.symbolic.checker import linear, terms
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
@@ -153,17 +152,15 @@ class Step:
         return _checked(self.fields.get(key), kind, key)
 
     def term(self, key: str) -> Term:
-        return _read(self.get(key, str), key)
+        text = self.get(key, str)
+        return INFINITY if text == "oo" and key == "high" else read_text(text)
 
     def terms(self, key: str) -> list[Term]:
-        return [_read(text, key) for text in self.get(key, list)]
+        return [read_text(_checked(text, str, key)) for text in self.get(key, list)]
 
     def conditions(self, key: str) -> list[Condition]:
         texts = [_checked(text, str, key) for text in self.get(key, list)]
-        try:
-            return [each for text in texts for each in read_conditions(syntax.parse_relation(text))]
-        except InputError as error:
-            raise Unproved(str(error)) from None
+        return read_conditions(texts)
 
     def name(self, key: str, among: frozenset[str]) -> str:
         if (name := self.get(key, str)) not in among:
@@ -193,10 +190,3 @@ def _checked(value: Any, kind: type, key: str) -> Any:
     if type(value) is not kind:
         raise Unproved(f"a step's {key!r} is missing or is not of type {kind.__name__}")
     return value
-
-
-def _read(text: object, key: str) -> Term:
-    try:
-        return INFINITY if text == "oo" and key == "high" else read_text(_checked(text, str, key))
-    except InputError as error:
-        raise Unproved(str(error)) from None

@@ -274,6 +274,10 @@ class Field:
         degrees = zip(self.atoms, polynomial.degrees(), strict=False)
         return [atom for atom, degree in degrees if degree > 0]
 
+    def moving_atoms(self, x: Term) -> list[Term]:
+        """The atoms that depend on x, other than x."""
+        return [atom for atom in self.atoms if x.name in atom.free and atom != x]
+
     def coefficients(self, polynomial: Polynomial, atom: Term) -> list[Polynomial]:
         """From the constant term upward; none for 0."""
         if atom not in self.atoms:

@@ -164,8 +164,7 @@ def instance(name: str, parameters: Mapping[str, Term]) -> tuple[Term, Term, lis
 @cache
 def _read_known(name: str) -> tuple[Term, Term, list[Condition]]:
     left, right = map(read_term, syntax.parse_relation(KNOWN[name].statement).sides)
-    relations = map(syntax.parse_relation, KNOWN[name].conditions)
-    return left, right, [each for relation in relations for each in read_conditions(relation)]
+    return left, right, read_conditions(KNOWN[name].conditions)
 
 
 def known(step: Step, goal: Goal) -> Outcome:

@@ -1,7 +1,7 @@
 """What is claimed, and for which values: a statement and its assumptions, read from text."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +11,12 @@ from exactq.core.limits import MAX_FORMULA_LENGTH, checkpoint
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.defaults import COUNTING_LETTERS, may_replace_unless_owned, widened
-from exactq.symbolic.checker.from_syntax import read_conditions, read_term, variable_name
+from exactq.symbolic.checker.from_syntax import (
+    Link,
+    read_links,
+    read_term,
+    variable_name,
+)
 from exactq.symbolic.checker.terms import Term, variable
 
 MAX_NAMES = 40
@@ -33,7 +38,7 @@ class Statement:
     names: tuple[str, ...]
     integers: frozenset[str]
     signs: tuple[Condition, ...]  # declared or by default
-    relations: tuple[syntax.Relation, ...]  # the other assumptions, as they were written
+    relations: tuple[Link, ...]  # the other assumptions, as they were written
     conditions: tuple[Condition, ...]  # both of those
     assumptions: tuple[str, ...]  # in full, defaults included: reading them again changes nothing
     declared: frozenset[str]  # the names given a kind in words
@@ -49,9 +54,11 @@ def read_statement(text: str, assume: Iterable[str]) -> Statement:
     if re.search(r"[\w)]!=", text):
         raise InputError("'n!=m' has two readings; write 'n! = m' or 'n != m', with spaces")
     relation = syntax.parse_relation(text)
-    sides, links = tuple(map(read_term, relation.sides)), read_conditions(relation)
+    sides = tuple(map(read_term, relation.sides))
+    links = tuple(link.condition for link in read_links(relation))
     words, relations = _read_assumptions(assume)
-    conditions = [each for chain in relations.values() for each in read_conditions(chain)]
+    assumed = [link for chain in relations.values() for link in read_links(chain)]
+    conditions = [link.condition for link in assumed]
     terms = [*sides, *(condition.term for condition in conditions)]
     names = sorted({name for term in terms for name in term.free})
     if len(names) > MAX_NAMES:
@@ -61,7 +68,8 @@ def read_statement(text: str, assume: Iterable[str]) -> Statement:
     integers = frozenset(name for name in names if stated[name][-1] == "integer")
     unsigned = frozenset(name for name in names if said[name] <= {"integer"})
     context = Context(frozenset(names), integers).assuming(*_signs(stated))
-    owned = set(_lower_bounds(set(names) - unsigned, relations.values()))
+    signed = set(map(variable, set(names) - unsigned))
+    owned = {bound for bound, greater, _ in assumed if greater in signed and ">" in bound.relation}
     freed = widened(unsigned, conditions, context, partial(may_replace_unless_owned, owned))
     kinds = {name: _kind(name, said[name], default=name in unsigned - freed) for name in names}
     declarations = [
@@ -70,26 +78,16 @@ def read_statement(text: str, assume: Iterable[str]) -> Statement:
     ]
     return Statement(
         sides=sides,
-        links=tuple(links),
+        links=links,
         names=tuple(names),
         integers=integers,
         signs=tuple(_signs(kinds)),
-        relations=tuple(relations.values()),
+        relations=tuple(assumed),
         conditions=(*_signs(kinds), *conditions),
         assumptions=(*declarations, *relations),
         declared=frozenset(words),
         widened=freed,
     )
-
-
-def _lower_bounds(names: set[str], relations: Iterable[syntax.Relation]) -> Iterator[Condition]:
-    """The inequalities whose greater side is one of the names."""
-    for chain in relations:
-        links = zip(chain.operators, read_conditions(chain), strict=True)
-        for place, (operator, condition) in enumerate(links):
-            greater = read_term(chain.sides[place + 1 if "<" in operator else place])
-            if ">" in condition.relation and greater.op == "variable" and greater.name in names:
-                yield condition
 
 
 def _read_assumptions(

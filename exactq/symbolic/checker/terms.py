@@ -111,7 +111,7 @@ class Term:
         return self.args[0].at(self.name, value)
 
     def over(self, low: Operand, high: Operand) -> Term:
-        """The same sum or integral over another range."""
+        """The same binder with other limits, or with another order and point."""
         return binder(self.op, self.args[0], self.name, low, high)
 
     @property

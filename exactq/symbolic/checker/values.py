@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from operator import add, mul
 
 from flint import arb, ctx, fmpq, fmpz
 
@@ -64,10 +65,10 @@ def value(
         if part.op == "variable":
             return point[part.name]
         if part.op == "Sum" and not part.is_endless:
-            low, high = (_whole(visit(end)) for end in part.args[1:])
+            low, high = (as_int(visit(end)) for end in part.args[1:])
             if high - low <= _MAX_ADDED_TERMS:
                 points = ({**point, part.name: fmpq(k)} for k in range(low, high + 1))
-                return _total([value(part.args[0], each, limit) for each in points])
+                return _folded(add, 0, [value(part.args[0], each, limit) for each in points])
         if part.op in BINDERS:
             exact = {name: as_term(x) for name, x in point.items() if isinstance(x, fmpq)}
             if limit is None or not part.free <= exact.keys():
@@ -81,37 +82,31 @@ def value(
     return visit(term)
 
 
-def _whole(number: Scalar) -> int:
-    if isinstance(number, arb):
+def as_int(number: Scalar) -> int:
+    if not isinstance(number, fmpq):
         raise Unproved("a number is not known to be whole")
     if number.q != 1:
         raise Undefined(f"{number}, a limit of a sum, is not a whole number")
     return int(number.p)
 
 
-def _held(number: Scalar) -> Scalar:
-    too_long = isinstance(number, fmpq) and number.height_bits() > 2 * MAX_NUMBER_BITS
-    return arb(number) if too_long else number
-
-
-def _total(terms: list[Scalar]) -> Scalar:
-    total: Scalar = fmpq(0)
-    for term in terms:
+def _folded(combine: Callable[[Scalar, Scalar], Scalar], start: int, parts: list[Scalar]) -> Scalar:
+    """A sum or a product, which is exact until it grows too long."""
+    result: Scalar = fmpq(start)
+    for part in parts:
         checkpoint()
-        total = _held(total + term)
-    return total
+        result = combine(result, part)
+        if isinstance(result, fmpq) and result.height_bits() > 2 * MAX_NUMBER_BITS:
+            result = arb(result)
+    return result
 
 
 def _applied(op: str, x: list[Scalar]) -> Scalar:
     exact = [number for number in x if isinstance(number, fmpq)]
     if op == "add":
-        return _total(x)
+        return _folded(add, 0, x)
     if op == "multiply":
-        product: Scalar = fmpq(1)
-        for factor in x if all(exact) else [fmpq(0)]:
-            checkpoint()
-            product = _held(product * factor)
-        return product
+        return _folded(mul, 1, x) if all(exact) else fmpq(0)
     if op == "power":
         return _power(*x)
     if op == "pi":
@@ -134,12 +129,8 @@ def _applied(op: str, x: list[Scalar]) -> Scalar:
         return x[1] if b > a else a.max(b)
     if (op == "log" and a <= 0) or (op == "asin" and abs(a) > 1):
         raise Undefined(f"{op} is taken outside its domain")
-    return abs(a) if op == "Abs" else _FUNCTIONS[op](a)
-
-
-_FUNCTIONS: dict[str, Callable[[arb], arb]] = {
-    name: getattr(arb, name) for name in ("exp", "log", "sin", "cos", "atan", "asin")
-}
+    ball: arb = abs(a) if op == "Abs" else getattr(a, op)()  # exp, log, sin, cos, atan or asin
+    return ball
 
 
 def _by_gamma(op: str, x: Scalar, y: Scalar) -> Scalar:
@@ -194,8 +185,9 @@ def _power(base: Scalar, exponent: Scalar) -> Scalar:
         n = int(exponent.p)
         if isinstance(base, fmpq) and (base.height_bits() - 1) * abs(n) <= MAX_NUMBER_BITS:
             return number_power(base, n)
-        # Arb's own power is NaN for a ball around 0.
-        return arb(base) ** n if n < 0 or not arb(base).contains(0) else arb(0, 1) * _reach(base, n)
+        if n >= 0 and arb(base).contains(0):  # Arb's own power is NaN for a ball around 0
+            return arb(0, 1) * (arb(base).abs_upper() ** n if n else 1)
+        return arb(base) ** n
     if base < 0 and isinstance(exponent, fmpq):
         raise Undefined("a root of a negative number is not real")
     if not base > 0:
@@ -205,10 +197,6 @@ def _power(base: Scalar, exponent: Scalar) -> Scalar:
         if root is not None:
             return _power(root, fmpq(exponent.p))
     return arb(base) ** arb(exponent)
-
-
-def _reach(base: Scalar, n: int) -> arb:
-    return arb(1) if n == 0 else arb(base).abs_upper() ** n
 
 
 def estimate(term: Term, *, nonzero: bool = False) -> fmpq:

@@ -15,7 +15,7 @@ from flint import arb, arb_series, fmpq
 from exactq.core.arithmetic import Scalar, series_terms, working_precision
 from exactq.core.limits import checkpoint
 from exactq.symbolic.checker import terms, values
-from exactq.symbolic.checker.from_syntax import FUNCTIONS
+from exactq.symbolic.checker.from_syntax import FUNCTIONS, canonical_function
 from exactq.symbolic.checker.terms import Term, Undefined, Unproved
 from exactq.symbolic.derive import estimates
 from exactq.symbolic.sympy_text import Expression
@@ -153,13 +153,13 @@ class Evaluator:
                 raise Undefined("a sum runs backwards")
             if high - low > self.steps:
                 raise Unproved("the sum has too many terms")
-            indices = range(_whole(low), _whole(high) + 1)
+            indices = range(values.as_int(low), values.as_int(high) + 1)
             return self._total(at(fmpq(k), k) for k in indices)
         if not self._may_estimate:
             raise Unproved("an estimate is not to be trusted here")
         self.has_estimated = True
         if isinstance(node, sympy.Sum):
-            return estimates.series(lambda k: at(fmpq(k), k), _whole(low))
+            return estimates.series(lambda k: at(fmpq(k), k), values.as_int(low))
         end = None if high is None else arb(high)
         return estimates.integral(lambda x: at(x, object()), arb(low), end)
 
@@ -167,7 +167,8 @@ class Evaluator:
         """A derivative at a point, from the Taylor series there."""
         (variable,), (at,), body, order = node.variables, node.point, node.expr, 0
         while isinstance(body, sympy.Derivative):
-            order, body = order + _whole(self.value(body.variable_count[0][1], bound)), body.expr
+            order += values.as_int(self.value(body.variable_count[0][1], bound))
+            body = body.expr
         if not 0 <= order <= _MAX_DERIVATIVE:
             raise Unproved("the order of the derivative is out of reach")
         length = max(2, 1 << order.bit_length())  # the terms of a sum share a few
@@ -176,14 +177,6 @@ class Evaluator:
             x = _Binding(arb_series([centre, 1], prec=length), key)
             series = self.value(body, {**bound, variable.name: x}) + x.value * 0
         return series[order] * arb.fac_ui(order)
-
-
-def _whole(number: Number) -> int:
-    if not isinstance(number, fmpq):
-        raise Unproved("a count is not known to be whole")
-    if number.q != 1:
-        raise Undefined("a count is not whole")
-    return int(number.p)
 
 
 def _analytic(operation: Any) -> Number:
@@ -220,8 +213,7 @@ def _by_the_prover(name: str, *arguments: Number) -> Scalar:
 
 @cache
 def _call(name: str, count: int) -> Term:
-    name = {"RisingFactorial": "rf", "FallingFactorial": "ff"}.get(name, name)
-    build: Any = terms.power if name == "Pow" else FUNCTIONS.get((name, count))
+    build: Any = terms.power if name == "Pow" else FUNCTIONS.get((canonical_function(name), count))
     if build is None:
         raise Unproved(f"{name} has no value that can be computed")
     term: Term = build(*(terms.variable(f"x{place}") for place in range(count)))

@@ -123,7 +123,7 @@ def _relation(
     if len(candidates) > _MAX_CANDIDATES:
         return None
     field, slopes = inner.quotients([*(derivative(each, t.name) for each in candidates), *bodies])
-    moving = [*shapes.moving_atoms(field, t), t]
+    moving = [*field.moving_atoms(t), t]
     keys: dict[Term, int] = {}
     groups = [field.grouped(top, moving) for top in field.cleared(slopes)[1]]
     vectors = [{keys.setdefault(key, len(keys)): c for key, c in each.items()} for each in groups]
@@ -134,7 +134,7 @@ def _relation(
 
 def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:
     field, (top, bottom) = inner.quotient(body)
-    moving, divisors = shapes.moving_atoms(field, t), []
+    moving, divisors = field.moving_atoms(t), []
     for polynomial, count in field.factors(bottom)[1]:
         if t.name in (factor := field.term(polynomial)).free:
             divisors.append(factor ** -(count if factor in moving else count - 1))
@@ -173,7 +173,7 @@ def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterato
         choices = [(t * t + 1) ** ((len(c) - 1) * HALF)]
     field, (top, _) = inner.quotient(factor)
     far, x = inner.eventually("far", integer=False)
-    divisors = [*choices, *field.grouped(top, shapes.moving_atoms(field, t))] if endless else []
+    divisors = [*choices, *field.grouped(top, field.moving_atoms(t))] if endless else []
     for divisor in divisors:
         with suppress(Unproved):
             argument = inner.expanded(positive / divisor)

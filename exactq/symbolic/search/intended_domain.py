@@ -6,12 +6,10 @@ from functools import partial
 
 from flint import fmpq
 
-from exactq.core import formula as syntax
 from exactq.core.arithmetic import working_precision
 from exactq.symbolic.checker import defaults
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.from_syntax import read_conditions, read_term
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement
 from exactq.symbolic.checker.terms import Undefined, Unproved, subterms, variable
@@ -26,9 +24,9 @@ def doubtful_names(statement: Statement) -> frozenset[str]:
     """The names that lost their default sign though no assumption plainly asks for that."""
     if not statement.widened:
         return frozenset()
-    links = [link for relation in statement.relations for link in _links(relation)]
-    subjects: dict[Condition, set[str]] = {}
-    for condition, alone in links:
+    subjects: dict[Condition, set[str]] = {}  # the names that stand alone on one of its sides
+    for condition, *sides in statement.relations:
+        alone = (side.name for side in sides if side.op == "variable")
         subjects.setdefault(condition, set()).update(alone)
     declared = Context(frozenset(statement.names), statement.integers).assuming(*statement.signs)
     test = partial(_surely_replaces, subjects, statement.used)
@@ -38,15 +36,6 @@ def doubtful_names(statement: Statement) -> frozenset[str]:
 def narrowed(statement: Statement, doubtful: frozenset[str]) -> Statement:
     signs = map(defaults.default_sign, sorted(doubtful))
     return replace(statement, conditions=(*signs, *statement.conditions))
-
-
-def _links(relation: syntax.Relation) -> list[tuple[Condition, set[str]]]:
-    """Each link of a chain, with the names that stand alone on one of its sides."""
-    sides = [read_term(side) for side in relation.sides]
-    return [
-        (condition, {side.name for side in sides[place : place + 2] if side.op == "variable"})
-        for place, condition in enumerate(read_conditions(relation))
-    ]
 
 
 def _surely_replaces(

@@ -14,6 +14,7 @@ from exactq.symbolic.checker.terms import (
     multiply,
     power,
     subterms,
+    targets,
 )
 
 
@@ -64,22 +65,13 @@ def tidied(term: Term, context: Context) -> Term:
     return factored(*context.quotient(term), context)
 
 
-def moving_atoms(field: Field, x: Term) -> list[Term]:
-    """The atoms that depend on x, other than x."""
-    return [atom for atom in field.atoms if x.name in atom.free and atom != x]
-
-
-def is_rational(field: Field, quotient: Quotient, x: Term) -> bool:
-    present = {*field.atoms_of(quotient.top), *field.atoms_of(quotient.bottom)}
-    return present.isdisjoint(moving_atoms(field, x))
-
-
 def ratios(terms: list[Term], to: Term, x: Term, context: Context) -> tuple[Field, list[Quotient]]:
     """Each term over `to`, which must be a rational function of x."""
     field, (_, base, *others) = context.quotients([x, to, *terms])
     inverse = field.raised(base, -1)
     found = [field.product(other, inverse) for other in others]
-    if not all(is_rational(field, ratio, x) for ratio in found):
+    present = {atom for ratio in found for part in ratio for atom in field.atoms_of(part)}
+    if not present.isdisjoint(field.moving_atoms(x)):
         raise Unproved(f"the terms are not hypergeometric in {x}")
     return field, found
 
@@ -95,7 +87,7 @@ def are_similar(first: Term, second: Term, x: Term, context: Context) -> bool:
 def dissimilar_parts(term: Term, x: Term, context: Context, *, powers: bool = False) -> list[Term]:
     """Terms that add up to this one, none a rational multiple of another; or one for each power."""
     field, (top, bottom) = context.quotient(term)
-    moving = [*moving_atoms(field, x), x] if powers else moving_atoms(field, x)
+    moving = [*field.moving_atoms(x), x] if powers else field.moving_atoms(x)
     if len(field.grouped(bottom, moving)) > 1:
         return [factored(field, Quotient(top, bottom), context)]
     return [
@@ -114,8 +106,7 @@ def interior(context: Context, k: Term, ranges: list[Term], margin: int = 2) -> 
 
 def inner_binders(term: Term, x: Term) -> list[Term]:
     """The sums, integrals and derivatives in a term that depend on x."""
-    found = subterms(term, bound=False)
-    return [part for part in found if part.op in BINDERS and x.name in part.free]
+    return [part for part in targets(term) if x.name in part.free]
 
 
 def burden(term: Term) -> tuple[int, int]:
