@@ -26,11 +26,11 @@ def totals(papers: Sequence[AuditedPaper]) -> list[list[str]]:
     return [["Paper", *verdicts], *rows]
 
 
-def counted(verdicts: Sequence[str], noun: str) -> str:
+def counted(judged: Sequence[AuditedClaim | Cell], noun: str) -> str:
     """Such as `6 cells: 4 correct, 2 wrong`."""
-    counts = Counter(verdicts)
+    counts: Counter[str] = Counter(each.verdict for each in judged)
     parts = (f"{counts[v]} {v}" for v in dict.fromkeys([*_COLUMNS, *counts]) if counts[v])
-    return f"{len(verdicts)} {noun}: {', '.join(parts)}"
+    return f"{len(judged)} {noun}: {', '.join(parts)}"
 
 
 def misprints(report: Report) -> list[list[Field]]:
@@ -68,8 +68,8 @@ def reason(claim: AuditedClaim) -> str:
     return text[:1].upper() + text[1:].removesuffix(".") + "."
 
 
-def standing(claim: AuditedClaim) -> str:
-    """Such as `(Proved for n = 4 only.)`."""
+def with_standing(claim: AuditedClaim) -> str:
+    """What it says, and then such as `(Proved for n = 4 only.)`."""
     if claim.verdict != "proved":
-        return f"({claim.verdict.capitalize()}: {claim.reason}.)"
-    return f"(Proved {claim.note}.)" if claim.note else "(Proved.)"
+        return f"{claim.says} ({claim.verdict.capitalize()}: {claim.reason}.)"
+    return f"{claim.says} (Proved {claim.note}.)" if claim.note else f"{claim.says} (Proved.)"

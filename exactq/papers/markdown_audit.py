@@ -33,8 +33,7 @@ def lines(papers: Sequence[AuditedPaper]) -> Iterator[str]:
     yield from markdown_table(findings.totals(papers), left=(0,))
     for paper in papers:
         yield f"\n## {paper.citation}\n"
-        counts = findings.counted([claim.verdict for claim in paper.claims], "claims")
-        yield f"`{paper.name}`: {paper.subject}. {counts}."
+        yield f"`{paper.name}`: {paper.subject}. {findings.counted(paper.claims, 'claims')}."
         if errata := [claim for claim in paper.claims if claim.verdict != "proved"]:
             yield "\n### Claims that fail\n"
             yield from (line for claim in errata for line in _erratum(claim))
@@ -48,12 +47,12 @@ def lines(papers: Sequence[AuditedPaper]) -> Iterator[str]:
 def _erratum(claim: AuditedClaim) -> Iterator[str]:
     yield f"- **{claim.source}**, {claim.verdict}. {markdown_text(claim.says)}"
     yield f"  - {markdown_text(findings.reason(claim))}"
-    if (fix := claim.corrected) is not None:
-        yield f"  - {markdown_text(f'{fix.says} {findings.standing(fix)}')}"
+    if claim.corrected is not None:
+        yield f"  - {markdown_text(findings.with_standing(claim.corrected))}"
 
 
 def _table(report: Report) -> Iterator[str]:
-    counts = findings.counted([cell.verdict for cell in report.cells], "cells")
+    counts = findings.counted(report.cells, "cells")
     yield " ".join([f"`exactq check {report.name}`. {counts}.", *findings.undefined(report)])
     if rows := findings.misprints(report):
         yield ""

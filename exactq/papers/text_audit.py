@@ -28,8 +28,8 @@ def lines(
     totals = [[_shortened(name), *counts] for name, *counts in findings.totals(papers)]
     yield from aligned_table(totals, left=(0,))
     yield ""
-    yield findings.counted([claim.verdict for paper in papers for claim in paper.claims], "claims")
-    if cells := [cell.verdict for paper in papers for cell in paper.cells]:
+    yield findings.counted([claim for paper in papers for claim in paper.claims], "claims")
+    if cells := [cell for paper in papers for cell in paper.cells]:
         yield findings.counted(cells, "cells")
     yield ""
     yield from wrap(findings.CAVEAT, writer.width)
@@ -69,7 +69,8 @@ class _Writer:
         proved = [claim for claim in paper.claims if claim.verdict == "proved"]
         if in_full:
             for claim in proved:
-                yield from self._entry("proved", f"{claim.source}: {_qualified(claim)}")
+                says = findings.with_standing(claim) if claim.note else claim.says
+                yield from self._entry("proved", f"{claim.source}: {says}")
             for formula, role in paper.definitions.items():
                 yield from self._entry("no claim", f"{formula} {role}.")
         elif proved:
@@ -89,21 +90,14 @@ class _Writer:
         yield from self._entry(claim.verdict, f"{claim.source}: {claim.says}")
         yield from self._entry("because", findings.reason(claim), _UNDER_AN_ENTRY)
         if (fix := claim.corrected) is not None:
-            yield from self._entry(
-                "instead", f"{fix.says} {findings.standing(fix)}", _UNDER_AN_ENTRY
-            )
+            yield from self._entry("instead", findings.with_standing(fix), _UNDER_AN_ENTRY)
         yield ""
 
     def _table(self, caption: str, report: Report) -> Iterator[str]:
-        counts = findings.counted([cell.verdict for cell in report.cells], "cells")
-        yield from self._entry("table", f"{caption}. {counts}.")
+        yield from self._entry("table", f"{caption}. {findings.counted(report.cells, 'cells')}.")
         if rows := findings.misprints(report):
             table = aligned_table([["", "printed", "true", ""], *rows], (0,), self._colour)
             yield from (" " * _UNDER_AN_ENTRY + line for line in table)
         for sentence in findings.undefined(report):
             yield from wrap(sentence, self.width, _UNDER_AN_ENTRY)
         yield ""
-
-
-def _qualified(claim: AuditedClaim) -> str:
-    return f"{claim.says} {findings.standing(claim)}" if claim.note else claim.says

@@ -26,9 +26,7 @@ from exactq.symbolic.checker.terms import (
     fresh_name,
     multiply,
     number_power,
-    operands,
     power,
-    substitute,
     subterms,
     variable,
 )
@@ -57,7 +55,7 @@ def derivative(term: Term, name: str) -> Term:
                 [
                     multiply(*factors[:index], piece, *factors[index + 1 :])
                     for index, factor in enumerate(factors)
-                    for piece in operands(slope(factor), "add")
+                    for piece in slope(factor).summands
                 ]
             )
         if part.op == "variable":
@@ -70,7 +68,7 @@ def derivative(term: Term, name: str) -> Term:
             [
                 _partial(part, index) * piece
                 for index, argument in enumerate(part.args)
-                for piece in operands(slope(argument), "add")
+                for piece in slope(argument).summands
                 if piece != ZERO
             ]
         )
@@ -117,10 +115,10 @@ def _bound_slope(term: Term, name: str) -> Term:
 def _collected(terms: list[Term]) -> Term:
     """The sum, with equal products joined, which keeps high derivatives short."""
     found: dict[frozenset[tuple[Term, int]], tuple[fmpq, dict[Term, int]]] = {}
-    for product in (part for term in terms for part in operands(term, "add")):
+    for product in (part for term in terms for part in term.summands):
         checkpoint()
         number, powers = fmpq(1), dict[Term, int]()
-        for factor in operands(product, "multiply"):
+        for factor in product.factors:
             base, count = factor, 1
             if factor.op == "power" and factor.args[1].whole is not None:
                 base, count = factor.args[0], factor.args[1].whole
@@ -189,14 +187,14 @@ def require_analytic(term: Term, moving: Mapping[str, Term], context: Context) -
             context.require_defined(part)
         elif part.op == "Derivative":
             require_analytic(part.args[2], moving, context)
-            both = {**moving, part.name: substitute(part.args[2], moving)}
+            both = {**moving, part.name: part.args[2].substituted(moving)}
             for body in _derivatives(part):
                 require_analytic(body, both, context)
         elif part.op in BINDERS:
             _require_analytic_range(part, moving, context)
         elif part.args:
             for condition in open_conditions(part, moving, context):
-                context.require(substitute(condition.term, moving), condition.relation)
+                context.require(condition.term.substituted(moving), condition.relation)
 
 
 def _require_analytic_range(term: Term, moving: Mapping[str, Term], context: Context) -> None:
@@ -207,7 +205,7 @@ def _require_analytic_range(term: Term, moving: Mapping[str, Term], context: Con
         raise Unproved("an improper integral is not differentiated")
     for end in (low, high):
         require_analytic(end, moving, context)
-    fixed = substitute(term, moving)
+    fixed = term.substituted(moving)
     context.require_defined(fixed)
     name = fresh_name(term.name, context.names | set(moving))
     inner, x = context.inside(binder(term.op, ZERO, name, *fixed.args[1:]), True)
@@ -215,12 +213,12 @@ def _require_analytic_range(term: Term, moving: Mapping[str, Term], context: Con
     require_analytic(body, {**moving, name: x} if term.op == "Integral" else moving, inner)
     if high == INFINITY:
         # Each term is then at most C·θ^k with θ < 1 on one complex neighbourhood (Weierstrass).
-        for product in operands(body, "add"):
-            varying = [factor for factor in operands(product, "multiply") if name in factor.free]
+        for product in body.summands:
+            varying = [factor for factor in product.factors if name in factor.free]
             for factor in varying:
                 _require_geometric(factor, name, moving, inner)
             convergence.require_geometric_decay(
-                substitute(multiply(*varying), moving), name, context
+                multiply(*varying).substituted(moving), name, context
             )
 
 
@@ -234,7 +232,7 @@ def _require_geometric(factor: Term, k: str, moving: Mapping[str, Term], inner: 
     if factor.op == "power" and k not in factor.args[0].free:
         base, exponent = factor.args
         if exponent.free.isdisjoint(moving) and len(inner.coefficients(exponent, variable(k))) < 3:
-            inner.require(substitute(base, moving), "!=")
+            inner.require(base.substituted(moving), "!=")
             return
     raise Unproved("a series is not known to be differentiable term by term")
 

@@ -12,7 +12,7 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal, Outcome, Step, goals_of
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement, read_statement
-from exactq.symbolic.checker.terms import Term, Unproved, substitute
+from exactq.symbolic.checker.terms import Term, Unproved
 from exactq.symbolic.checker.values import certain_signs, value
 
 FORMAT = 1
@@ -102,7 +102,7 @@ def require_allowed(statement: Statement, point: Mapping[str, Term]) -> None:
         if name in statement.integers and not context.is_integer(point[name]):
             raise Unproved("an integer has a fractional value")
     for condition in statement.conditions:
-        term = substitute(condition.term, point)
+        term = condition.term.substituted(point)
         with suppress(Unproved), working_precision(128):
             if certain_signs(value(term, {})) <= ALLOWED[condition.relation]:
                 continue

@@ -5,15 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from exactq.symbolic.checker.terms import (
-    Term,
-    TooLarge,
-    Unproved,
-    add,
-    is_negated,
-    operands,
-    substitute,
-)
+from exactq.symbolic.checker.terms import Term, TooLarge, Unproved, add, is_negated
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,10 +21,10 @@ class Condition:
         return Condition(-self.term, ">" if self.relation == ">=" else ">=")
 
     def substituted(self, values: Mapping[str, Term]) -> Condition:
-        return Condition(substitute(self.term, values), self.relation)
+        return Condition(self.term.substituted(values), self.relation)
 
     def __str__(self) -> str:
-        parts = operands(self.term, "add")
+        parts = self.term.summands
         left = add(*(part for part in parts if not is_negated(part)))
         right = add(*(-part for part in parts if is_negated(part)))
         if left.number is not None and right.number is None:

@@ -26,7 +26,6 @@ from exactq.symbolic.checker.terms import (
     multiply,
     number_power,
     offset,
-    operands,
     scaled,
     variable,
 )
@@ -282,7 +281,7 @@ class Context:
         if term.op in ("add", "multiply"):
             with suppress(Unproved):
                 expanded = self.expanded(term)
-                parts = [operands(part, "multiply") for part in operands(expanded, "add")]
+                parts = [part.factors for part in expanded.summands]
                 return all(self.is_integer(factor) for part in parts for factor in part)
         return False
 
@@ -363,7 +362,7 @@ def consequences(condition: Condition) -> list[Condition]:
 
 
 def _halves(condition: Condition) -> list[Condition]:
-    parts = operands(condition.term, "add")
+    parts = condition.term.summands
     for index, (number, part) in enumerate(map(scaled, parts)):
         if condition.relation in (">", ">=") and number < 0 and part.op in ("Abs", "Max"):
             rest = add(*parts[:index], *parts[index + 1 :])

@@ -18,7 +18,6 @@ from exactq.symbolic.checker.terms import (
     as_term,
     call,
     multiply,
-    operands,
     power,
     rebuilt,
 )
@@ -72,7 +71,7 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
         *smaller, highest = field.coefficients(coefficient, k)
         total = common.times(Growth(exponent=as_term(len(smaller) - len(lower))))
         for product, sign in ((monomial, 1), (divisor, -1)):
-            for factor in operands(product, "multiply") if product != ONE else ():
+            for factor in product.factors if product != ONE else ():
                 count = factor.args[1].whole if factor.op == "power" else None
                 atom = factor if count is None else factor.args[0]
                 total = total.times(_of_atom(atom, k, far), sign * (count or 1))

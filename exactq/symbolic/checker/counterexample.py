@@ -22,15 +22,7 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal, linear_coefficient
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    ONE,
-    Term,
-    Unproved,
-    as_term,
-    substitute,
-    targets,
-)
+from exactq.symbolic.checker.terms import INFINITY, ONE, Term, Unproved, as_term, targets
 from exactq.symbolic.checker.values import certain_signs, value
 
 Evaluator: TypeAlias = Callable[[Term], Proof]
@@ -65,7 +57,7 @@ class Comparison:
             return None
         for index, side in enumerate(self.statement.sides):
             with suppress(Unproved), working_precision(bits):
-                found = targets(side := substitute(side, self.constants))
+                found = targets(side := side.substituted(self.constants))
                 if [each.args[2] for each in found] == [INFINITY]:
                     self.context.require(linear_coefficient(side, found[0]), "!=")
                     if convergence.diverges(found[0], self.context):

@@ -9,21 +9,13 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.definedness import require_order, require_whole_limits
 from exactq.symbolic.checker.goals import Goal, Outcome, Step
 from exactq.symbolic.checker.range_steps import require_limits
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    Term,
-    Unproved,
-    binder,
-    multiply,
-    operands,
-    substitute,
-)
+from exactq.symbolic.checker.terms import INFINITY, Term, Unproved, binder, multiply
 
 
 def inner_sum(target: Term, context: Context) -> tuple[Context, Term, Term, Term]:
     """For a body that is a factor times a sum: the context inside, its variable, and those two."""
     inner, x = context.inside(target)
-    factors = operands(target.body_at(x), "multiply")
+    factors = target.body_at(x).factors
     sums = [factor for factor in factors if factor.op == "Sum" and x.name in factor.free]
     if len(sums) != 1:
         raise Unproved("the body is not a multiple of one sum")
@@ -83,7 +75,7 @@ def _require_absolute(body: Term, k: Term, r: Term, pairs: Context, context: Con
             region = region.with_variable(r.name, integer=True)[0]
             rest = pairs.conditions[len(context.conditions) :]
             region = region.assuming(*(condition.substituted(moved) for condition in rest))
-            _, factors = region.factors(region.expanded(substitute(normal, moved)))
+            _, factors = region.factors(region.expanded(normal.substituted(moved)))
             if any(k.free | r.free <= factor.free for factor, _ in factors):
                 continue
             for x in (k, r):
@@ -129,6 +121,6 @@ def differentiate(step: Step, goal: Goal) -> Outcome:
     formula = step.term("formula")
     first = binder("Derivative", target.body_at(y), y.name, start, y) - formula.at(j.name, start)
     following = binder("Derivative", formula, y.name, 1, y) - formula.at(j.name, j + 1)
-    value = substitute(formula, {j.name: order, y.name: point})
+    value = formula.substituted({j.name: order, y.name: point})
     sides = [goal.equation(first, near), goal.equation(following, orders)]
     return goal.replacing(target, value), sides

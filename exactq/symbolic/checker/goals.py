@@ -22,7 +22,6 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     add,
     multiply,
-    substitute,
     targets,
     variable,
 )
@@ -66,8 +65,8 @@ class Goal:
         old, change = self.context, {name: value}
         conditions = [condition.substituted(change) for condition in old.conditions]
         context = context_of(old, conditions, names=names)
-        origin = {key: substitute(term, change) for key, term in self.origin.items()}
-        return Goal(substitute(self.term, change), self.relation, context, origin)
+        origin = {key: term.substituted(change) for key, term in self.origin.items()}
+        return Goal(self.term.substituted(change), self.relation, context, origin)
 
     def require_closed(self) -> None:
         """Checks that algebra alone settles the goal."""
@@ -121,7 +120,7 @@ def goals_of(statement: Statement) -> list[Goal]:
     for equation in (each for each in statement.conditions if each.relation == "="):
         whole = whole.assuming(equation.substituted(whole.origin))
     return [
-        replace(whole, term=substitute(link.term, whole.origin), relation=link.relation)
+        replace(whole, term=link.term.substituted(whole.origin), relation=link.relation)
         for link in statement.links
     ]
 

@@ -28,7 +28,6 @@ from exactq.symbolic.checker.terms import (
     fresh_name,
     multiply,
     offset,
-    operands,
     power,
     rebuilt,
     replace,
@@ -152,7 +151,7 @@ def _factor_power(factor: Term, exponent: Term, context: Context) -> Term:
 
 
 def _exp(monomial: Term, number: fmpq, context: Context) -> Term:
-    factors = list(operands(monomial, "multiply"))
+    factors = list(monomial.factors)
     for index, factor in enumerate(factors):
         if factor.op == "log":
             rest = multiply(number, *factors[:index], *factors[index + 1 :])

@@ -17,17 +17,7 @@ from exactq.symbolic.checker.definedness import require_whole_limits
 from exactq.symbolic.checker.from_syntax import read_conditions, read_term
 from exactq.symbolic.checker.goals import Goal, Outcome, Step, linear_coefficient, target_at
 from exactq.symbolic.checker.known_series import KNOWN
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    ZERO,
-    Term,
-    Unproved,
-    add,
-    binder,
-    call,
-    replace,
-    substitute,
-)
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, add, binder, call, replace
 
 RANGED = ("Sum", "Integral")
 
@@ -158,7 +148,7 @@ def instance(name: str, parameters: Mapping[str, Term]) -> tuple[Term, Term, lis
     if left.free != parameters.keys():
         raise Unproved(f"the parameters of {name!r} are {sorted(left.free)}")
     conditions = [condition.substituted(parameters) for condition in conditions]
-    return substitute(left, parameters), substitute(right, parameters), conditions
+    return left.substituted(parameters), right.substituted(parameters), conditions
 
 
 @cache

@@ -11,12 +11,7 @@ from exactq.core.limits import MAX_FORMULA_LENGTH, checkpoint
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.defaults import COUNTING_LETTERS, may_replace_unless_owned, widened
-from exactq.symbolic.checker.from_syntax import (
-    Link,
-    read_links,
-    read_term,
-    variable_name,
-)
+from exactq.symbolic.checker.from_syntax import Link, read_links, read_term, variable_name
 from exactq.symbolic.checker.terms import Term, variable
 
 MAX_NAMES = 40

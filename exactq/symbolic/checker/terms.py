@@ -102,9 +102,13 @@ class Term:
         self._text = self._text or _printed(self, _SUM)
         return self._text
 
+    def substituted(self, values: Mapping[str, Term]) -> Term:
+        """Put terms for free variables, renaming bound variables that would capture them."""
+        return _substituted(self, values, {})
+
     def at(self, name: str, value: Operand) -> Term:
         value = as_term(value)
-        return self if value is variable(name) else substitute(self, {name: value})
+        return self if value is variable(name) else self.substituted({name: value})
 
     def body_at(self, value: Operand) -> Term:
         """The body of a binder, with `value` for its variable."""
@@ -113,6 +117,15 @@ class Term:
     def over(self, low: Operand, high: Operand) -> Term:
         """The same binder with other limits, or with another order and point."""
         return binder(self.op, self.args[0], self.name, low, high)
+
+    @property
+    def summands(self) -> tuple[Term, ...]:
+        """The terms of a sum; anything else is its own only term."""
+        return self.args if self.op == "add" else (self,)
+
+    @property
+    def factors(self) -> tuple[Term, ...]:
+        return self.args if self.op == "multiply" else (self,)
 
     @property
     def is_endless(self) -> bool:
@@ -251,11 +264,6 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
     return wanted
 
 
-def substitute(term: Term, values: Mapping[str, Term]) -> Term:
-    """Put terms for free variables, renaming bound variables that would capture them."""
-    return _substituted(term, values, {})
-
-
 def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term]) -> Term:
     if term.free.isdisjoint(values):
         return term
@@ -273,7 +281,7 @@ def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term])
         name = fresh_name(term.name, taken)
         if name != term.name:
             inner[term.name] = variable(name)
-        done[term] = binder(term.op, substitute(body, inner), name, *parts)
+        done[term] = binder(term.op, body.substituted(inner), name, *parts)
     else:
         done[term] = rebuilt(term, parts)
     return done[term]
@@ -312,20 +320,15 @@ def replace(term: Term, changes: Mapping[Term, Term]) -> Term:
     return visit(term)
 
 
-def operands(term: Term, op: str) -> tuple[Term, ...]:
-    """The terms of a sum or the factors of a product; anything else is its own only operand."""
-    return term.args if term.op == op else (term,)
-
-
 def scaled(term: Term) -> tuple[fmpq, Term]:
     """The rational coefficient of a product, and the rest."""
-    first, *rest = operands(term, "multiply")
+    first, *rest = term.factors
     return (fmpq(1), term) if first.number is None else (first.number, multiply(*rest))
 
 
 def offset(term: Term) -> tuple[Term, fmpq]:
     """A sum without its rational constant, and that constant."""
-    *rest, last = operands(term, "add")
+    *rest, last = term.summands
     return (term, fmpq(0)) if last.number is None else (add(*rest), last.number)
 
 

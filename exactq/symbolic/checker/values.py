@@ -16,7 +16,6 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     as_term,
     number_power,
-    substitute,
 )
 
 MAX_FACTORIAL = 50_000
@@ -73,7 +72,7 @@ def value(
             exact = {name: as_term(x) for name, x in point.items() if isinstance(x, fmpq)}
             if limit is None or not part.free <= exact.keys():
                 raise Unproved(f"{part.op} has no value that can be computed directly")
-            return limit(substitute(part, exact))
+            return limit(part.substituted(exact))
         result = _applied(part.op, [visit(argument) for argument in part.args])
         if isinstance(result, arb) and not result.is_finite():
             raise Unproved(f"{part.op} cannot be enclosed here")

@@ -16,8 +16,6 @@ from exactq.symbolic.checker.terms import (
     factorial,
     fresh_name,
     multiply,
-    operands,
-    substitute,
     subterms,
     variable,
 )
@@ -44,7 +42,7 @@ def general_derivative(attempt: Attempt, target: Term) -> None:
         start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
     if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
         start = 0
-        formula = substitute(solved_for(attempt, target), {order.name: j, point.name: y})
+        formula = solved_for(attempt, target).substituted({order.name: j, point.name: y})
     if formula is not None:
         fields = {"formula": formula, "start": start, "conditions": conditions}
         attempt.apply("differentiate", target=target, **fields)
@@ -75,7 +73,7 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
     for part in shapes.dissimilar_parts(body, y, near):
         formula = _of_exponential_polynomial(part, y, j, near) or _of_simple(part, y, j, near)
         if formula is None:
-            first = next(factor for factor in operands(part, "multiply") if y.name in factor.free)
+            first = next(factor for factor in part.factors if y.name in factor.free)
             u, v = _of_simple(first, y, i, near), _of_simple(part / first, y, j - i, near)
             if u is None or v is None:
                 return None
@@ -86,7 +84,7 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
 
 def _of_exponential_polynomial(part: Term, y: Term, j: Term, near: Context) -> Term | None:
     """Leibniz's rule with its few terms written out, so that nothing is divided by y."""
-    growth = multiply(*(each for each in operands(part, "multiply") if each.op == "exp"))
+    growth = multiply(*(each for each in part.factors if each.op == "exp"))
     with suppress(Unproved):
         rate = shapes.tidied(derivative(growth, y.name) / growth, near)
         polynomial, terms = shapes.tidied(part / growth, near), []

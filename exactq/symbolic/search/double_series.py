@@ -16,7 +16,6 @@ from exactq.symbolic.checker.terms import (
     binder,
     call,
     factorial,
-    operands,
     subterms,
 )
 from exactq.symbolic.search import shapes
@@ -103,7 +102,7 @@ def cauchy_product(attempt: Attempt) -> None:
 def _expansions(function: Term, j: Term, context: Context) -> Iterator[Term]:
     """The j-th term of a series for the function, for each of its factors that has one."""
     function = shapes.tidied(function, context)
-    for factor in operands(function, "multiply"):
+    for factor in function.factors:
         rest = shapes.tidied(function / factor, context)
         if factor.op == "exp":
             yield rest * factor.args[0] ** j / factorial(j)

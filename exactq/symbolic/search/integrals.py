@@ -18,7 +18,6 @@ from exactq.symbolic.checker.terms import (
     add,
     call,
     multiply,
-    operands,
     replace,
 )
 from exactq.symbolic.search import shapes
@@ -159,7 +158,7 @@ def _without(atoms: list[Term], monomial: Term) -> Term:
     def base(factor: Term) -> Term:
         return factor.args[0] if factor.op == "power" and is_arithmetic(factor) else factor
 
-    return multiply(*(f for f in operands(monomial, "multiply") if base(f) not in atoms))
+    return multiply(*(f for f in monomial.factors if base(f) not in atoms))
 
 
 def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:

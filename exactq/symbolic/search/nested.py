@@ -6,16 +6,7 @@ from functools import partial, reduce
 from exactq.symbolic.checker.conditions import Unsettled
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.exchanges import inner_sum
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    ZERO,
-    Term,
-    Unproved,
-    call,
-    offset,
-    operands,
-    scaled,
-)
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, call, offset, scaled
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.sums import aligned, companions, cut, limits
@@ -120,7 +111,7 @@ def exchange(target: Term, attempt: Attempt) -> Term:
 def _unfloored(limit: Term, sign: int) -> Term:
     rest, constant = offset(limit)
     number, floor = scaled(rest)
-    if floor.op == "floor" and number == sign and len(operands(rest, "add")) == 1:
+    if floor.op == "floor" and number == sign and len(rest.summands) == 1:
         return sign * floor.args[0] + constant
     return limit
 

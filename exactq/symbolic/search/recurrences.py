@@ -19,7 +19,6 @@ from exactq.symbolic.checker.terms import (
     binder,
     call,
     multiply,
-    operands,
     power,
     variable,
 )
@@ -175,7 +174,7 @@ def closed_form(attempt: Attempt, target: Term) -> None:
 
 def _guess(attempt: Attempt, target: Term, n: Term) -> Term:
     context = attempt.context
-    factors = operands(target.args[0], "multiply")
+    factors = target.args[0].factors
     outside = multiply(*(factor for factor in factors if target.name not in factor.free))
     inside = multiply(*(factor for factor in factors if target.name in factor.free))
     target = binder("Sum", inside, target.name, *target.args[1:])

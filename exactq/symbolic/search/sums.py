@@ -15,7 +15,6 @@ from exactq.symbolic.checker.terms import (
     binder,
     call,
     multiply,
-    operands,
     targets,
 )
 from exactq.symbolic.search import shapes
@@ -227,7 +226,7 @@ def _without_surds(body: Term, k: Term, context: Context) -> Term:
     """The body less its polynomial factors with roots, which no gcd would find in a product."""
     if not any(map(is_root, leaves([context.simplified(body)]))):
         return body
-    factors = operands(shapes.tidied(body, context), "multiply")
+    factors = shapes.tidied(body, context).factors
     kept = [
         factor
         for factor in factors

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.goals import Goal
-from exactq.symbolic.checker.terms import HALF, Term, Unproved, as_term, substitute, variable
+from exactq.symbolic.checker.terms import HALF, Term, Unproved, as_term, variable
 from exactq.symbolic.search.sampling import points
 
 _POINTS = 40
@@ -16,7 +16,7 @@ def witnesses(goal: Goal) -> Iterator[dict[str, Term]]:
     for point in points(goal.context, _POINTS):
         constants = {name: as_term(number) for name, number in point.items()}
         with suppress(Unproved):
-            yield {name: substitute(term, constants) for name, term in goal.origin.items()}
+            yield {name: term.substituted(constants) for name, term in goal.origin.items()}
     for solved in _at_roots(goal):
         yield from witnesses(solved)
 
