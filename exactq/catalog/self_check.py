@@ -78,10 +78,8 @@ def _evaluated(
     model: str, quantity: str, parameters: Mapping[str, object], is_usual: bool
 ) -> Enclosure:
     if quantity in _BY_BUSY_PERIODS:
-        scope, (variable, quantity) = (
-            Scope({"k": 1, **parameters}, ALIASES),
-            _BY_BUSY_PERIODS[quantity],
-        )
+        scope = Scope({"k": 1, **parameters}, ALIASES)
+        variable, quantity = _BY_BUSY_PERIODS[quantity]
         parameters = {"lambda": 1, "mu": 1, "x": scope.value(variable), "k": scope.value("k")}
         if variable == "z" and parameters["x"] == 0:
             quantity = "customers_served.pgf(z=1)"

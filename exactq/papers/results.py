@@ -58,8 +58,7 @@ class AuditedPaper:
     @property
     def summary(self) -> Counter[str]:
         """How many claims and cells have each verdict."""
-        verdicts: list[str] = [claim.verdict for claim in self.claims]
-        return Counter(verdicts + [cell.verdict for cell in self.cells])
+        return Counter(each.verdict for each in self.claims + self.cells)
 
     def as_dict(self) -> dict[str, Any]:
         return {

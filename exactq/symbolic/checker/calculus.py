@@ -21,6 +21,7 @@ from exactq.symbolic.checker.terms import (
     TooLarge,
     Unproved,
     add,
+    as_power,
     binder,
     call,
     fresh_name,
@@ -118,10 +119,7 @@ def _collected(terms: list[Term]) -> Term:
     for product in (part for term in terms for part in term.summands):
         checkpoint()
         number, powers = fmpq(1), dict[Term, int]()
-        for factor in product.factors:
-            base, count = factor, 1
-            if factor.op == "power" and factor.args[1].whole is not None:
-                base, count = factor.args[0], factor.args[1].whole
+        for base, count in map(as_power, product.factors):
             if base.number is not None and (base.number or count > 0):
                 number *= number_power(base.number, count)
             else:

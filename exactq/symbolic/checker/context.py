@@ -305,12 +305,9 @@ class Context:
     def interval(self, term: Term) -> linear.Interval:
         """Rational bounds on the term, from the linear facts about its monomials."""
         rest, constant = offset(self.expanded(term))
-        if rest != term:
-            low, high = (
-                end and linear.End(end.value + constant, end.strict) for end in self._interval(rest)
-            )
-            return low, high
-        return self._interval(term)
+        ends = self._interval(rest)
+        low, high = (end and linear.End(end.value + constant, end.strict) for end in ends)
+        return low, high
 
     @_remembered
     def _interval(self, term: Term) -> linear.Interval:
@@ -326,8 +323,9 @@ class Context:
     def holds_that(self, term: Term, relation: str = ">") -> bool:
         return self.holds(Condition(term, relation))
 
-    def decides(self, condition: Condition) -> bool:
+    def decides(self, term: Term, relation: str = ">") -> bool:
         """Whether the condition holds everywhere or nowhere. Anything else is `Unsettled`."""
+        condition = Condition(term, relation)
         if self.holds(condition) or self.holds(condition.negated()):
             return self.holds(condition)
         self.simplified(condition.term)  # an unsettled part of it is the better thing to report
@@ -336,11 +334,12 @@ class Context:
     def weak_sign(self, term: Term) -> int:
         """1 if the term is never negative, or else −1 if it is never positive."""
         if self.holds_that(term, ">=") or not self.holds_that(-term, ">="):
-            return 1 if self.decides(Condition(term, ">=")) else -1
+            return 1 if self.decides(term, ">=") else -1
         return -1
 
     def require(self, term: Term, relation: str = ">") -> None:
-        if not self.decides(condition := Condition(term, relation)):
+        if not self.decides(term, relation):
+            condition = Condition(term, relation)
             raise Unproved(f"a step needs {condition}" if term.free else "a step does not apply")
 
     @_remembered

@@ -15,6 +15,7 @@ from exactq.symbolic.checker.terms import (
     ZERO,
     Term,
     Unproved,
+    as_power,
     as_term,
     call,
     multiply,
@@ -71,10 +72,8 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
         *smaller, highest = field.coefficients(coefficient, k)
         total = common.times(Growth(exponent=as_term(len(smaller) - len(lower))))
         for product, sign in ((monomial, 1), (divisor, -1)):
-            for factor in product.factors if product != ONE else ():
-                count = factor.args[1].whole if factor.op == "power" else None
-                atom = factor if count is None else factor.args[0]
-                total = total.times(_of_atom(atom, k, far), sign * (count or 1))
+            for atom, count in map(as_power, product.factors) if product != ONE else ():
+                total = total.times(_of_atom(atom, k, far), sign * count)
         found.append((field.term(highest) * monomial, total))
     return found
 

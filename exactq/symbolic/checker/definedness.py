@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from exactq.symbolic.checker import calculus, convergence
-from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.terms import BINDERS, INFINITY, Term, Undefined, Unproved
 
 if TYPE_CHECKING:
@@ -22,13 +21,13 @@ def require_defined(term: Term, context: Context) -> None:
         case "power", (base, exponent):
             _require_power(base, exponent, context)
         case "log", (x,):
-            _require(Condition(x, ">"), term, context)
+            _require(x, ">", term, context)
         case "asin", (x,):
-            _require(Condition(1 - x * x, ">="), term, context)
+            _require(1 - x * x, ">=", term, context)
         case "gamma", (x,) if not context.holds_that(x) and not context.is_fraction(x):
-            _require(Condition(x, ">"), term, context)
+            _require(x, ">", term, context)
         case "binomial", (a, b) if not context.is_integer(b) and not context.is_fraction(a):
-            _require(Condition(a + 1, ">"), term, context)
+            _require(a + 1, ">", term, context)
         case "Sum", _:
             require_whole_limits(term, context)
             inner, k = context.inside(term)
@@ -47,8 +46,8 @@ def require_defined(term: Term, context: Context) -> None:
         convergence.require_convergent(term, context)
 
 
-def _require(condition: Condition, term: Term, context: Context) -> None:
-    if not context.decides(condition):
+def _require(gap: Term, relation: str, term: Term, context: Context) -> None:
+    if not context.decides(gap, relation):
         raise Undefined(f"{term} has no real value")
 
 
@@ -87,8 +86,8 @@ def _require_power(base: Term, exponent: Term, context: Context) -> None:
     """A negative base needs a whole exponent, and the base 0 needs one that is not negative."""
     term = Term("power", (base, exponent))
     if not context.is_integer(exponent):
-        _require(Condition(base, ">="), term, context)
-    if context.holds_that(exponent, ">=") or context.decides(Condition(base, "!=")):
+        _require(base, ">=", term, context)
+    if context.holds_that(exponent, ">=") or context.decides(base, "!="):
         return
-    if not context.decides(Condition(exponent, ">=")):
+    if not context.decides(exponent, ">="):
         raise Undefined("there is a division by zero")

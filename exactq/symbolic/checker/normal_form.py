@@ -66,7 +66,7 @@ def simplified(term: Term, context: Context) -> Term:
             y = term.args[1]
             return context.simplified(y if context.weak_sign(x - y) < 0 else x)
         case "KroneckerDelta":
-            return as_term(int(context.decides(Condition(x - term.args[1], "="))))
+            return as_term(int(context.decides(x - term.args[1], "=")))
         case "floor":
             return _floor(x, context)
         case "sin" | "cos":
@@ -116,8 +116,8 @@ def _power(base: Term, exponent: Term, context: Context) -> Term:
     exponent = from_monomials(parts)
     if exponent.whole is not None:
         return power(context.simplified(base), exponent)
-    if (exponent.number is None and context.decides(Condition(base, "="))) or context.is_zero(base):
-        return as_term(int(context.decides(Condition(exponent, "="))))
+    if (exponent.number is None and context.decides(base, "=")) or context.is_zero(base):
+        return as_term(int(context.decides(exponent, "=")))
     whole = all(c.q == 1 and context.is_integer(monomial) for monomial, c in parts.items())
     content, factors = context.factors(base)
     result = []

@@ -51,11 +51,6 @@ class Quotient(NamedTuple):
     bottom: Polynomial
 
 
-def rank(atom: Term) -> tuple[int, str]:
-    """The order of atoms: each comes after those inside it."""
-    return atom.depth, repr(atom)
-
-
 def is_arithmetic(term: Term) -> bool:
     if term.op == "power":
         return term.args[1].whole is not None
@@ -138,7 +133,8 @@ class Field:
         atoms += [call("cos", *atom.args) for atom in atoms if atom.op == "sin"]
         if len(atoms) > MAX_ATOMS:
             raise TooLarge(f"a formula has more distinct parts than the limit of {MAX_ATOMS}")
-        self.atoms = sorted(atoms, key=lambda atom: (_is_eliminated(atom), rank(atom)))[::-1]
+        # By depth, each atom ranks above those inside it.
+        self.atoms = sorted(atoms, key=lambda x: (_is_eliminated(x), x.depth, repr(x)))[::-1]
         self.ring = fmpq_mpoly_ctx.get(("x", len(atoms) or 1), "lex")
         self.one = self.ring.constant(1)
         self._known = {

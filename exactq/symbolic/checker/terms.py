@@ -320,6 +320,12 @@ def replace(term: Term, changes: Mapping[Term, Term]) -> Term:
     return visit(term)
 
 
+def as_power(term: Term) -> tuple[Term, int]:
+    """A base and a whole exponent, which is 1 for anything but such a power."""
+    count = term.args[1].whole if term.op == "power" else None
+    return (term, 1) if count is None else (term.args[0], count)
+
+
 def scaled(term: Term) -> tuple[fmpq, Term]:
     """The rational coefficient of a product, and the rest."""
     first, *rest = term.factors

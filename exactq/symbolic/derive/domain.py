@@ -19,7 +19,7 @@ from exactq.core.errors import InputError
 from exactq.symbolic.checker import conditions as checked
 from exactq.symbolic.checker import terms
 from exactq.symbolic.checker.context import Context
-from exactq.symbolic.checker.defaults import COUNTING_LETTERS
+from exactq.symbolic.checker.defaults import COUNTING_LETTERS, default_sign
 from exactq.symbolic.checker.from_syntax import read_text
 from exactq.symbolic.checker.signs import ALLOWED, ANY
 from exactq.symbolic.checker.statement import read_statement
@@ -52,7 +52,7 @@ class Condition(NamedTuple):
 
     @property
     def signs(self) -> frozenset[int]:
-        return frozenset(ALLOWED[_OF_THE_GAP[self.relation]])
+        return ALLOWED[_OF_THE_GAP[self.relation]]
 
     def __str__(self) -> str:
         if self.relation == "<" and self.gap.is_integer:
@@ -79,7 +79,7 @@ class Domain:
             return frozenset({exact.sign(exact_value(gap))})
         possible = ANY
         with suppress(terms.Unproved, InputError):  # InputError: it is too long for the prover
-            possible = frozenset(self._context().signs(read_text(to_text(gap)))) or ANY
+            possible = self._context().signs(read_text(to_text(gap))) or ANY
         if len(possible) > 1:
             self.cases.append(gap)
         return possible
@@ -189,6 +189,5 @@ def _lost_signs(symbols: list[Expression], texts: list[str]) -> Iterator[str]:
     with suppress(terms.Unproved, InputError):
         kept = read_statement(f"{' + '.join(map(str, symbols))} = 0", texts).conditions
     for symbol in signed:
-        counts = symbol.name in COUNTING_LETTERS
-        if checked.Condition(terms.variable(symbol.name), ">=" if counts else ">") not in kept:
-            yield f"{symbol} {'nonnegative' if counts else 'positive'}"
+        if default_sign(symbol.name) not in kept:
+            yield f"{symbol} {'nonnegative' if symbol.name in COUNTING_LETTERS else 'positive'}"

@@ -60,9 +60,8 @@ def integral(function: Callable[[arb], Any], low: arb, high: arb | None) -> Any:
         if high is None:
             return function(low + x) * weight
         share = x * x / (1 + x * x)
-        return function(low + (high - low) * share) * (
-            (high - low) * weight * 2 * x / (1 + x * x) ** 2
-        )
+        width = (high - low) * weight * 2 * x / (1 + x * x) ** 2
+        return function(low + (high - low) * share) * width
 
     step, total, ends = _FINEST // _COARSEST, term(0), []
     for direction in (-step, step):

@@ -98,7 +98,7 @@ class Route:
         if equations:
             work.say(
                 f"Let L_k be the probability of one step {way} from k before a catastrophe. The "
-                f"first event is that step, or a step away that must be undone, or a catastrophe.",
+                "first event is that step, or a step away that must be undone, or a catastrophe.",
                 *_ends_of(equations),
             )
             work.say(

@@ -59,15 +59,12 @@ class Station:
         return power(self.arrival / self.service, k) / sympy.factorial(k)
 
 
-def summed(
-    work: Work, term: Callable[[Expression], Expression], low: Expression, high: Expression
-) -> Expression:
-    """A finite sum, written out if it is short."""
-    count = high - low + sympy.S.One
-    if count.is_Integer and count <= _MOST_WRITTEN_OUT:
-        return sympy.Add(*(term(low + sympy.Integer(k)) for k in range(count)))
+def _summed(work: Work, term: Callable[[Expression], Expression], last: Expression) -> Expression:
+    """A sum from 0 on, written out if it is short."""
+    if last.is_Integer and last < _MOST_WRITTEN_OUT:
+        return sympy.Add(*(term(sympy.Integer(k)) for k in range(last + 1)))
     k = work.index("k")
-    return inert.Sum(term(k), (k, low, high))
+    return inert.Sum(term(k), (k, 0, last))
 
 
 def _busy_states(work: Work, station: Station, order: int) -> Expression:
@@ -76,15 +73,15 @@ def _busy_states(work: Work, station: Station, order: int) -> Expression:
     if station.endless:
         return first * load**order / (1 - load) ** (order + 1)
     room = station.capacity - station.servers
-    return first * summed(work, lambda m: m**order * power(load, m), 0, room)
+    return first * _summed(work, lambda m: m**order * power(load, m), room)
 
 
 def total_weight(work: Work, station: Station) -> Expression:
     """1/p(0), for a queue that is stable."""
     k, w = work.index("k"), sympy.Function("w")
-    total = summed(work, station.weight, 0, station.servers - 1) + _busy_states(work, station, 0)
+    total = _summed(work, station.weight, station.servers - 1) + _busy_states(work, station, 0)
     if station.capacity == station.servers:
-        total = summed(work, station.weight, 0, station.servers)
+        total = _summed(work, station.weight, station.servers)
     rate = station.service * sympy.Min(k + 1, station.servers)
     z = work.fresh("Z")
     work.say(

@@ -115,8 +115,10 @@ class Attempt:
     def trying(self, tactic: Tactic) -> bool:
         """Runs a tactic, and says whether it succeeded."""
         count = len(self.steps)
-        with self.tentatively():
+        with self.tentatively() as undo:
             tactic(self)
+            if len(self.steps) == count:
+                undo()  # a step that failed has still been noted in `used`
         return len(self.steps) > count
 
     def finish_by_any(self, starts: Iterable[Tactic], *, may_refute: bool) -> None:

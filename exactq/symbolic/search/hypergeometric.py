@@ -64,17 +64,15 @@ def known_series(attempt: Attempt, target: Term) -> None:
         return
     ratio = term_ratio(target.body_at(k + 1) / body, k, deep)
     for start in _offsets(ratio, target.args[1], context):
-        models = [Model(*each, start) for each in _candidates(ratio, start, context)]
-        bodies = {}
-        for index, model in enumerate(models):
-            term = model.body_at(k)
-            if shapes.are_similar(term, body, k, deep) and _is_usable(model, context):
-                bodies[index] = term
-        found = reduce_to(attempt, target, list(bodies.values())) if bodies else None
-        if found is not None:
-            for index, (scale, left) in zip(bodies, found, strict=True):
+        models = [
+            model
+            for model in _candidates(ratio, start, context)
+            if shapes.are_similar(model.body_at(k), body, k, deep) and _is_usable(model, context)
+        ]
+        if models and (found := reduce_to(attempt, target, [each.body_at(k) for each in models])):
+            for model, (scale, left) in zip(models, found, strict=True):
                 if left != ZERO:
-                    attempt.apply("known", target=left, scale=scale, **models[index]._asdict())
+                    attempt.apply("known", target=left, scale=scale, **model._asdict())
             return
 
 
@@ -90,9 +88,7 @@ def _offsets(ratio: TermRatio, low: Term, context: Context) -> list[Term]:
     return list(by_kind.values())
 
 
-def _candidates(
-    ratio: TermRatio, start: Term, context: Context
-) -> Iterator[tuple[str, dict[str, Term]]]:
+def _candidates(ratio: TermRatio, start: Term, context: Context) -> Iterator[Model]:
     z = ratio.lead
     above = [context.expanded(a - start) for a in ratio.above]
     below = [context.expanded(b - start) for b in ratio.below]
@@ -105,17 +101,17 @@ def _candidates(
     if degree == 0 and len(above) == 1:
         # Between −1 and 0, the series converges on all its circle.
         a = above[0] if above[0].number is None else above[0] - above[0].number.ceil()
-        yield "negative binomial", {"a": a, "x": z}
-        yield "binomial", {"a": -a, "x": -z}
+        yield Model("negative binomial", {"a": a, "x": z}, start)
+        yield Model("binomial", {"a": -a, "x": -z}, start)
     if degree == 0 and len(above) == 2 and z.whole == 1:
         c = max(below, key=lambda b: (b.whole is None, b.whole or 0))
-        yield "Gauss", {"a": above[0], "b": above[1], "c": c}
+        yield Model("Gauss", {"a": above[0], "b": above[1], "c": c}, start)
     if all((2 * each).whole is not None for each in (*above, *below)):
         halves = tuple(sum(each.whole is None for each in part) for part in (above, below))
         for name, multiplier in _POWER_SERIES.get((degree, *halves), {}).items():
-            yield name, {"x": z * multiplier}
+            yield Model(name, {"x": z * multiplier}, start)
     if degree == 0 and not z.free and not above:
-        yield from ((name, {}) for name in _CONSTANTS)
+        yield from (Model(name, {}, start) for name in _CONSTANTS)
 
 
 def _is_usable(model: Model, context: Context) -> bool:

@@ -7,7 +7,6 @@ from exactq.symbolic.checker import convergence
 from exactq.symbolic.checker.calculus import derivative
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
-from exactq.symbolic.checker.polynomials import is_arithmetic
 from exactq.symbolic.checker.terms import (
     HALF,
     INFINITY,
@@ -16,6 +15,7 @@ from exactq.symbolic.checker.terms import (
     Term,
     Unproved,
     add,
+    as_power,
     call,
     multiply,
     replace,
@@ -155,10 +155,7 @@ def _candidates(body: Term, t: Term, inner: Context, endless: bool) -> Iterator[
 
 
 def _without(atoms: list[Term], monomial: Term) -> Term:
-    def base(factor: Term) -> Term:
-        return factor.args[0] if factor.op == "power" and is_arithmetic(factor) else factor
-
-    return multiply(*(f for f in monomial.factors if base(f) not in atoms))
+    return multiply(*(factor for factor in monomial.factors if as_power(factor)[0] not in atoms))
 
 
 def _logarithms(factor: Term, t: Term, inner: Context, endless: bool) -> Iterator[Term]:

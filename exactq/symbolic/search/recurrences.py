@@ -164,7 +164,7 @@ def closed_form(attempt: Attempt, target: Term) -> None:
             # This raises unless the goal is linear in the sum, which induction then reaches.
             linear_coefficient(attempt.goal.term, target, attempt.targets())
             return
-    for n in _variables(target, context) if not target.is_endless else ():
+    for n in () if target.is_endless else _variables(target, context):
         with suppress(Unproved):
             guess = _guess(attempt, target, n)
             if failing_point(attempt.goal.equation(target - guess), count=4) is None:

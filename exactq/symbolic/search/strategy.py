@@ -181,4 +181,4 @@ def _vanishing_factors(attempt: Attempt) -> None:
         field, (top, _) = context.quotient(attempt.goal.term)
         for leaf in leaves(field.atoms_of(top)):
             if leaf.op == "rgamma" and context.is_integer(leaf.args[0]):
-                context.decides(Condition(leaf.args[0], ">"))
+                context.decides(leaf.args[0], ">")

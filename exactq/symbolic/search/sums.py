@@ -7,16 +7,7 @@ from exactq.symbolic.checker.conditions import Condition, Unsettled
 from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import linear_coefficient
 from exactq.symbolic.checker.polynomials import is_root, leaves
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    ZERO,
-    Term,
-    Unproved,
-    binder,
-    call,
-    multiply,
-    targets,
-)
+from exactq.symbolic.checker.terms import INFINITY, ZERO, Term, Unproved, call, multiply, targets
 from exactq.symbolic.search import shapes
 from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.gosper import telescoper
@@ -70,7 +61,7 @@ def _require_support(body: Term, k: Term, inner: Context, *, falling: bool) -> N
     arguments = (leaf.args[0] for leaf in leaves([inner.simplified(body)]) if leaf.op == "rgamma")
     for x in (x for x in arguments if k.name in x.free and inner.is_integer(x)):
         if not falling or inner.holds_that(-inner.coefficients(x, k)[1]):
-            inner.decides(Condition(x, ">"))
+            inner.decides(x, ">")
 
 
 def trim(attempt: Attempt, target: Term) -> None:
@@ -244,7 +235,7 @@ def _range_without_poles(
         if below and high == INFINITY:
             continue
         ends = low + above, high if high == INFINITY else high - below
-        reach = binder("Sum", ZERO, k.name, ends[0], high if high == INFINITY else ends[1] + 1)
+        reach = target.over(ends[0], high if high == INFINITY else ends[1] + 1)
         try:
             context.inside(reach)[0].require_defined(primitive)
         except Unproved as problem:
@@ -252,5 +243,5 @@ def _range_without_poles(
             if isinstance(problem, Unsettled) and k.name not in problem.condition.term.free:
                 raise
         else:
-            return limits(binder("Sum", ZERO, k.name, *ends), context)
+            return limits(target.over(*ends), context)
     raise failure
