@@ -26,7 +26,6 @@ from exactq.symbolic.checker.terms import (
     multiply,
     number_power,
     offset,
-    operands,
     scaled,
     variable,
 )
@@ -282,7 +281,7 @@ class Context:
         if term.op in ("add", "multiply"):
             with suppress(Unproved):
                 expanded = self.expanded(term)
-                parts = [operands(part, "multiply") for part in operands(expanded, "add")]
+                parts = [part.factors for part in expanded.summands]
                 return all(self.is_integer(factor) for part in parts for factor in part)
         return False
 
@@ -306,12 +305,9 @@ class Context:
     def interval(self, term: Term) -> linear.Interval:
         """Rational bounds on the term, from the linear facts about its monomials."""
         rest, constant = offset(self.expanded(term))
-        if rest != term:
-            low, high = (
-                end and linear.End(end.value + constant, end.strict) for end in self._interval(rest)
-            )
-            return low, high
-        return self._interval(term)
+        ends = self._interval(rest)
+        low, high = (end and linear.End(end.value + constant, end.strict) for end in ends)
+        return low, high
 
     @_remembered
     def _interval(self, term: Term) -> linear.Interval:
@@ -327,8 +323,9 @@ class Context:
     def holds_that(self, term: Term, relation: str = ">") -> bool:
         return self.holds(Condition(term, relation))
 
-    def decides(self, condition: Condition) -> bool:
+    def decides(self, term: Term, relation: str = ">") -> bool:
         """Whether the condition holds everywhere or nowhere. Anything else is `Unsettled`."""
+        condition = Condition(term, relation)
         if self.holds(condition) or self.holds(condition.negated()):
             return self.holds(condition)
         self.simplified(condition.term)  # an unsettled part of it is the better thing to report
@@ -337,11 +334,12 @@ class Context:
     def weak_sign(self, term: Term) -> int:
         """1 if the term is never negative, or else −1 if it is never positive."""
         if self.holds_that(term, ">=") or not self.holds_that(-term, ">="):
-            return 1 if self.decides(Condition(term, ">=")) else -1
+            return 1 if self.decides(term, ">=") else -1
         return -1
 
     def require(self, term: Term, relation: str = ">") -> None:
-        if not self.decides(condition := Condition(term, relation)):
+        if not self.decides(term, relation):
+            condition = Condition(term, relation)
             raise Unproved(f"a step needs {condition}" if term.free else "a step does not apply")
 
     @_remembered
@@ -363,7 +361,7 @@ def consequences(condition: Condition) -> list[Condition]:
 
 
 def _halves(condition: Condition) -> list[Condition]:
-    parts = operands(condition.term, "add")
+    parts = condition.term.summands
     for index, (number, part) in enumerate(map(scaled, parts)):
         if condition.relation in (">", ">=") and number < 0 and part.op in ("Abs", "Max"):
             rest = add(*parts[:index], *parts[index + 1 :])

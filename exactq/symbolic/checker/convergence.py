@@ -15,10 +15,10 @@ from exactq.symbolic.checker.terms import (
     ZERO,
     Term,
     Unproved,
+    as_power,
     as_term,
     call,
     multiply,
-    operands,
     power,
     rebuilt,
 )
@@ -58,7 +58,7 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
     """Each bound, after its part's leading product. It is attained only where that is not 0."""
     far.require_defined(term)
     field, (top, bottom) = far.quotient(term)
-    moving = [atom for atom in field.atoms if k.name in atom.free and atom != k]
+    moving = field.moving_atoms(k)
     below = field.grouped(bottom, moving)
     common = Growth()
     if len(below) != 1:
@@ -72,10 +72,8 @@ def _parts(term: Term, k: Term, far: Context) -> list[tuple[Term, Growth]]:
         *smaller, highest = field.coefficients(coefficient, k)
         total = common.times(Growth(exponent=as_term(len(smaller) - len(lower))))
         for product, sign in ((monomial, 1), (divisor, -1)):
-            for factor in operands(product, "multiply") if product != ONE else ():
-                count = factor.args[1].whole if factor.op == "power" else None
-                atom = factor if count is None else factor.args[0]
-                total = total.times(_of_atom(atom, k, far), sign * (count or 1))
+            for atom, count in map(as_power, product.factors) if product != ONE else ():
+                total = total.times(_of_atom(atom, k, far), sign * count)
         found.append((field.term(highest) * monomial, total))
     return found
 
@@ -237,7 +235,7 @@ def _limit_of_quotient(term: Term, x: Term, far: Context) -> Term:
     far.require_defined(term)
     field, quotient = far.quotient(term)
     constant = ZERO
-    if all(atom == x or x.name not in atom.free for atom in field.atoms):
+    if not field.moving_atoms(x):
         tops, bottoms = (field.coefficients(polynomial, x) for polynomial in quotient)
         if len(tops) == len(bottoms):
             far.require(field.term(bottoms[-1]), "!=")

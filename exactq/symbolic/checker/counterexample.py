@@ -22,15 +22,7 @@ from exactq.symbolic.checker.context import Context
 from exactq.symbolic.checker.goals import Goal, linear_coefficient
 from exactq.symbolic.checker.signs import ALLOWED
 from exactq.symbolic.checker.statement import Statement
-from exactq.symbolic.checker.terms import (
-    INFINITY,
-    ONE,
-    Term,
-    Unproved,
-    as_term,
-    substitute,
-    targets,
-)
+from exactq.symbolic.checker.terms import INFINITY, ONE, Term, Unproved, as_term, targets
 from exactq.symbolic.checker.values import certain_signs, value
 
 Evaluator: TypeAlias = Callable[[Term], Proof]
@@ -65,7 +57,7 @@ class Comparison:
             return None
         for index, side in enumerate(self.statement.sides):
             with suppress(Unproved), working_precision(bits):
-                found = targets(side := substitute(side, self.constants))
+                found = targets(side := side.substituted(self.constants))
                 if [each.args[2] for each in found] == [INFINITY]:
                     self.context.require(linear_coefficient(side, found[0]), "!=")
                     if convergence.diverges(found[0], self.context):
@@ -79,16 +71,19 @@ class Comparison:
     def _limit(self, bound: Term, bits: int) -> Scalar:
         if (closed := self.closed_form(bound)) != bound:
             return self.value(closed, bits)
-        if bound.op == "Integral" and bound.args[2] != INFINITY and not targets(bound.args[0]):
+        if bound.op == "Integral" and not bound.is_endless and not targets(bound.args[0]):
             return self._integral(bound, bits)
-        if bound.op != "Sum" or bound.args[2] != INFINITY:
+        if bound.op != "Sum" or not bound.is_endless:
             raise Unproved(f"no closed form was found for {bound}")
         return self._series(bound, bits)
 
     def _closed_form(self, bound: Term) -> Term:
         if bound.op == "Derivative":
+            _, order, point = bound.args
             with suppress(Unproved):
-                return differentiated(_with_numeric_order(bound, self.context), self.context)
+                self.context.require_defined(order)
+                self.context.require_defined(point)
+                return differentiated(bound.over(self.context.expanded(order), point), self.context)
         goal = Goal(bound, ">=", self.context, {})
         for step in self.propose(bound):
             if step["rule"] not in REWRITING:
@@ -144,10 +139,3 @@ class Comparison:
                 if all(far.holds_that(weight - 1 + sign * change, ">=") for sign in (1, -1)):
                     return start, weight
         raise Unproved("no bound was found for the rest of a series")
-
-
-def _with_numeric_order(bound: Term, context: Context) -> Term:
-    body, order, point = bound.args
-    context.require_defined(order)
-    context.require_defined(point)
-    return Term(bound.op, (body, context.expanded(order), point), bound.name)

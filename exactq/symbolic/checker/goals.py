@@ -7,8 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from exactq.core import formula as syntax
-from exactq.core.errors import InputError, quoted
+from exactq.core.errors import quoted
 from exactq.symbolic.checker import linear, terms
 from exactq.symbolic.checker.conditions import Condition
 from exactq.symbolic.checker.context import Context
@@ -23,7 +22,6 @@ from exactq.symbolic.checker.terms import (
     Unproved,
     add,
     multiply,
-    substitute,
     targets,
     variable,
 )
@@ -67,8 +65,8 @@ class Goal:
         old, change = self.context, {name: value}
         conditions = [condition.substituted(change) for condition in old.conditions]
         context = context_of(old, conditions, names=names)
-        origin = {key: substitute(term, change) for key, term in self.origin.items()}
-        return Goal(substitute(self.term, change), self.relation, context, origin)
+        origin = {key: term.substituted(change) for key, term in self.origin.items()}
+        return Goal(self.term.substituted(change), self.relation, context, origin)
 
     def require_closed(self) -> None:
         """Checks that algebra alone settles the goal."""
@@ -122,7 +120,7 @@ def goals_of(statement: Statement) -> list[Goal]:
     for equation in (each for each in statement.conditions if each.relation == "="):
         whole = whole.assuming(equation.substituted(whole.origin))
     return [
-        replace(whole, term=substitute(link.term, whole.origin), relation=link.relation)
+        replace(whole, term=link.term.substituted(whole.origin), relation=link.relation)
         for link in statement.links
     ]
 
@@ -153,17 +151,15 @@ class Step:
         return _checked(self.fields.get(key), kind, key)
 
     def term(self, key: str) -> Term:
-        return _read(self.get(key, str), key)
+        text = self.get(key, str)
+        return INFINITY if text == "oo" and key == "high" else read_text(text)
 
     def terms(self, key: str) -> list[Term]:
-        return [_read(text, key) for text in self.get(key, list)]
+        return [read_text(_checked(text, str, key)) for text in self.get(key, list)]
 
     def conditions(self, key: str) -> list[Condition]:
         texts = [_checked(text, str, key) for text in self.get(key, list)]
-        try:
-            return [each for text in texts for each in read_conditions(syntax.parse_relation(text))]
-        except InputError as error:
-            raise Unproved(str(error)) from None
+        return read_conditions(texts)
 
     def name(self, key: str, among: frozenset[str]) -> str:
         if (name := self.get(key, str)) not in among:
@@ -193,10 +189,3 @@ def _checked(value: Any, kind: type, key: str) -> Any:
     if type(value) is not kind:
         raise Unproved(f"a step's {key!r} is missing or is not of type {kind.__name__}")
     return value
-
-
-def _read(text: object, key: str) -> Term:
-    try:
-        return INFINITY if text == "oo" and key == "high" else read_text(_checked(text, str, key))
-    except InputError as error:
-        raise Unproved(str(error)) from None

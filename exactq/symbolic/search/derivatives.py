@@ -1,7 +1,6 @@
 """Tactics for derivatives."""
 
 from contextlib import suppress
-from functools import partial
 
 from exactq.symbolic.checker.calculus import derivative, open_conditions
 from exactq.symbolic.checker.conditions import Condition
@@ -17,8 +16,6 @@ from exactq.symbolic.checker.terms import (
     factorial,
     fresh_name,
     multiply,
-    operands,
-    substitute,
     subterms,
     variable,
 )
@@ -27,31 +24,28 @@ from exactq.symbolic.search.attempt import Attempt
 from exactq.symbolic.search.integrals import solved_for
 
 
-def general_derivative(attempt: Attempt) -> bool:
+def general_derivative(attempt: Attempt, target: Term) -> None:
     """Finds the derivative of every order from the body's shape, or else on the other side."""
-    for target in attempt.targets("Derivative"):
-        context, (_, order, point) = attempt.context, target.args
-        near, y = context.with_variable(target.name, integer=False)
-        body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
-        conditions = _neighbourhood(body, y, point, context)
-        near = near.assuming(*conditions)
-        if shapes.inner_binders(body, y):
-            better = attempt.evaluated(body, near).goal.term
-            if shapes.burden(better) < shapes.burden(body):
-                attempt.apply("localize", target=target, body=better, conditions=conditions)
-                return True
-        context.require_defined(target)
-        start, formula = 0, _nth_derivative(body, y, j, near)
-        if formula is None:
-            start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
-        if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
-            start = 0
-            formula = substitute(solved_for(attempt, target), {order.name: j, point.name: y})
-        if formula is not None:
-            fields = {"formula": formula, "start": start, "conditions": conditions}
-            attempt.apply("differentiate", target=target, **fields)
-            return True
-    return False
+    context, (_, order, point) = attempt.context, target.args
+    near, y = context.with_variable(target.name, integer=False)
+    body, j = target.body_at(y), near.with_variable("j", integer=True)[1]
+    conditions = _neighbourhood(body, y, point, context)
+    near = near.assuming(*conditions)
+    if shapes.inner_binders(body, y):
+        better = attempt.evaluated(body, near).goal.term
+        if shapes.burden(better) < shapes.burden(body):
+            attempt.apply("localize", target=target, body=better, conditions=conditions)
+            return
+    context.require_defined(target)
+    start, formula = 0, _nth_derivative(body, y, j, near)
+    if formula is None:
+        start, formula = 1, _nth_derivative(derivative(body, y.name), y, j - 1, near)
+    if formula is None and attempt.goal.relation == "=" and order.op == point.op == "variable":
+        start = 0
+        formula = solved_for(attempt, target).substituted({order.name: j, point.name: y})
+    if formula is not None:
+        fields = {"formula": formula, "start": start, "conditions": conditions}
+        attempt.apply("differentiate", target=target, **fields)
 
 
 def _neighbourhood(body: Term, y: Term, point: Term, context: Context) -> list[Condition]:
@@ -79,7 +73,7 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
     for part in shapes.dissimilar_parts(body, y, near):
         formula = _of_exponential_polynomial(part, y, j, near) or _of_simple(part, y, j, near)
         if formula is None:
-            first = next(factor for factor in operands(part, "multiply") if y.name in factor.free)
+            first = next(factor for factor in part.factors if y.name in factor.free)
             u, v = _of_simple(first, y, i, near), _of_simple(part / first, y, j - i, near)
             if u is None or v is None:
                 return None
@@ -90,7 +84,7 @@ def _nth_derivative(body: Term, y: Term, j: Term, near: Context) -> Term | None:
 
 def _of_exponential_polynomial(part: Term, y: Term, j: Term, near: Context) -> Term | None:
     """Leibniz's rule with its few terms written out, so that nothing is divided by y."""
-    growth = multiply(*(each for each in operands(part, "multiply") if each.op == "exp"))
+    growth = multiply(*(each for each in part.factors if each.op == "exp"))
     with suppress(Unproved):
         rate = shapes.tidied(derivative(growth, y.name) / growth, near)
         polynomial, terms = shapes.tidied(part / growth, near), []
@@ -115,20 +109,17 @@ def _of_simple(part: Term, y: Term, j: Term, near: Context) -> Term | None:
     return None
 
 
-def constant(attempt: Attempt) -> bool:
+def constant(attempt: Attempt) -> None:
     """Shows that a formula with inverse trigonometric functions does not depend on a variable."""
     context = attempt.context
     arcs = [part for part in subterms(attempt.goal.term) if part.op in ("atan", "asin")]
     for name in sorted({name for arc in arcs for name in arc.free} & context.names):
         for start in (ZERO, ONE, -ONE):
-            with suppress(Unproved):
+            with suppress(Unproved), attempt.tentatively():
                 context.require_defined(attempt.goal.term.at(name, start))
-                return attempt.finished_by(partial(_constant_from, name, start))
-    return False
-
-
-def _constant_from(name: str, start: Term, attempt: Attempt) -> None:
-    x = variable(name)
-    if not any(attempt.context.holds_that(gap, ">=") for gap in (x - start, start - x)):
-        attempt.apply("cases", conditions=[Condition(x - start, ">=")])
-    attempt.apply("constant", variable=name, start=start)
+                gap = variable(name) - start
+                if not context.holds_that(gap, ">=") and not context.holds_that(-gap, ">="):
+                    attempt.apply("cases", conditions=[Condition(gap, ">=")])
+                attempt.apply("constant", variable=name, start=start)
+                attempt.finish()
+                return
