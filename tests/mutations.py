@@ -39,7 +39,7 @@ MUTATIONS = [
     ("laws/exponential_mixture.py", "mixture.variation * self.span**mixture.poles", "0", BOUNDS),
     ("laws/exponential_mixture.py", "mixture.slack + ", "", BOUNDS),
     ("laws/exponential_mixture.py", " + mixture.fading_slack * fading", "", BOUNDS),
-    ("queues/birth_death/forward_methods.py", " + plus_or_minus(found.slack)", "", BOUNDS),
+    ("queues/birth_death/forward_methods.py", " + plus_or_minus(self.slack)", "", BOUNDS),
     ("queues/birth_death/transition_row.py", " + plus_or_minus(self.slack)", "", BOUNDS),
     ("queues/birth_death/transition_row.py", "self.balance[j].sqrt() * nodes.error()", "0", BOUNDS),
     ("queues/birth_death/cutting.py", "slack + excess", "slack", BOUNDS),

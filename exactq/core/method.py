@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -115,22 +116,33 @@ Plan: TypeAlias = Sequence[Method]
 """Every method that applies to one quantity at one set of parameters."""
 
 
-def method_named(plan: Plan, name: str) -> Method:
-    """The plan's method of this name, or the one that stands in for every name."""
-    return next(method for method in plan if method.name == name or method.stands_in)
+class Attempt(NamedTuple):
+    """One run of a method, set up for its goal."""
+
+    seconds: float  # estimated
+    run: Callable[[], Value | Noted]
+
+    @staticmethod
+    def by(method: Method, goal: Goal) -> Attempt:
+        return Attempt(method.cost(goal), lambda: method.run(goal))
 
 
-def once_per_goal(prepare: Callable[[Goal], T]) -> Callable[[Goal], T]:
-    """Keep the latest result, so that a method's `cost` and its `run` prepare only once."""
-    latest: tuple[Goal, T] | None = None
+def prepared(name: str, prepare: Callable[[Goal], Attempt], least_cost: float = 0.0) -> Method:
+    """A method whose cost shows only once it is set up. One that cannot be set up is never run."""
+    latest: tuple[Goal, Attempt] | None = None
 
-    def prepared(goal: Goal) -> T:
+    def attempt(goal: Goal) -> Attempt:
         nonlocal latest
         if latest is None or latest[0] is not goal:
-            latest = goal, prepare(goal)
+            try:
+                latest = goal, prepare(goal)
+            except OutOfReach:
+                latest = goal, Attempt(math.inf, arb.nan)
         return latest[1]
 
-    return prepared
+    return Method(
+        name, lambda g: attempt(g).run(), lambda g: attempt(g).seconds, least_cost=least_cost
+    )
 
 
 def operations(count: float, bits: int) -> float:
@@ -167,18 +179,13 @@ def degenerate(value: Real | Infinity | Callable[[], Value]) -> Plan:
     return [Method("formula", lambda goal: value() if callable(value) else value, stands_in=True)]
 
 
-def deferred(name: str, make: Callable[[], Method], least_cost: float) -> Method:
-    """A method that is seldom the cheapest, and so is built only when it is considered."""
-    made: Method | None = None
+def deferred(name: str, plan: Callable[[], Plan], least_cost: float) -> Method:
+    """One method of a plan that is seldom needed, and so is built only when it is considered."""
 
-    def method() -> Method:
-        nonlocal made
-        made = made or make()
-        return made
+    def prepare(goal: Goal) -> Attempt:
+        return Attempt.by(next(m for m in plan() if m.name == name or m.stands_in), goal)
 
-    return Method(
-        name, lambda g: method().run(g), lambda g: method().cost(g), least_cost=least_cost
-    )
+    return prepared(name, prepare, least_cost)
 
 
 def transformed(plan: Plan, change: Callable[[Value], Value]) -> Plan:

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx, fmpq
 from exactq.core.arithmetic import Scalar, magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import MAX_WORKING_BITS
-from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, operations
+from exactq.core.method import Attempt, Goal, Method, Near, OutOfReach, operations, prepared
 from exactq.numerics.contour import Rule, Transform, node_count, rule
 from exactq.numerics.minimax import MinimaxRule, minimax_count, minimax_rule
 
@@ -68,17 +68,18 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
     `key()` identifies `describe` among the work that the points of a curve share.
     """
 
-    @once_per_goal
-    def inversion(goal: Goal) -> _Inversion:
+    def prepare(goal: Goal) -> Attempt:
         if goal.shared is None or goal.shared.varying <= _STATES:
-            return _Inversion(describe, goal, pace, t, 1)
-        octave = octave_of(t)
-        return goal.reuse(
-            (key(), octave, goal.bits, goal.retry, goal.width),
-            lambda: _Inversion(describe, goal, pace, _TWO**octave, CURVE_SPAN),
-        )
+            inversion = _Inversion(describe, goal, pace, t, 1)
+        else:
+            octave = octave_of(t)
+            inversion = goal.reuse(
+                (key(), octave, goal.bits, goal.retry, goal.width),
+                lambda: _Inversion(describe, goal, pace, _TWO**octave, CURVE_SPAN),
+            )
+        return Attempt(inversion.seconds, lambda: inversion.at(t))
 
-    return Method("contour", lambda goal: inversion(goal).at(t), lambda g: inversion(g).seconds)
+    return prepared("contour", prepare)
 
 
 def octave_of(t: Real) -> int:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from itertools import accumulate
 from operator import mul
-from typing import Protocol, TypeVar
 
 from flint import acb, arb, fmpq
 
@@ -19,7 +17,7 @@ from exactq.core.arithmetic import (
     working_precision,
 )
 from exactq.core.exact import Real, ball
-from exactq.core.method import Goal, Method, Noted, OutOfReach, Value, once_per_goal, operations
+from exactq.core.method import Attempt, Goal, Method, OutOfReach, operations, prepared
 from exactq.laws.exponential_mixture import CURVE_SPAN, octave_of
 from exactq.numerics.contour import Rule, node_count, rule
 from exactq.queues.birth_death.balance import balance_sums, every_state
@@ -38,15 +36,8 @@ from exactq.queues.birth_death.spectrum import (
 _MAX_TERMS = 400_000  # states × nodes; more would fill the memory
 MAX_ROW_STATES = 4096
 _MAX_RETRY_BITS = 1024  # a point that is still short by then is better served alone
-_ROW_SHARE = 64  # about how many points share a row
+ROW_SHARE = 64  # about how many points share a row
 _SMALL_ENTRY_BITS = 24  # a row's error is absolute, and most of its entries are well below 1
-
-
-class _Costed(Protocol):
-    seconds: float
-
-
-Row = TypeVar("Row", bound=_Costed)
 
 
 def row_top(start: int, j: int) -> int:
@@ -57,37 +48,21 @@ def row_top(start: int, j: int) -> int:
 def with_rows(alone: Method, chain: Chain, start: int, j: int, t: Real) -> Method:
     """The contour for one state, which on a curve reads its value from a shared row."""
 
-    def row(goal: Goal) -> _Row | None:
-        if goal.shared is None or goal.shared.varying.isdisjoint({"j", "t"}):
-            return None
-        if goal.retry and goal.bits > _MAX_RETRY_BITS:
-            return None
+    def prepare(goal: Goal) -> Attempt:
+        is_single = goal.shared is None or goal.shared.varying.isdisjoint({"j", "t"})
+        if is_single or (goal.retry and goal.bits > _MAX_RETRY_BITS):
+            return Attempt.by(alone, goal)
         # Coarse steps in the states and in the bits let many points ask for the same row.
         top = row_top(start, j)
         bits = 64 * math.ceil((goal.bits + _SMALL_ENTRY_BITS) / 64)
         octave = octave_of(t)
         key = "row", chain.key(), start, top, octave, bits
-        found = goal.reuse(key, lambda: _Row(chain, start, top, exact_power_of_two(octave), bits))
-        return found if found.seconds < math.inf else None
+        row = goal.reuse(key, lambda: _Row(chain, start, top, exact_power_of_two(octave), bits))
+        if row.seconds < math.inf:
+            return Attempt(row.seconds / ROW_SHARE, lambda: row.at(j, t))
+        return Attempt.by(alone, goal)
 
-    return read_from_row(alone, row, lambda found: found.at(j, t))
-
-
-def read_from_row(
-    alone: Method, shared: Callable[[Goal], Row | None], entry: Callable[[Row], arb]
-) -> Method:
-    """The method, which takes its entry of a shared row wherever the goal has one."""
-    shared = once_per_goal(shared)
-
-    def run(goal: Goal) -> Value | Noted:
-        row = shared(goal)
-        return alone.run(goal) if row is None else entry(row)
-
-    def cost(goal: Goal) -> float:
-        row = shared(goal)
-        return alone.cost(goal) if row is None else row.seconds / _ROW_SHARE
-
-    return alone._replace(run=run, cost=cost)
+    return prepared(alone.name, prepare, alone.least_cost)
 
 
 class _Row:

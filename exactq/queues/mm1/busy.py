@@ -16,7 +16,6 @@ from exactq.core.method import (
     deferred,
     degenerate,
     formula,
-    method_named,
     operations,
     scalars,
 )
@@ -82,12 +81,8 @@ class BusyPeriod(Passage):
                 lambda goal: walk.sums_cost(t, start, goal),
                 least_cost=_REFLECTION_SECONDS,
             ),
-            deferred("series", lambda: le_ny.series(curve, walk, start, t), RARELY_CHEAPEST),
-            deferred(
-                "uniformization",
-                lambda: method_named(engine(curve, t), "uniformization"),
-                RARELY_CHEAPEST,
-            ),
+            le_ny.series(curve, walk, start, t),
+            deferred("uniformization", lambda: engine(curve, t), RARELY_CHEAPEST),
         ]
 
 

@@ -19,7 +19,7 @@ from exactq.numerics.geometric_tail import geometric_tail
 from exactq.numerics.intervals import Interval, PoissonWeights, as_arb, interval, is_checked, up_to
 from exactq.numerics.uniformization import uniformized_steps
 from exactq.queues.birth_death.passage import Curve
-from exactq.queues.mm1.walk import Walk
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk
 
 _TERM_SECONDS = 80e-6  # what mpmath's intervals cost for one term, at any precision
 
@@ -82,7 +82,7 @@ def series(curve: Curve, walk: Walk, start: int, t: Real) -> Method:
             terms = min(terms, (goal.bits + 2 * start) / fading + start)
         return series_seconds(terms, goal)
 
-    return Method("series", run, cost)
+    return Method("series", run, cost, least_cost=RARELY_CHEAPEST)
 
 
 def _sum(curve: Curve, walk: Walk, start: int, t: Real, goal: Goal) -> Noted:

@@ -27,7 +27,7 @@ from exactq.numerics.intervals import (
 from exactq.numerics.uniformization import uniformized_steps
 from exactq.queues.mm1.le_ny import PassageTerms, series_precision, series_seconds
 from exactq.queues.mm1.served import step_chances
-from exactq.queues.mm1.walk import Walk
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk
 
 
 def absorbing_pmf(walk: Walk, i: int, j: int, n: int) -> Plan:
@@ -118,7 +118,7 @@ def series(walk: Walk, t: Real, i: int, states: range, *, complement: bool = Fal
         terms = uniformized_steps(rough(ball(walk.pace * t)), goal.bits) + i + states[-1]
         return series_seconds(2 * terms * (states[-1] + 1 - states[0]), goal)
 
-    return Method("series", run, cost)
+    return Method("series", run, cost, least_cost=RARELY_CHEAPEST)
 
 
 def _transition(walk: Walk, t: Real, i: int, j: int, goal: Goal) -> tuple[Interval, int]:

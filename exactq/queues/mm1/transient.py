@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from enum import Enum
 
@@ -11,7 +10,7 @@ from flint import acb, arb
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, key_of, scalar
 from exactq.core.limits import MAX_STATES
-from exactq.core.method import Goal, Method, Plan, deferred, degenerate, method_named
+from exactq.core.method import Goal, Method, OutOfReach, Plan, deferred, degenerate
 from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
@@ -47,6 +46,12 @@ class QueueLength(Transient):
             return engine(j)
         if not walk.up:
             return degenerate(lambda: _draining(event, ball(walk.down * t), i, j))
+
+        def of_the_chain() -> Plan:
+            if abs(j - i) >= MAX_STATES:
+                raise OutOfReach("too many states")
+            return engine(j)
+
         states = range(j if event is Event.AT else 0, j + 1)
         return [
             contour(
@@ -60,18 +65,9 @@ class QueueLength(Transient):
                 lambda goal: _by_reflection(event, *walk.means(ball(t)), i, j),
                 lambda goal: walk.sums_cost(t, abs(j - i), goal),
             ),
-            deferred(
-                "series",
-                lambda: leguesdron.series(walk, t, i, states, complement=event is Event.ABOVE),
-                RARELY_CHEAPEST,
-            ),
-            deferred("uniformization", lambda: self._uniformization(engine, j), RARELY_CHEAPEST),
+            leguesdron.series(walk, t, i, states, complement=event is Event.ABOVE),
+            deferred("uniformization", of_the_chain, RARELY_CHEAPEST),
         ]
-
-    def _uniformization(self, engine: Callable[[int], Plan], j: int) -> Method:
-        if abs(j - self.start) >= MAX_STATES:
-            return Method("uniformization", lambda goal: arb.nan(), lambda goal: math.inf)
-        return method_named(engine(j), "uniformization")
 
 
 def _draining(event: Event, services: arb, i: int, j: int) -> arb:
