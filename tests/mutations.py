@@ -48,26 +48,10 @@ MUTATIONS = [
     ("queues/birth_death/transient.py", " * (1 + events)", "", BOUNDS),
     ("queues/birth_death/transient.py", " + (2 * events * mean).sqrt()", "", BOUNDS),
     ("queues/birth_death/open_chains.py", "between(low, high)", "low", BOUNDS),
-    (
-        "queues/birth_death/passage.py",
-        "(cut.reflected(), longer)",
-        "(cut.reflected(),) * 2",
-        BOUNDS,
-    ),
-    (
-        "queues/birth_death/passage.py",
-        "cut.leaking(), upper(cut)",
-        "(cut.leaking(),) * 2",
-        BOUNDS,
-    ),
+    ("queues/birth_death/passage.py", "of(slower(self.chain, cut))", "of(cut.reflected())", BOUNDS),
+    ("queues/birth_death/passage.py", "(cut.leaking(), upper)", "(cut.leaking(),) * 2", BOUNDS),
     ("queues/birth_death/served.py", " + _chance_to_pass(cut, start)", "", BOUNDS),
     ("queues/birth_death/served.py", "[kept + passed]", "[kept]", BOUNDS),
-    (
-        "queues/birth_death/served.py",
-        "of(slower(cut, self.chain.beyond(cut.last + 1)))",
-        "of(cut.reflected())",
-        BOUNDS,
-    ),
     (
         "queues/birth_death/equilibrium.py",
         "balance_sums(heavier, *bounds, exact=False, degree=degree)",

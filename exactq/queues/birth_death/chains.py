@@ -71,6 +71,10 @@ class Segment:
     def endless(self) -> bool:
         return self.top is Top.SAME_RATES
 
+    @property
+    def is_cut(self) -> bool:
+        return self.top is Top.UNKNOWN
+
     @cached_property
     def runs(self) -> list[tuple[Real, Real, int]]:
         """The birth and the death rate of each run of equal states, and its length."""
@@ -107,6 +111,13 @@ class Segment:
             if not self.deaths[index]:
                 return Segment(self.first, self.births[:index], self.deaths[:index], Top.NOTHING)
         return self
+
+    def balance(self) -> list[arb]:
+        """π(n)/π(first) for each state, where π balances the flows up and down."""
+        weights = [arb(1)]
+        for k in watched(range(1, len(self.births))):
+            weights.append(weights[-1] * ball(self.births[k - 1]) / ball(self.deaths[k]))
+        return weights
 
     def fastest(self) -> arb:
         """About the largest rate, for estimates."""

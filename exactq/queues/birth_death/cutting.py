@@ -13,7 +13,7 @@ from exactq.core.arithmetic import isolated, magnitude
 from exactq.core.exact import ball
 from exactq.core.limits import MAX_STATES, watched
 from exactq.core.method import OutOfReach
-from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, Top, walk
+from exactq.queues.birth_death.chains import Chain, Mirrored, Segment, walk
 
 _SHORT = 300  # states
 _LONG_WAY = 50  # states
@@ -65,7 +65,7 @@ def window(
         segment = chain.segment(first, highest)
     else:
         segment, slack = chain.segment(first, start, cut), slack + excess
-    if segment.top is Top.UNKNOWN:
+    if segment.is_cut:
         segment = segment.reflected()
     return Window(segment if course.sink else segment.floored(), slack)
 

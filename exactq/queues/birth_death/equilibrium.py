@@ -44,8 +44,8 @@ class Equilibrium:
 
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
-        self.segment, drift, bound = fate(chain, 0, 0)
-        self.is_open = bound is not None
+        self.segment, drift = fate(chain, 0, 0)
+        self.is_open = self.segment.is_cut
         if drift is not Drift.DOWN:
             raise UnstableError(
                 "no stationary law exists: in the end customers arrive "
@@ -91,9 +91,9 @@ class Equilibrium:
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
             """Sums without the states above the cut, and with the most that those can add."""
             low = balance_sums(cut.leaking(), *tallies, exact=False)
-            if cut.top is not Top.UNKNOWN:
+            if not cut.is_cut:
                 return low, low
-            heavier = slower(cut, self.chain.beyond(cut.last + 1))
+            heavier = slower(self.chain, cut)
             bounds = [weight.bounded_above(cut.last) for weight in weights]
             return low, balance_sums(heavier, *bounds, exact=False, degree=degree)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from flint import arb
 
@@ -21,7 +22,7 @@ from exactq.numerics.discrete import (
 )
 from exactq.queues.birth_death.chains import Servers
 from exactq.queues.birth_death.queue import BirthDeathQueue
-from exactq.queues.birth_death.transient import Transient
+from exactq.queues.birth_death.transient import Event, Transient
 from exactq.queues.mginf.stationary import PoissonStationary
 
 _MAX_ENGINE_STATES = 10_000  # past this, only the closed forms are offered
@@ -68,43 +69,31 @@ class _Present(Transient):
         others = [m._replace(least_cost=max(m.least_cost, _ENGINE_SECONDS)) for m in engine()]
         return [closed, *others]
 
-    def pmf(self, j: int) -> Plan:
-        i = self.start
+    def chance(self, event: Event, j: int) -> Plan:
+        engine = partial(super().chance, event, j)
+        if event is Event.AT:
+            return self._plan(lambda: self._at(j), engine, j)
+        return self._plan(lambda: self._one_side(event, j), engine, j, self.start + 1)
 
-        def value() -> arb:
-            stays, leaves, newcomers = self._parts()
-            if not self.load:
-                return binomial_pmf(i, stays, leaves, j)
-            odds = stays / (leaves * newcomers)
-            return log_concave_sum(
-                lambda k: binomial_pmf(i, stays, leaves, k) * poisson_pmf(newcomers, j - k),
-                lambda k: odds * ((i - k) * (j - k)) / (k + 1),
-                0,
-                min(i, j),
-            )
+    def _at(self, j: int) -> arb:
+        i, (stays, leaves, newcomers) = self.start, self._parts()
+        if not self.load:
+            return binomial_pmf(i, stays, leaves, j)
+        odds = stays / (leaves * newcomers)
+        return log_concave_sum(
+            lambda k: binomial_pmf(i, stays, leaves, k) * poisson_pmf(newcomers, j - k),
+            lambda k: odds * ((i - k) * (j - k)) / (k + 1),
+            0,
+            min(i, j),
+        )
 
-        return self._plan(value, lambda: Transient.pmf(self, j), j)
-
-    def cdf(self, j: int) -> Plan:
-        return self._mixed(lambda mean, k: poisson_between(mean, 0, j - k), Transient.cdf, j)
-
-    def sf(self, j: int) -> Plan:
-        return self._mixed(lambda mean, k: poisson_between(mean, j - k + 1), Transient.sf, j)
-
-    def _mixed(
-        self, given: Callable[[arb, int], arb], engine: Callable[[Transient, int], Plan], j: int
-    ) -> Plan:
-        def value() -> arb:
-            stays, leaves, newcomers = self._parts()
-            return sum(
-                (
-                    binomial_pmf(self.start, stays, leaves, k) * given(newcomers, k)
-                    for k in watched(range(self.start + 1), 1)
-                ),
-                arb(0),
-            )
-
-        return self._plan(value, lambda: engine(self, j), j, self.start + 1)
+    def _one_side(self, event: Event, j: int) -> arb:
+        stays, leaves, newcomers = self._parts()
+        total = arb(0)
+        for k in watched(range(self.start + 1), 1):
+            ends = (0, j - k) if event is Event.UP_TO else (j - k + 1, None)
+            total += binomial_pmf(self.start, stays, leaves, k) * poisson_between(newcomers, *ends)
+        return total
 
     def mean(self) -> Plan:
         def value() -> Value:
@@ -113,7 +102,7 @@ class _Present(Transient):
                 return Near(scalar(self.load), ball(self.start - self.load) * stays)
             return self.load if self.load == self.start else self.start * stays + newcomers
 
-        return self._plan(value, lambda: Transient.mean(self))
+        return self._plan(value, super().mean)
 
     def variance(self) -> Plan:
         def value() -> Value:
@@ -124,4 +113,4 @@ class _Present(Transient):
                 )
             return self.start * stays * leaves + newcomers
 
-        return self._plan(value, lambda: Transient.variance(self))
+        return self._plan(value, super().variance)

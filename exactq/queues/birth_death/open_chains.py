@@ -12,7 +12,7 @@ from exactq.core.arithmetic import Scalar, between, power_of_two
 from exactq.core.errors import PrecisionError
 from exactq.core.limits import MAX_STATES
 from exactq.core.method import Goal, OutOfReach
-from exactq.queues.birth_death.chains import ONE, Chain, Segment, TailBound, Top
+from exactq.queues.birth_death.chains import ONE, Chain, Segment, TailBound
 
 _FIRST_LEVEL = 16
 _SHORT_LEVEL = 1024
@@ -25,11 +25,10 @@ class Drift(Enum):
 
 
 class Fate(NamedTuple):
-    """A segment that shows what a chain does above it. It is closed, unless `bound` is given."""
+    """A segment that shows what a chain does above it. It is cut, if the chain is open."""
 
     segment: Segment
     drift: Drift
-    bound: TailBound | None = None
 
 
 def fate(chain: Chain, first: int, start: int) -> Fate:
@@ -38,27 +37,19 @@ def fate(chain: Chain, first: int, start: int) -> Fate:
         return _closed(chain.segment(first, start))
     level, limit = _FIRST_LEVEL, chain.search_limit
     while level <= limit:
-        bound = chain.beyond(start + level + 1)
-        drift = _drift(bound)
+        drift = _drift(chain.beyond(start + level + 1))
         # A short segment costs little, and a zero rate in it settles what no bound does.
         if drift is not None or level <= _SHORT_LEVEL:
             segment = chain.segment(first, start, start + level)
-            if segment.top is not Top.UNKNOWN:
+            if not segment.is_cut:
                 return _closed(segment)
             if drift is not None:
-                return Fate(segment, drift, bound)
+                return Fate(segment, drift)
         level += level // 2
     raise PrecisionError(
         f"births are not proved to stay below deaths, or above, from any state up to {limit:,} on, "
         "so nothing is proved about the states left out; give a capacity K"
     )
-
-
-def returning_fate(chain: Chain, first: int, start: int) -> Fate:
-    """As `fate`, but a trap above `start` ends the segment."""
-    found = fate(chain, first, start)
-    kept = found.segment.below_traps(start)
-    return found if kept is found.segment else Fate(kept, Drift.UP)
 
 
 def _closed(segment: Segment) -> Fate:
@@ -79,16 +70,18 @@ def _drift(bound: TailBound) -> Drift | None:
     return None
 
 
-def slower(segment: Segment, bound: TailBound) -> Segment:
+def slower(chain: Chain, cut: Segment) -> Segment:
     """A closed segment whose every excursion above is longer, in time and in steps."""
+    bound = chain.beyond(cut.last + 1)
     if bound.ratio_high is None or not bound.drifts_down():
         raise OutOfReach("the rates above the cut are not proved to drift down")
-    return segment.continued(bound.ratio_high * bound.death_low, bound.death_low)
+    return cut.continued(bound.ratio_high * bound.death_low, bound.death_low)
 
 
-def likelier_to_return(segment: Segment, bound: TailBound) -> Segment:
+def likelier_to_return(chain: Chain, cut: Segment) -> Segment:
     """A closed segment to which an excursion above is at least as likely to come back."""
-    return segment.continued(bound.ratio_low, ONE) if bound.ratio_low else segment.reflected()
+    ratio = chain.beyond(cut.last + 1).ratio_low
+    return cut.continued(ratio, ONE) if ratio else cut.reflected()
 
 
 Bracket = Callable[[Segment], tuple[Sequence[Scalar], Sequence[Scalar]]]
@@ -101,7 +94,7 @@ def squeeze(up_to: Callable[[int], Segment], last: int, bracket: Bracket, goal: 
     while True:
         segment = up_to(last)
         pairs = [(arb(low), arb(high)) for low, high in zip(*bracket(segment), strict=True)]
-        if segment.top is not Top.UNKNOWN or all(_close(*pair, goal) for pair in pairs):
+        if not segment.is_cut or all(_close(*pair, goal) for pair in pairs):
             return [between(low, high) for low, high in pairs]
         extension = max(2 * extension, len(segment.births) // 2)
         last += extension

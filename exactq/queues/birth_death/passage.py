@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from abc import abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import acb, arb, fmpq
 
@@ -25,31 +26,35 @@ from exactq.core.method import (
     INFINITE,
     Goal,
     Method,
-    Noted,
     OutOfReach,
     Plan,
-    as_ball,
     degenerate,
     operations,
 )
-from exactq.core.precision import GUARD_BITS, approximate
-from exactq.laws.exponential_mixture import contour
-from exactq.laws.law import moments_from_series
+from exactq.core.precision import approximate
+from exactq.laws.law import Law, moments_from_series
+from exactq.laws.plan_values import compare
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.time import TimeLaw
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, Window, rarity
-from exactq.queues.birth_death.forward_methods import Observable, direct_methods
+from exactq.queues.birth_death.forward_methods import Observable
 from exactq.queues.birth_death.open_chains import (
     Drift,
     Fate,
+    fate,
     likelier_to_return,
-    returning_fate,
     slower,
     squeeze,
 )
-from exactq.queues.birth_death.recursion import passage_transform, steps_of, telling_apart, variable
+from exactq.queues.birth_death.recursion import (
+    Number,
+    passage_transform,
+    steps_of,
+    telling_apart,
+    variable,
+)
 from exactq.queues.birth_death.spectrum import (
     complex_steps,
     effort,
@@ -59,7 +64,7 @@ from exactq.queues.birth_death.spectrum import (
     shift_guard,
     time_bits,
 )
-from exactq.queues.birth_death.windowed_contour import Windowed
+from exactq.queues.birth_death.windowed_contour import Windowed, chain_methods
 
 _FAR_EXPONENT = 200  # past exp(−this), a tail is cut by its decay and not by the time
 _WIDENINGS = 6
@@ -72,81 +77,70 @@ class Curve(Enum):
     PDF = "pdf"
 
 
-class Passage(TimeLaw):
-    """From `start` down to `target`, which it can reach."""
+class WayDown(Law):
+    """What a chain gathers from `start` down to `target`, which it can reach: a time or a count."""
 
-    def __init__(self, chain: Chain, start: int, target: int) -> None:
+    def __init__(self, chain: Chain, start: int, target: int = 0) -> None:
         self.chain, self.start, self.target = chain, start, target
+
+    @abstractmethod
+    def _moment_series(self, segment: Segment, size: float) -> Number:
+        """The series of E exp(x·what is gathered), on a closed segment."""
 
     @cached_property
     def _fate(self) -> Fate:
-        return returning_fate(self.chain, self.target + 1, self.start)
-
-    def is_certain(self) -> bool:
-        return self._fate.drift is not Drift.UP
+        found = fate(self.chain, self.target + 1, self.start)
+        kept = found.segment.below_traps(self.start)
+        return found if kept is found.segment else Fate(kept, Drift.UP)
 
     def has_moment(self, order: int) -> bool:
         return self._fate.drift is Drift.DOWN
 
     def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        segment, _, bound = self._fate
-        if bound is None:
-            return self._moments_of(segment, order)
+        def of(segment: Segment, size: float = math.inf) -> list[Scalar]:
+            with series_terms(order + 1), telling_apart(segment.births[-1], segment.deaths[-1]):
+                return moments_from_series(self._moment_series(segment, size).coeffs(), order)
 
-        def bracket(cut: Segment) -> tuple[Sequence[Scalar], Sequence[Scalar]]:
-            longer = slower(cut, self.chain.beyond(cut.last + 1))
-            low, high = (self._moments_of(s, order, exact=False) for s in (cut.reflected(), longer))
-            return low, high
+        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
+            return of(cut.reflected()), of(slower(self.chain, cut))
 
-        return squeeze(self._up_to, segment.last, bracket, goal)
+        known = self._fate.segment
+        return squeeze(self._up_to, known.last, bracket, goal) if known.is_cut else of(known, order)
+
+    def _up_to(self, last: int) -> Segment:
+        return self.chain.segment(self.target + 1, self.start, last)
+
+
+class Passage(WayDown, TimeLaw):
+    def _moment_series(self, segment: Segment, size: float) -> Number:
+        steps, _ = steps_of(segment, size)
+        return passage_transform(segment, steps, self.start)(-variable(steps[0][0]))
 
     def moments_cost(self, order: int, goal: Goal) -> float:
         return operations(5 * (order + 10) * len(self._fate.segment.births), goal.bits)
 
-    def _moments_of(self, segment: Segment, order: int, *, exact: bool = True) -> list[Scalar]:
-        with series_terms(order + 1), telling_apart(segment.births[-1], segment.deaths[-1]):
-            steps, _ = steps_of(segment, order if exact else math.inf)
-            series = passage_transform(segment, steps, self.start)(-variable(steps[0][0]))
-            return moments_from_series(series.coeffs(), order)
+    def finite_probability(self) -> Plan:
+        return self.lst(ZERO)
 
     def lst(self, s: Real) -> Plan:
-        if not s:
-            return self.finite_probability()
-
-        def run(goal: Goal) -> Scalar:
-            if self.chain.natural_end(self.start) is not None:
-                return transform_at(self.chain.segment(self.target + 1, self.start), self.start, s)
-            return self._squeezed(s, self.start, Segment.reflected, goal)
-
-        return [Method("formula", run)]
-
-    def finite_probability(self) -> Plan:
-        if self.is_certain():
+        chain, start = self.chain, self.start
+        if not s and self._fate.drift is not Drift.UP:
             return degenerate(ONE)
-        segment, _, bound = self._fate
 
-        def upper(cut: Segment) -> Segment:
-            return likelier_to_return(cut, self.chain.beyond(cut.last + 1))
-
-        def run(goal: Goal) -> Scalar:
-            if bound is None:
-                return transform_at(segment, self.start, ZERO)
-            return self._squeezed(ZERO, segment.last, upper, goal)
-
-        return [Method("formula", run)]
-
-    def _squeezed(
-        self, s: Real, last: int, upper: Callable[[Segment], Segment], goal: Goal
-    ) -> Scalar:
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
-            closings = cut.leaking(), upper(cut)
-            low, high = (transform_at(each, self.start, s, math.inf) for each in closings)
+            upper = cut.reflected() if s else likelier_to_return(chain, cut)
+            low, high = (transform_at(each, start, s, math.inf) for each in (cut.leaking(), upper))
             return [low], [high]
 
-        return squeeze(self._up_to, last, bracket, goal)[0]
+        def run(goal: Goal) -> Scalar:
+            if s and chain.natural_end(start) is None:
+                return squeeze(self._up_to, start, bracket, goal)[0]
+            known = chain.segment(self.target + 1, start) if s else self._fate.segment
+            if known.is_cut:
+                return squeeze(self._up_to, known.last, bracket, goal)[0]
+            return transform_at(known, start, s)
 
-    def _up_to(self, last: int) -> Segment:
-        return self.chain.segment(self.target + 1, self.start, last)
+        return [Method("formula", run)]
 
     def cdf(self, t: Real) -> Plan:
         return self.curve(Curve.CDF, t) if t else degenerate(ZERO)
@@ -163,13 +157,8 @@ class Passage(TimeLaw):
         """The methods for a time above 0."""
         course = Course(self.chain, self.start, self.target, sink=True)
         observable = self._observable(curve)
-        by_contour = contour(
-            t,
-            self.chain.pace(self.start),
-            lambda goal, time, span: _PassageMixture(curve, course, observable, goal, time, span),
-            lambda: (self.chain.key(), self.start, self.target, curve),
-        )
-        return [by_contour, *direct_methods(course, observable, t)]
+        describe = partial(_PassageMixture, curve, course, observable)
+        return chain_methods(course, observable, t, describe, curve)
 
     def _observable(self, curve: Curve) -> Observable:
         chain, start, target = self.chain, self.start, self.target
@@ -199,17 +188,12 @@ class Passage(TimeLaw):
         return continuous_quantile(self, p, guess)
 
     def _ends_likelier_than(self, p: Real) -> bool:
-        plan = self.finite_probability()
-        for bits in (64, 1024, 16384):
-            with working_precision(bits + GUARD_BITS), suppress(OutOfReach):
-                chance = plan[0].run(Goal(bits))
-                assert not isinstance(chance, Noted)
-                if isinstance(chance, fmpq):
-                    return chance > p
-                margin = as_ball(chance) - ball(p)
-                if margin > 0 or margin < 0:
-                    return margin > 0
-        raise PrecisionError("cannot decide whether p is below the probability of ending at all")
+        try:
+            return compare(self.finite_probability(), p) > 0
+        except OutOfReach:
+            raise PrecisionError(
+                "cannot decide whether p is below the probability of ending at all"
+            ) from None
 
 
 def transform_at(segment: Segment, start: int, s: Real, size: float = 1) -> Scalar:
@@ -279,10 +263,10 @@ class _PassageMixture(Windowed):
         super().widen(latest, tolerance)
 
     def _fits_by_decay(self, cut: Segment, latest: arb, level: arb) -> bool:
-        bound = self.course.chain.beyond(cut.last + 1)
-        if not bound.drifts_down() or not cut.is_irreducible():
+        chain = self.course.chain
+        if not chain.beyond(cut.last + 1).drifts_down() or not cut.is_irreducible():
             return False
-        longer = slower(cut, bound)
+        longer = slower(chain, cut)
         rate = gap(longer, latest, None)
         lost = 2 * time_bits(longer, latest) + 2 * effort(cut) + shift_guard(cut, rate)
         with working_precision(lost + max(-2 * magnitude(level), 0) + 64):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable
 
 from flint import arb, arb_series, fmpq_series
 
@@ -13,40 +12,20 @@ from exactq.core.exact import Irrational, Real, ball, height
 from exactq.core.limits import MAX_EXACT_BITS, MAX_STATES, watched
 from exactq.core.method import Goal, Method, Plan, degenerate, operations
 from exactq.laws.count import CountLaw
-from exactq.laws.law import moments_from_series
-from exactq.queues.birth_death.chains import ZERO, Chain, Segment, Top
-from exactq.queues.birth_death.open_chains import Drift, Fate, returning_fate, slower, squeeze
-from exactq.queues.birth_death.passage import Passage
-from exactq.queues.birth_death.recursion import Number, no_return, steps_of, telling_apart, variable
+from exactq.queues.birth_death.chains import ZERO, Segment
+from exactq.queues.birth_death.open_chains import squeeze
+from exactq.queues.birth_death.passage import Passage, WayDown
+from exactq.queues.birth_death.recursion import Number, no_return, steps_of, variable
 
 _CHEAP_TERMS = 200
 _TYPICAL_STATES = 64  # for the cost of a sum whose length is found as it runs
 
 
-class Served(CountLaw):
+class Served(WayDown, CountLaw):
     """From `start` customers, in a chain that can reach 0 from there."""
 
-    def __init__(self, chain: Chain, start: int) -> None:
-        self.chain, self.start = chain, start
-
-    @cached_property
-    def _fate(self) -> Fate:
-        return returning_fate(self.chain, 1, self.start)
-
-    def has_moment(self, order: int) -> bool:
-        return self._fate.drift is Drift.DOWN
-
-    def moments(self, order: int, goal: Goal) -> Sequence[Scalar]:
-        def of(segment: Segment, size: float = math.inf) -> list[Scalar]:
-            with series_terms(order + 1), telling_apart(segment.births[-1], segment.deaths[-1]):
-                series = self.generating(segment, size, lambda x: 1 - variable(x).exp())
-                return moments_from_series(series.coeffs(), order)
-
-        def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
-            return of(cut.reflected()), of(slower(cut, self.chain.beyond(cut.last + 1)))
-
-        segment, _, bound = self._fate
-        return squeeze(self._up_to, segment.last, bracket, goal) if bound else of(segment, order)
+    def _moment_series(self, segment: Segment, size: float) -> Number:
+        return self.generating(segment, size, lambda x: 1 - variable(x).exp())
 
     def moments_cost(self, order: int, goal: Goal) -> float:
         return operations(order * (order + 50) * len(self._fate.segment.births) / 4, goal.bits)
@@ -55,7 +34,7 @@ class Served(CountLaw):
         if not z:  # the last customer is served, at least
             return degenerate(ZERO)
         if z == 1:
-            return Passage(self.chain, self.start, 0).finite_probability()
+            return Passage(self.chain, self.start).finite_probability()
 
         def at(segment: Segment, point: Real) -> Scalar:
             size = 1 if self.chain.natural_end(self.start) is not None else math.inf
@@ -63,7 +42,7 @@ class Served(CountLaw):
             return value
 
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
-            if cut.top is not Top.UNKNOWN:
+            if not cut.is_cut:
                 return [at(cut, z)], [at(cut, z)]
             # What passes the cut adds at most G(|z|) reflected, less G(|z|) leaking.
             passed = at(cut.reflected(), abs(z)) - at(cut.leaking(), abs(z))
@@ -96,12 +75,7 @@ class Served(CountLaw):
 
         def of(segment: Segment) -> Scalar:
             with series_terms(n + 1):
-                series = self.generating(
-                    segment.leaking() if segment.top is Top.UNKNOWN else segment,
-                    growth,
-                    lambda x: 1 - variable(x),
-                )
-                return pick(series.coeffs())
+                return pick(self.generating(segment, growth, lambda x: 1 - variable(x)).coeffs())
 
         def up_to(last: int) -> Segment:
             if end is None or last < end:
@@ -111,7 +85,7 @@ class Served(CountLaw):
             return self._up_to(end).leaking()
 
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
-            kept = of(cut)
+            kept = of(cut.leaking() if cut.is_cut else cut)
             return [kept], [kept + _chance_to_pass(cut, start)]
 
         def run(goal: Goal) -> Scalar:
@@ -129,7 +103,7 @@ class Served(CountLaw):
         return [Method("formula", run, cost)]
 
     def _up_to(self, last: int) -> Segment:
-        return self.chain.segment(1, self.start, last).below_traps(self.start)
+        return super()._up_to(last).below_traps(self.start)
 
     def generating(
         self, segment: Segment, size: float, one_minus_z: Callable[[Scalar], Number], z: Real = ZERO
@@ -184,7 +158,7 @@ def _constant_tail(
 
 def _chance_to_pass(cut: Segment, start: int) -> arb:
     """P(a birth in the last state comes before the busy period ends)."""
-    if cut.top is not Top.UNKNOWN:
+    if not cut.is_cut:
         return arb(0)
     chance, back = arb(1), arb(1)
     for state, birth, death in zip(cut.states, cut.births, cut.deaths, strict=True):

@@ -101,16 +101,12 @@ def _eigenvalues_below(steps: Steps, endless: bool, rate: arb) -> int | None:
 
 def variation(segment: Segment, start: int, weights: Sequence[Real]) -> arb:
     """‖f‖/√π(start) in ℓ²(π): by Cauchy–Schwarz, it bounds the variation of E f(X)'s modes."""
-    total, balance, at_start = arb(0), arb(1), arb(1)
-    for index in watched(range(len(weights))):
-        if index:
-            balance *= ball(segment.births[index - 1]) / ball(segment.deaths[index])
-        if segment.first + index == start:
-            at_start = balance
-        if weights[index]:
-            size = ball(weights[index])
-            total += size * size * balance
-    return (total / at_start).abs_upper().sqrt()
+    total, balance = arb(0), segment.balance()
+    for weight, share in zip(watched(weights), balance, strict=True):
+        if weight:
+            size = ball(weight)
+            total += size * size * share
+    return (total / balance[start - segment.first]).abs_upper().sqrt()
 
 
 def passage_variations(segment: Segment, start: int) -> tuple[arb, arb]:

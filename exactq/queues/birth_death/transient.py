@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from enum import Enum
 from functools import partial
 from typing import Any
 
@@ -11,13 +11,13 @@ from flint import acb, arb, fmpq
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
-from exactq.laws.exponential_mixture import Mixture, contour
+from exactq.laws.exponential_mixture import Mixture
 from exactq.laws.transient import TransientLaw
 from exactq.numerics.contour import Transform, pointwise
 from exactq.queues.birth_death.balance import balance_sums, every_state
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
-from exactq.queues.birth_death.forward_methods import Observable, direct_methods, with_whole_laws
+from exactq.queues.birth_death.forward_methods import Observable, with_whole_laws
 from exactq.queues.birth_death.resolvent import resolvent
 from exactq.queues.birth_death.spectrum import (
     effort,
@@ -26,7 +26,20 @@ from exactq.queues.birth_death.spectrum import (
     variation,
 )
 from exactq.queues.birth_death.transition_row import with_rows
-from exactq.queues.birth_death.windowed_contour import Windowed
+from exactq.queues.birth_death.windowed_contour import Windowed, chain_methods
+
+
+class Event(Enum):
+    """Where the number present is, beside a state j."""
+
+    AT = "pmf"
+    UP_TO = "cdf"
+    ABOVE = "sf"
+
+    def holds(self, n: int, j: int) -> bool:
+        if self is Event.AT:
+            return n == j
+        return n <= j if self is Event.UP_TO else n > j
 
 
 class Transient(TransientLaw):
@@ -39,39 +52,30 @@ class Transient(TransientLaw):
         return not self.t or not self.chain.pace(self.start)
 
     def pmf(self, j: int) -> Plan:
-        if self._is_still() or not self.chain.reaches(self.start, j):
-            return degenerate(fmpq(j == self.start))
-        by_contour, by_steps, by_matrix = self._probability("pmf", j, j, lambda n: n == j)
-        entry = self.chain, self.start, j, self.t
-        return [with_rows(by_contour, *entry), with_whole_laws(by_steps, *entry), by_matrix]
+        return self.chance(Event.AT, j)
 
     def cdf(self, j: int) -> Plan:
-        return self._one_side("cdf", j, lambda n: n <= j)
+        return self.chance(Event.UP_TO, j)
 
     def sf(self, j: int) -> Plan:
-        return self._one_side("sf", j, lambda n: n > j)
+        return self.chance(Event.ABOVE, j)
 
-    def _one_side(self, name: str, j: int, holds: Callable[[int], bool]) -> Plan:
-        across = j + 1 if self.start <= j else j
-        if self._is_still() or not self.chain.reaches(self.start, across):
-            return degenerate(fmpq(holds(self.start)))
-        return self._probability(name, across, self.start if holds(self.start) else across, holds)
-
-    def _probability(
-        self, name: str, focus: int, nearest: int, holds: Callable[[int], bool]
-    ) -> Plan:
-        chain, start = self.chain, self.start
-        course = Course(chain, start, focus)
+    def chance(self, event: Event, j: int) -> Plan:
+        chain, start, t = self.chain, self.start, self.t
+        at_first = event.holds(start, j)
+        focus = j + 1 if start <= j and event is not Event.AT else j
+        if self._is_still() or not chain.reaches(start, focus):
+            return degenerate(fmpq(at_first))
+        course, nearest = Course(chain, start, focus), start if at_first else focus
         observable = Observable(
-            lambda n: fmpq(holds(n)), lambda time: rarity(chain, start, nearest, time), ONE
+            lambda n: fmpq(event.holds(n, j)), partial(rarity, chain, start, nearest), ONE
         )
-        by_contour = contour(
-            self.t,
-            chain.pace(start),
-            lambda goal, time, span: _WeightMixture(course, observable, goal, time, span),
-            lambda: (chain.key(), start, focus, name),
-        )
-        return [by_contour, *direct_methods(course, observable, self.t)]
+        describe = partial(_WeightMixture, course, observable)
+        by_contour, by_steps, by_matrix = chain_methods(course, observable, t, describe, event)
+        if event is Event.AT:
+            by_contour = with_rows(by_contour, chain, start, j, t)
+            by_steps = with_whole_laws(by_steps, chain, start, j, t)
+        return [by_contour, by_steps, by_matrix]
 
     def mean(self) -> Plan:
         return degenerate(fmpq(self.start)) if self._is_still() else self._moment(1)
@@ -107,12 +111,12 @@ class Transient(TransientLaw):
                 segment = window(course, time * span, tolerance, finite=False).segment
                 if segment.endless:
                     return _DriftMixture(segment, start, power, tolerance, goal, time)
-            return _WeightMixture(course, observable, goal, time, span, finite=True)
+            mixture = _WeightMixture(course, observable, goal, time, span)
+            if mixture.segment.endless:
+                raise OutOfReach("the weight is not constant in the tail")
+            return mixture
 
-        by_contour = contour(
-            self.t, chain.pace(start), describe, lambda: (chain.key(), start, power)
-        )
-        return [by_contour, *direct_methods(course, observable, self.t)]
+        return chain_methods(course, observable, self.t, describe, power)
 
 
 def _growth(chain: Chain, power: int, cut: int, time: arb) -> arb:
@@ -139,20 +143,6 @@ def _growth(chain: Chain, power: int, cut: int, time: arb) -> arb:
 
 class _WeightMixture(Windowed):
     """E f(X(t)) on a finite window, or under a constant tail where f is constant."""
-
-    def __init__(
-        self,
-        course: Course,
-        observable: Observable,
-        goal: Goal,
-        time: arb,
-        span: int,
-        *,
-        finite: bool = False,
-    ) -> None:
-        super().__init__(course, observable, goal, time, span)
-        if finite and self.segment.endless:
-            raise OutOfReach("the weight is not constant in the tail")
 
     def _far_weight(self) -> Real:
         """The weight outside the segment: in the tail above it, or in a sink below it."""

@@ -98,8 +98,7 @@ class _Row:
 
     def _balance(self) -> list[arb]:
         """π(j)/π(start), for j from 0 to the top."""
-        rates = zip(self.segment.births[: self.top], self.segment.deaths[1:], strict=False)
-        weights = list(accumulate((ball(b) / ball(d) for b, d in rates), mul, initial=arb(1)))
+        weights = self.segment.balance()[: self.top + 1]
         return [weight / weights[self.start] for weight in weights]
 
     def at(self, j: int, t: Real) -> arb:

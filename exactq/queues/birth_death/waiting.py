@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
 
 from flint import arb, ctx
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import watched
-from exactq.core.method import Goal, Method, OutOfReach, Plan, degenerate, formula, operations
+from exactq.core.method import (
+    Goal,
+    Method,
+    OutOfReach,
+    Plan,
+    SharedWork,
+    degenerate,
+    formula,
+    operations,
+)
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.plan_values import scalar_at
 from exactq.numerics.geometric_tail import geometric_tail
-from exactq.queues.birth_death.chains import ONE, Segment, Station, Top
+from exactq.queues.birth_death.chains import ONE, Segment, Top
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, Equilibrium, Summed, Weight
 from exactq.queues.birth_death.open_chains import Bracket, squeeze
 from exactq.queues.birth_death.queue_positions import PlaceMoments, PlaceTails, moment_bound
-
-T = TypeVar("T")
 
 
 class ChainTime(Summed, CustomerTime):
@@ -29,20 +34,11 @@ class ChainTime(Summed, CustomerTime):
     def __init__(self, equilibrium: Equilibrium, *, with_service: bool, served: bool) -> None:
         super().__init__(equilibrium, equilibrium.services() if served else ADMISSIONS)
         self._chain, self._with_service, self._served = equilibrium.chain, with_service, served
-        self._kept: dict[Hashable, Any] = {}
-
-    def _keep(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """What does not depend on t is computed once for the search of a quantile."""
-        if key not in self._kept:
-            self._kept[key] = compute()
-        result: T = self._kept[key]
-        return result
-
-    def _station(self) -> Station:
-        return self._keep("station", self._chain.station)
+        # What does not depend on t is computed once for the search of a quantile.
+        self._keep = SharedWork().reuse
 
     def typical(self) -> Real:
-        return 1 / self._station().service_rate
+        return 1 / self._chain.station().service_rate
 
     def _servers(self) -> int:
         servers = self._chain.server_count()
@@ -53,7 +49,7 @@ class ChainTime(Summed, CustomerTime):
         if order == 1 and not self._served:  # Little's law, which needs no more of the servers
             first = 0 if self._with_service else self._servers()
             return Weight(lambda n, _: max(n - first, 0), first)
-        station, flow = self._station(), self.per.tally
+        station, flow = self._chain.station(), self.per.tally
         if not self.equilibrium.has_queue():  # a sojourn is one service
             mean = 1 / station.service_rate
             return Weight(lambda n, death: death * math.factorial(order) * scalar(mean) ** order)
@@ -75,7 +71,7 @@ class ChainTime(Summed, CustomerTime):
         return Weight(tally, servers + 1, order, bound)
 
     def variance(self) -> Plan:
-        self._station()  # so that rates that show no servers are refused before any work
+        self._chain.station()  # so that rates that show no servers are refused before any work
         return super().variance()
 
     def _places(self, order: int) -> float:
@@ -100,7 +96,7 @@ class ChainTime(Summed, CustomerTime):
         if not t:
             return degenerate(ONE) if self._with_service else self._delay()
         if not self.equilibrium.has_queue():
-            rate = self._station().service_rate
+            rate = self._chain.station().service_rate
             return formula(lambda: ball(-rate * t).exp())
         if self._is_geometric():
             return [Method("formula", lambda goal: self._exponential_tail(t, goal))]
@@ -120,12 +116,12 @@ class ChainTime(Summed, CustomerTime):
 
     def _is_geometric(self) -> bool:
         """Whether the rates are the same in every state in which all the servers are busy."""
-        segment, servers = self.equilibrium.segment, self._station().servers
+        segment, servers = self.equilibrium.segment, self._chain.station().servers
         return segment.endless and servers is not None and segment.last <= servers
 
     def _exponential_tail(self, t: Real, goal: Goal) -> arb:
         """With a geometric queue, a wait above 0 is exponential at the rate cμ − λ."""
-        segment, rate = self.equilibrium.segment, self._station().service_rate
+        segment, rate = self.equilibrium.segment, self._chain.station().service_rate
         delay = self._keep(("delay", ctx.prec), lambda: arb(scalar_at(self._delay(), goal)))
         spare = segment.deaths[-1] - segment.births[-1]
         if not self._with_service:
@@ -157,9 +153,9 @@ class ChainTime(Summed, CustomerTime):
 
         The first pair leaves out the places past the cut, and the second adds the most they can.
         """
-        weights = self._keep(("weights", cut.last, ctx.prec), lambda: _weights(cut))
+        weights = self._keep(("weights", cut.last, ctx.prec), cut.balance)
         unqueued = self._keep(("unqueued", ctx.prec), self._unqueued_flow)
-        tails = PlaceTails(self._station(), t, len(weights) - 1)
+        tails = PlaceTails(self._chain.station(), t, len(weights) - 1)
         pace = tails.rates[0]
         # For each place, the flow that joins there, and the part of it whose time passes t.
         flows = [
@@ -170,7 +166,7 @@ class ChainTime(Summed, CustomerTime):
         if self._with_service:
             parts = [p + f * h for p, f, h in zip(parts, served, tails.in_service(), strict=True)]
         longer, everyone = sum(parts, arb(0)), sum(flows, arb(0))
-        if cut.top is not Top.UNKNOWN:
+        if not cut.is_cut:
             return [longer, everyone], [longer, everyone]
         # Past the cut, admissions fall by the factor r at least, and P(past t) grows by g at most.
         r, g = ball(self._keep(("fall", cut.last), lambda: self._fall(cut))), tails.growth()
@@ -198,11 +194,3 @@ class ChainTime(Summed, CustomerTime):
         if ratio is None or ratio >= 1:
             raise OutOfReach("the rates above the cut are not proved to drift down")
         return ratio
-
-
-def _weights(cut: Segment) -> list[arb]:
-    """π(n)/π(first) for each state."""
-    weights = [arb(1)]
-    for k in watched(range(1, len(cut.births))):
-        weights.append(weights[-1] * ball(cut.births[k - 1]) / ball(cut.deaths[k]))
-    return weights

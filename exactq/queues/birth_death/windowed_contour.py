@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Hashable
 
 from flint import arb
 
 from exactq.core.arithmetic import power_of_two
-from exactq.core.exact import ball
-from exactq.core.method import Goal, OutOfReach
-from exactq.laws.exponential_mixture import Mixture
+from exactq.core.exact import Real, ball
+from exactq.core.method import Goal, OutOfReach, Plan
+from exactq.laws.exponential_mixture import Describe, Mixture, contour
 from exactq.queues.birth_death.chains import Segment
 from exactq.queues.birth_death.cutting import Course, Window, whole_window, window
-from exactq.queues.birth_death.forward_methods import Observable
+from exactq.queues.birth_death.forward_methods import Observable, direct_methods
 from exactq.queues.birth_death.spectrum import effort, gap, rounding_guard, shift_guard, time_bits
 
 _OPERATIONS_PER_NODE = 30
 _OPERATIONS_PER_STATE = 6.0
 _SLOWEST_MODE_BITS = 10  # for the slowest mode being only a part of the value
+
+
+def chain_methods(
+    course: Course, observable: Observable, t: Real, describe: Describe, name: Hashable
+) -> Plan:
+    """The contour, uniformization and the matrix. `name` tells a course's observables apart."""
+    chain, start = course.chain, course.start
+    by_contour = contour(
+        t, chain.pace(start), describe, lambda: (chain.key(), start, course.focus, name)
+    )
+    return [by_contour, *direct_methods(course, observable, t)]
 
 
 class Windowed(Mixture):

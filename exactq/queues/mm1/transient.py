@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from enum import Enum
-
 from flint import acb, arb
 
 from exactq.core.arithmetic import Scalar
@@ -15,15 +12,9 @@ from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain
-from exactq.queues.birth_death.transient import Transient
+from exactq.queues.birth_death.transient import Event, Transient
 from exactq.queues.mm1 import leguesdron
 from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from, power
-
-
-class Event(Enum):
-    AT = "pmf"
-    UP_TO = "cdf"
-    ABOVE = "sf"
 
 
 class QueueLength(Transient):
@@ -31,26 +22,17 @@ class QueueLength(Transient):
         super().__init__(chain, t, start)
         self.walk = walk
 
-    def pmf(self, j: int) -> Plan:
-        return self._plan(Event.AT, j, super().pmf)
-
-    def cdf(self, j: int) -> Plan:
-        return self._plan(Event.UP_TO, j, super().cdf)
-
-    def sf(self, j: int) -> Plan:
-        return self._plan(Event.ABOVE, j, super().sf)
-
-    def _plan(self, event: Event, j: int, engine: Callable[[int], Plan]) -> Plan:
-        walk, t, i = self.walk, self.t, self.start
+    def chance(self, event: Event, j: int) -> Plan:
+        walk, t, i, engine = self.walk, self.t, self.start, super().chance
         if not t:
-            return engine(j)
+            return engine(event, j)
         if not walk.up:
             return degenerate(lambda: _draining(event, ball(walk.down * t), i, j))
 
         def of_the_chain() -> Plan:
             if abs(j - i) >= MAX_STATES:
                 raise OutOfReach("too many states")
-            return engine(j)
+            return engine(event, j)
 
         states = range(j if event is Event.AT else 0, j + 1)
         return [
