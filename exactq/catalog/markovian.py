@@ -39,7 +39,7 @@ from exactq.queues.birth_death.mminf import InfiniteServerQueue
 from exactq.queues.birth_death.offered_load import offered_load
 from exactq.queues.birth_death.queue import BirthDeathQueue
 from exactq.queues.mm1 import MM1
-from exactq.queues.mm1.queue import Powers
+from exactq.queues.mm1.leguesdron import Powers
 
 METHODS = {
     "contour": "certified Laplace inversion; its cost does not grow with t",

@@ -151,6 +151,10 @@ def operations(count: float, bits: int) -> float:
     return float(min(count, 1e300) * each)
 
 
+def bare(outcome: Value | Noted) -> Value:
+    return outcome.value if isinstance(outcome, Noted) else outcome
+
+
 def as_ball(value: Value) -> arb:
     if isinstance(value, Near):
         return value.anchor + value.offset

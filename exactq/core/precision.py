@@ -31,6 +31,8 @@ from exactq.core.method import (
     SharedWork,
     Value,
     as_ball,
+    bare,
+    transformed,
 )
 
 GUARD_BITS = 30  # of working precision, above a goal's
@@ -145,7 +147,7 @@ def enclose(
                 final = met is not None or (accuracy.eps is not None and isinstance(outcome, Noted))
                 if verdict is Verdict.SETTLED or (verdict is Verdict.MET and final):
                     return enclosure
-                value = _ball(outcome)
+                value = as_ball(bare(outcome))
             if verdict is Verdict.MET:
                 met, race.budget = enclosure, _POLISH_SECONDS
             elif verdict is Verdict.LACKS_DOUBLE:
@@ -159,7 +161,7 @@ def enclose(
         race.reason = str(stop)
     if met is not None:
         return met
-    known = _unknown(accuracy, bounds) if best is None else best
+    known = best or accuracy.judge(arb.nan(), "none", 0, bounds)[0]  # no more than the bounds
     wanted = f"{accuracy.digits} digits" if accuracy.eps is None else "the width asked"
     shown = str(known) if len(str(known)) < 200 else "the error's enclosure"
     raise PrecisionError(f"cannot certify {wanted}: {race.reason}; the value is in {shown}", known)
@@ -172,19 +174,10 @@ def _double_budget(method: Method, first: Goal) -> float:
 
 def approximate(plan: Plan, bits: int) -> arb:
     """A ball with about `bits` bits, or the best within the limits, for use inside a method."""
-    race = _Race(plan, Goal(bits))
-    best = None
-    for method, goal, outcome in race:
-        with working_precision(goal.bits + GUARD_BITS):
-            value = _ball(outcome)
-        known = value.rel_accuracy_bits()
-        if known >= bits - _SHORTFALL_BITS:
-            return value
-        best = value if best is None or _width(value) < _width(best) else best
-        race.again(method, goal, bits - known if value.is_finite() and known > 0 else None)
-    if best is None:
-        raise OutOfReach(race.reason)
-    return best
+    best = Refinement(transformed(plan, as_ball), Goal(bits))
+    while best.improve():
+        pass
+    return as_ball(best.value)
 
 
 def cheapest_cost(plan: Plan, goal: Goal) -> float:
@@ -203,7 +196,7 @@ def meets(value: Value, goal: Goal) -> bool:
 
 
 class Refinement:
-    """The best value so far of one part of a formula. Unlike `approximate`, it may stay exact."""
+    """The best value so far of a plan that runs inside a method, such as a part of a formula."""
 
     def __init__(self, plan: Plan, goal: Goal) -> None:
         self._goal = goal
@@ -224,7 +217,7 @@ class Refinement:
         if latest is None:
             return False
         method, goal, outcome = latest
-        value = outcome.value if isinstance(outcome, Noted) else outcome
+        value = bare(outcome)
         enclosure = as_ball(value)
         if meets(value, self._goal) or _width(enclosure) <= _width(as_ball(self.value)):
             self.value = value
@@ -238,15 +231,11 @@ class Refinement:
         return True
 
 
-def _ball(outcome: Value | Noted) -> arb:
-    return as_ball(outcome.value if isinstance(outcome, Noted) else outcome)
-
-
 def _width(value: arb) -> int:
     return magnitude(value.rad() if value.is_finite() else value)
 
 
-def _consolation(race: _Race, accuracy: Accuracy, bounds: Bounds) -> Enclosure:
+def _consolation(race: _Race, accuracy: Accuracy, bounds: Bounds) -> Enclosure | None:
     """A cheap enclosure at a lower precision, for a request that was too costly to attempt."""
     bits = accuracy.first_goal().bits // 2
     while bits >= 8:
@@ -256,9 +245,4 @@ def _consolation(race: _Race, accuracy: Accuracy, bounds: Bounds) -> Enclosure:
             with working_precision(bits + GUARD_BITS):
                 return accuracy.judge(outcome, method.name, bits, bounds)[0]
         bits //= 2
-    return _unknown(accuracy, bounds)
-
-
-def _unknown(accuracy: Accuracy, bounds: Bounds) -> Enclosure:
-    """The enclosure that says no more than the bounds do."""
-    return accuracy.judge(arb.nan(), "none", 0, bounds)[0]
+    return None

@@ -84,11 +84,6 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
 
 def octave_of(t: Real) -> int:
     """The k with 2^k ≤ t < 2^(k+1)."""
-    if isinstance(t, fmpq):
-        above, below = int(t.p), int(t.q)
-        octave = above.bit_length() - below.bit_length()
-        is_below = above << max(-octave, 0) < below << max(octave, 0)  # t < 2^octave
-        return octave - 1 if is_below else octave
     octave = magnitude(scalar(t))
     while t < _TWO**octave:
         octave -= 1

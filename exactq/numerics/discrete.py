@@ -10,6 +10,7 @@ from flint import arb, ctx, fmpq, fmpz
 from exactq.core.arithmetic import Scalar, between, power_of_two, rough, working_precision
 from exactq.core.limits import checkpoint, may_be_long
 from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.roots import least_that
 
 _STRIDE = 16  # terms between two looks at the rest of a sum
 _MAX_SUMMED_TRIALS = 10**6  # past this, Arb's incomplete beta function is the faster
@@ -25,21 +26,11 @@ def log_concave_sum(
     """
     if last is not None and last < first:
         return arb(0)
-    peak = _peak(ratio, first, last)
+    peak = least_that(lambda k: k == last or not ratio(k) > 1, first, last)
+    assert peak is not None
     after = _falling_sum(lambda step: ratio(peak + step), None if last is None else last - peak)
     before = _falling_sum(lambda step: 1 / ratio(peak - 1 - step), peak - first)
     return term(peak) * (1 + after + before)
-
-
-def _peak(ratio: Callable[[int], Scalar], first: int, last: int | None) -> int:
-    low, reach = first, 1
-    while (last is None or first + reach <= last) and ratio(first + reach - 1) > 1:
-        low, reach = first + reach, 2 * reach
-    high = first + reach - 1 if last is None else min(first + reach - 1, last)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if ratio(middle) > 1 else (low, middle)
-    return low
 
 
 def _falling_sum(ratio: Callable[[int], Scalar], count: int | None) -> arb:

@@ -1,4 +1,4 @@
-"""Enclosing the root of an increasing function on (0, ∞)."""
+"""Where an increasing function changes its sign: on (0, ∞), or among the integers."""
 
 from __future__ import annotations
 
@@ -18,6 +18,26 @@ _MAX_UNSIGNED = 4
 class _Probe(NamedTuple):
     point: arb
     value: arb
+
+
+def least_that(
+    holds: Callable[[int], bool], fewest: int, most: int | None, guess: int = 0
+) -> int | None:
+    """The least number from `fewest` to `most` for which something holds that then stays true."""
+    failing, holding, step = fewest - 1, None, 1
+    probe = max(guess, fewest)
+    while holding is None:
+        probe = probe if most is None else min(probe, most)
+        if holds(probe):
+            holding = probe
+        elif probe == most:
+            return None
+        else:
+            failing, probe, step = probe, probe + step, 4 * step
+    while holding - failing > 1:
+        middle = (failing + holding) // 2
+        failing, holding = (failing, middle) if holds(middle) else (middle, holding)
+    return holding
 
 
 def increasing_root(function: Callable[[arb], arb], guess: arb, bits: int) -> arb:

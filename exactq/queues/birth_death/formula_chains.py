@@ -18,6 +18,7 @@ from exactq.core.limits import MAX_FORMULA_STATES
 from exactq.core.parameters import shown
 from exactq.core.reading import Scope, as_formula, value_of
 from exactq.numerics.rate_bounds import Bounder, End, Growth, invert, multiply, unchanging
+from exactq.numerics.roots import least_that
 from exactq.numerics.straight_lines import final_line
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Servers, Station, TailBound, walk
 
@@ -112,13 +113,7 @@ class Rate:
         def holds(level: int) -> bool:
             return any(proves(self.bounds(bounder)) for bounder in _bounders(level))
 
-        if not holds(MAX_FORMULA_STATES):
-            return None
-        low, high = 0, MAX_FORMULA_STATES
-        while high - low > 1:
-            middle = min(4 * low + 1, (low + high) // 2)
-            low, high = (low, middle) if holds(middle) else (middle, high)
-        return high
+        return least_that(holds, 1, MAX_FORMULA_STATES) if holds(MAX_FORMULA_STATES) else None
 
 
 def _bounders(level: int) -> list[Bounder]:

@@ -13,6 +13,7 @@ from exactq.core.method import Goal, Method, Plan
 from exactq.core.parameters import shown
 from exactq.laws.plan_values import compare
 from exactq.laws.stationary import StationaryLaw
+from exactq.numerics.roots import least_that
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Sources
 from exactq.queues.birth_death.stationary import ChainStationary
 
@@ -64,7 +65,7 @@ def least_servers(chain_with: Callable[[int], Chain], target: Target, *, has_roo
         if most is not None and impatient and target.measure in ("blocking", "service_level"):
             # A further server may then fill the room, so nothing is known to be monotone.
             return next(filter(meets, watched(range(fewest, most + 1), 1)), None)
-        return _first(meets, fewest, int(exact.floor(load)), most)
+        return least_that(meets, fewest, most, guess=int(exact.floor(load)))
 
     def run(goal: Goal) -> int:
         found = search()
@@ -92,21 +93,3 @@ def _least_served_share(chain: Chain, target: Target) -> Real:
     if target.measure == "wait_mean" and is_endless:  # P(abandoning) = θ·Wq
         return max(1 - theta * target.level, ZERO)
     return ZERO
-
-
-def _first(holds: Callable[[int], bool], fewest: int, guess: int, most: int | None) -> int | None:
-    """The least number from `fewest` to `most` for which something holds that then stays true."""
-    failing, holding, step = fewest - 1, None, 1
-    probe = max(guess, fewest)
-    while holding is None:
-        probe = probe if most is None else min(probe, most)
-        if holds(probe):
-            holding = probe
-        elif probe == most:
-            return None
-        else:
-            failing, probe, step = probe, probe + step, 4 * step
-    while holding - failing > 1:
-        middle = (failing + holding) // 2
-        failing, holding = (failing, middle) if holds(middle) else (middle, holding)
-    return holding

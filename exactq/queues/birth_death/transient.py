@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from enum import Enum
 from functools import partial
-from typing import Any
 
 from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, degenerate
+from exactq.core.method import Goal, Method, OutOfReach, Plan, as_ball, bare, degenerate
 from exactq.laws.exponential_mixture import Mixture
 from exactq.laws.transient import TransientLaw
 from exactq.numerics.contour import Transform, pointwise
@@ -86,8 +85,7 @@ class Transient(TransientLaw):
 
         def by(first: Method, second: Method) -> Method:
             def run(goal: Goal) -> arb:
-                outcomes: Any = first.run(goal), second.run(goal)
-                mean, square = map(as_ball, outcomes)
+                mean, square = (as_ball(bare(each.run(goal))) for each in (first, second))
                 return square - mean * mean
 
             return second._replace(run=run, cost=lambda goal: first.cost(goal) + second.cost(goal))

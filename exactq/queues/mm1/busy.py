@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import acb, arb, fmpq
 
-from exactq.core.arithmetic import Scalar, series_terms, square_root
+from exactq.core.arithmetic import Scalar, series_terms
 from exactq.core.exact import Real, ball, key_of
 from exactq.core.method import (
     Goal,
@@ -15,7 +15,6 @@ from exactq.core.method import (
     Plan,
     deferred,
     degenerate,
-    formula,
     operations,
     scalars,
 )
@@ -23,7 +22,7 @@ from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.laws.law import moments_from_series
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, poisson_pmf, skellam_at_least, skellam_pmf
-from exactq.queues.birth_death.chains import ZERO, Chain
+from exactq.queues.birth_death.chains import ONE, ZERO, Chain
 from exactq.queues.birth_death.passage import Curve, Passage
 from exactq.queues.birth_death.recursion import constant_tail, telling_apart, variable
 from exactq.queues.mm1 import le_ny
@@ -37,7 +36,7 @@ class BusyPeriod(Passage):
     """The sum of `start` independent steps down."""
 
     def __init__(self, chain: Chain, walk: Walk, start: int) -> None:
-        super().__init__(chain, start, 0)
+        super().__init__(chain, start)
         self.walk = walk
 
     def has_moment(self, order: int) -> bool:
@@ -52,17 +51,8 @@ class BusyPeriod(Passage):
     def moments_cost(self, order: int, goal: Goal) -> float:
         return operations(100 * order, goal.bits)
 
-    def finite_probability(self) -> Plan:
-        return [Method("formula", lambda goal: self.walk.chance_to_fall(self.start))]
-
     def lst(self, s: Real) -> Plan:
-        def transform(up: Scalar, down: Scalar, s: Scalar) -> Scalar:
-            root = square_root((s + down - up) * (s + down - up) + 4 * up * s)
-            return (2 * down / (s + up + down + root)) ** self.start
-
-        return (
-            formula(transform, *self.walk, s, size=self.start) if s else self.finite_probability()
-        )
+        return self.walk.fall_transform(self.start, s, ONE)
 
     def curve(self, curve: Curve, t: Real) -> Plan:
         walk, start, engine = self.walk, self.start, super().curve

@@ -6,6 +6,8 @@ that (Qⁿ)ᵢⱼ is the probability of going from i + 1 to j + 1 without emptyi
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from flint import arb, fmpq, fmpz
 
 from exactq.core.arithmetic import Scalar, power_of_two, rough, square_root
@@ -26,12 +28,64 @@ from exactq.numerics.intervals import (
 )
 from exactq.numerics.uniformization import uniformized_steps
 from exactq.queues.mm1.le_ny import PassageTerms, series_precision, series_seconds
-from exactq.queues.mm1.served import step_chances
 from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk
 
 
-def absorbing_pmf(walk: Walk, i: int, j: int, n: int) -> Plan:
-    return [Method("formula", lambda goal: _absorbing(*step_chances(walk, n), i=i, j=j, n=n))]
+class Powers(NamedTuple):
+    """The powers of P, or of the absorbing Q."""
+
+    walk: Walk
+    absorbing: bool
+
+    def pmf(self, i: int, j: int, n: int) -> Plan:
+        if self.absorbing:
+            return formula(lambda: _absorbing(*self.walk.step_chances(n), i=i, j=j, n=n))
+        return self._uniformized(i, j, n)
+
+    def _uniformized(self, i: int, j: int, n: int) -> Plan:
+        """(Pⁿ)ᵢⱼ = (Qⁿ)ᵢⱼ + (q/p)^(i+1)·(Pⁿ)₀,ᵢ₊ⱼ₊₁, by (16) and Theorem 3.2."""
+        last = (n - i - j - 1) // 2
+        if not self.walk.up:
+            return degenerate(fmpq(j == max(i - n, 0)))
+
+        def run(goal: Goal) -> Scalar:
+            p, q = self.walk.step_chances(2 * n)
+            odds, direct = p / q, _absorbing(p, q, i=i, j=j, n=n)
+            if last < 0:
+                return direct
+            if isinstance(p, arb):
+                # The terms are (C(n, k) − C(n, k − 1))·p^k·q^(n−k): two binomial tails.
+                within, short = (binomial_at_least(n, arb(q), p, n - k) for k in (last, last - 1))
+                return direct + odds**j * (within - odds * short)
+            total: Scalar = fmpq(1)
+            for k in watched(range(last - 1, -1, -1)):  # Horner's rule on the terms' ratios
+                ratio = fmpq((n + 1 - k) * (n - 1 - 2 * k), (k + 1) * (n + 1 - 2 * k))
+                total = 1 + total * (odds * ratio)
+            return direct + odds**j * q**n * total
+
+        return [Method("formula", run)]
+
+    def gf(self, i: int, j: int, z: Real) -> Plan:
+        """An entry of Φ_Q(z) by (17), or of Φ_P(z) by (10), where the series converges."""
+        (up, down), pace = self.walk, self.walk.pace
+        absorbing = self.absorbing or (not up and j > 0)
+        square = 1 - 4 * up * down * z * z / (pace * pace)
+        # Φ_P has a pole at 1 unless the queue is overloaded, and its terms fade only if λ ≥ μ.
+        stays = not absorbing and ((up <= down and z >= 1) or (up < down and z <= -1))
+        if square < 0 or stays:
+            if z < 0:
+                raise UndefinedError("the generating function diverges at this z")
+            return degenerate(INFINITE)
+
+        def entry(p: Scalar, z: Scalar, q: Scalar, square: Scalar) -> Scalar:
+            eta = 2 / (1 + square_root(square))
+            fall, rise, terms = q * z * eta, p * z * eta, min(i, j) + 1
+            # A ball equals 0 only if it is exactly 0. One that only holds 0 gives NaN, and a retry.
+            loops = fmpq(terms) if square == 0 else (1 - (fall * rise) ** terms) / (2 - eta)
+            value = eta * loops * (rise ** (j - i) if j >= i else fall ** (i - j))
+            return value if absorbing else value + eta * fall ** (i + 1) * rise**j / (1 - fall)
+
+        return formula(entry, up / pace, z, down / pace, square, size=2 * (i + j + 2))
 
 
 def _absorbing(p: Scalar, q: Scalar, *, i: int, j: int, n: int) -> Scalar:
@@ -46,59 +100,6 @@ def _absorbing(p: Scalar, q: Scalar, *, i: int, j: int, n: int) -> Scalar:
         else choose(n, ups) - choose(n, touching)
     )
     return paths * p**ups * q ** (n - ups)
-
-
-def uniformized_pmf(walk: Walk, i: int, j: int, n: int) -> Plan:
-    """(Pⁿ)ᵢⱼ = (Qⁿ)ᵢⱼ + (q/p)^(i+1)·(Pⁿ)₀,ᵢ₊ⱼ₊₁, by (16) and Theorem 3.2."""
-    last = (n - i - j - 1) // 2
-    if not walk.up:
-        return degenerate(fmpq(j == max(i - n, 0)))
-
-    def run(goal: Goal) -> Scalar:
-        p, q = step_chances(walk, 2 * n)
-        odds, direct = p / q, _absorbing(p, q, i=i, j=j, n=n)
-        if last < 0:
-            return direct
-        if isinstance(p, arb):
-            # The terms are (C(n, k) − C(n, k − 1))·p^k·q^(n−k): two binomial tails.
-            within, short = (binomial_at_least(n, arb(q), p, n - k) for k in (last, last - 1))
-            return direct + odds**j * (within - odds * short)
-        total: Scalar = fmpq(1)
-        for k in watched(range(last - 1, -1, -1)):  # Horner's rule on the terms' ratios
-            ratio = fmpq((n + 1 - k) * (n - 1 - 2 * k), (k + 1) * (n + 1 - 2 * k))
-            total = 1 + total * (odds * ratio)
-        return direct + odds**j * q**n * total
-
-    return [Method("formula", run)]
-
-
-def generating_function(walk: Walk, i: int, j: int, z: Real, *, absorbing: bool) -> Plan:
-    """An entry of Φ_Q(z) by (17), or of Φ_P(z) by (10), where the series converges."""
-    up, down = walk
-    absorbing = absorbing or (not up and j > 0)
-    square = 1 - 4 * up * down * z * z / (walk.pace * walk.pace)
-    # Φ_P has a pole at 1 unless the queue is overloaded, and its terms fade only if λ ≥ μ.
-    stays = not absorbing and ((up <= down and z >= 1) or (up < down and z <= -1))
-    if square < 0 or stays:
-        if z < 0:
-            raise UndefinedError("the generating function diverges at this z")
-        return degenerate(INFINITE)
-
-    def entry(p: Scalar, z: Scalar, q: Scalar, square: Scalar) -> Scalar:
-        eta = 2 / (1 + square_root(square))
-        fall, rise, terms = q * z * eta, p * z * eta, min(i, j) + 1
-        # A ball equals 0 only if it is exactly 0. One that merely holds 0 gives NaN, and a retry.
-        loops = fmpq(terms) if square == 0 else (1 - _power(fall * rise, terms)) / (2 - eta)
-        value = eta * loops * (_power(rise, j - i) if j >= i else _power(fall, i - j))
-        return (
-            value if absorbing else value + eta * _power(fall, i + 1) * _power(rise, j) / (1 - fall)
-        )
-
-    return formula(entry, up / walk.pace, z, down / walk.pace, square, size=2 * (i + j + 2))
-
-
-def _power(base: Scalar, exponent: int) -> Scalar:
-    return base**exponent if exponent else fmpq(1)
 
 
 def series(walk: Walk, t: Real, i: int, states: range, *, complement: bool = False) -> Method:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from exactq.core.exact import Real
 from exactq.core.method import Plan
 from exactq.laws.time import TimeLaw
 from exactq.queues.birth_death.chains import Servers
 from exactq.queues.birth_death.queue import BirthDeathQueue
-from exactq.queues.mm1 import leguesdron, truncation
+from exactq.queues.mm1 import truncation
 from exactq.queues.mm1.busy import BusyPeriod
+from exactq.queues.mm1.leguesdron import Powers
 from exactq.queues.mm1.served import NumberServed
 from exactq.queues.mm1.transient import QueueLength
 from exactq.queues.mm1.walk import Walk
@@ -45,17 +44,3 @@ class MM1(BirthDeathQueue):
 
     def absorbing(self) -> Powers:
         return Powers(self.walk, absorbing=True)
-
-
-class Powers(NamedTuple):
-    """The powers of the matrix P, or of the absorbing Q, of Leguesdron et al. (1993)."""
-
-    walk: Walk
-    absorbing: bool
-
-    def pmf(self, i: int, j: int, n: int) -> Plan:
-        entry = leguesdron.absorbing_pmf if self.absorbing else leguesdron.uniformized_pmf
-        return entry(self.walk, i, j, n)
-
-    def gf(self, i: int, j: int, z: Real) -> Plan:
-        return leguesdron.generating_function(self.walk, i, j, z, absorbing=self.absorbing)

@@ -6,21 +6,12 @@ import math
 
 from flint import arb, fmpq, fmpz
 
-from exactq.core.arithmetic import Scalar, square_root
+from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real
 from exactq.core.limits import watched
-from exactq.core.method import (
-    Goal,
-    Method,
-    Near,
-    Plan,
-    Value,
-    degenerate,
-    formula,
-    scalars,
-)
+from exactq.core.method import Goal, Method, Near, Plan, Value, degenerate, formula
 from exactq.numerics.discrete import binomial_at_least, binomial_pmf, choose
-from exactq.queues.birth_death.chains import Chain
+from exactq.queues.birth_death.chains import ZERO, Chain
 from exactq.queues.birth_death.recursion import Number
 from exactq.queues.birth_death.served import Served
 from exactq.queues.mm1.walk import Walk
@@ -28,15 +19,10 @@ from exactq.queues.mm1.walk import Walk
 _MAX_SUMMED_STATES = 200
 
 
-def step_chances(walk: Walk, steps: float) -> list[Scalar]:
-    """p and q, exact if a product of that many of them is practical."""
-    return scalars([walk.up / walk.pace, walk.down / walk.pace], steps)
-
-
 def ends_with(walk: Walk, start: int, n: int) -> Scalar:
     """P(n are served), for n ≥ start."""
     events = 2 * n - start
-    p, q = step_chances(walk, events)
+    p, q = walk.step_chances(events)
     paths = fmpz.bin_uiui(events, n) if isinstance(p, fmpq) else choose(events, n)
     return fmpq(start, events) * paths * p ** (n - start) * q**n
 
@@ -44,7 +30,7 @@ def ends_with(walk: Walk, start: int, n: int) -> Scalar:
 def ends_after(walk: Walk, start: int, n: int) -> Scalar:
     """P(n < the number served < ∞), for n ≥ start and λ > 0."""
     events = 2 * n - start
-    p, q = step_chances(walk.stable(), 8 * events)  # a sum costs more than a product
+    p, q = walk.stable().step_chances(8 * events)  # a sum costs more than a product
     if isinstance(p, fmpq):
         total: Scalar = fmpq(1)
         for k in watched(range(n - start - 1, -1, -1)):  # Horner's rule on the terms' ratios
@@ -73,18 +59,12 @@ class NumberServed(Served):
         return super().generating(*arguments) ** self.steps
 
     def pgf(self, z: Real) -> Plan:
-        def value(up: Scalar, down: Scalar, z: Scalar) -> Scalar:
-            root = square_root((down - up) * (down - up) + 4 * up * down * (1 - z))
-            return (2 * down * z / (up + down + root)) ** self.steps
-
-        if z == 1:
-            return [Method("formula", lambda goal: self.walk.chance_to_fall(self.steps))]
-        return formula(value, *self.walk, z, size=self.steps)
+        return self.walk.fall_transform(self.steps, ZERO, z)
 
     def pmf(self, n: int) -> Plan:
         if n < self.steps or not self.walk.up:
             return degenerate(fmpq(n == self.steps))
-        return [Method("formula", lambda goal: ends_with(self.walk, self.steps, n))]
+        return formula(lambda: ends_with(self.walk, self.steps, n))
 
     def cdf(self, n: int) -> Plan:
         walk, start = self.walk, self.steps
@@ -97,7 +77,7 @@ class NumberServed(Served):
                 return limit - rest
             if 2 * rest < limit:
                 return Near(limit, -rest, -1)
-            p, q = map(arb, step_chances(walk, math.inf))
+            p, q = map(arb, walk.step_chances(math.inf))
             return binomial_at_least(2 * n - start, q, p, n) + _came_back_up(p, q, start, n)
 
         return [Method("formula", run)]

@@ -11,10 +11,11 @@ from exactq.core.method import Goal, Method, OutOfReach, Plan, deferred, degener
 from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
+from exactq.numerics.special import power
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain
 from exactq.queues.birth_death.transient import Event, Transient
 from exactq.queues.mm1 import leguesdron
-from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from, power
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from
 
 
 class QueueLength(Transient):
@@ -109,8 +110,8 @@ class _LengthMixture(Mixture):
     def limit(self) -> Scalar:
         up, down = self.walk
         if self.event is Event.AT:
-            return scalar(1 - up / down) * power(up / down, self.j) if up < down else ZERO
-        above = power(up / down, self.j + 1) if up < down else ONE
+            return scalar(1 - up / down) * power(scalar(up / down), self.j) if up < down else ZERO
+        above = power(scalar(up / down), self.j + 1) if up < down else ONE
         return above if self.event is Event.ABOVE else 1 - above
 
     def decay(self) -> arb:

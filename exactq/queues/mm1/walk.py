@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from flint import arb
 
-from exactq.core.arithmetic import Scalar, rough
-from exactq.core.exact import Real, ball
-from exactq.core.method import Goal, operations, scalars
+from exactq.core.arithmetic import Scalar, rough, square_root
+from exactq.core.exact import Real, ball, scalar
+from exactq.core.method import Goal, Plan, formula, operations, scalars
 from exactq.numerics.discrete import skellam_centre, window
+from exactq.numerics.special import power
 from exactq.queues.birth_death.chains import ONE
 
 RARELY_CHEAPEST = 0.2  # seconds: the least cost of a method that is mostly here to cross-check
@@ -31,7 +32,22 @@ class Walk(NamedTuple):
 
     def chance_to_fall(self, steps: int) -> Scalar:
         """min(1, μ/λ)^steps, the probability of ever coming down by that many."""
-        return power(self.down / self.up, steps) if self.up > self.down else ONE
+        return power(scalar(self.down / self.up), steps) if self.up > self.down else ONE
+
+    def fall_transform(self, steps: int, s: Real, z: Real) -> Plan:
+        """E[exp(−sT)·z^N], where coming down by that many takes the time T and N services."""
+
+        def value(up: Scalar, down: Scalar, s: Scalar, z: Scalar) -> Scalar:
+            root = square_root((s + down - up) * (s + down - up) + 4 * up * (s + down * (1 - z)))
+            return (2 * down * z / (s + up + down + root)) ** steps
+
+        if not s and z == 1:
+            return formula(lambda: self.chance_to_fall(steps))
+        return formula(value, *self, s, z, size=steps)
+
+    def step_chances(self, steps: float) -> list[Scalar]:
+        """p and q, exact if a product of that many of them is practical."""
+        return scalars([self.up / self.pace, self.down / self.pace], steps)
 
     def gap(self) -> arb:
         """(√μ − √λ)², where the spectrum begins, in a form that does not cancel."""
@@ -48,11 +64,6 @@ class Walk(NamedTuple):
         centre = skellam_centre(up, down, distance)
         steps = window(centre, goal.bits) + window(min(centre + distance, max(up, down)), goal.bits)
         return _SETUP_SECONDS + operations(_OPERATIONS_PER_TERM * steps, goal.bits)
-
-
-def power(base: Real, exponent: int) -> Scalar:
-    """base^exponent, exact while that is practical."""
-    return scalars([base], exponent)[0] ** exponent
 
 
 def guess_at(up: arb, down: arb, k: int) -> arb:
