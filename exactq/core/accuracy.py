@@ -48,9 +48,9 @@ class Accuracy:
         """Read the user's `digits` and `eps`."""
         if eps is None:
             if digits is None:
-                return _in_digits(DEFAULT_DIGITS)
+                return Accuracy()
             if type(digits) is int and 1 <= digits <= MAX_DIGITS:
-                return _in_digits(digits)
+                return Accuracy(digits)
             number = read_number(digits, "digits")
             return Accuracy(whole("digits", number, at_least=1, limit=MAX_DIGITS))
         if digits is not None:
@@ -65,15 +65,6 @@ class Accuracy:
             # A sixteenth of the width is left for rounding.
             return Goal(max(4 - magnitude(self.eps), 4), self.eps * fmpq(15, 16))
         return _goal_of_digits(self.digits)
-
-    def missing_bits(self, value: arb) -> int | None:
-        """How many bits the ball falls short by, or None if it does not even show its size."""
-        if not value.is_finite():
-            return None
-        if self.eps is not None:
-            return magnitude(value.rad()) + 2 - magnitude(self.eps)
-        known = value.rel_accuracy_bits()
-        return self.first_goal().bits - known if known > 0 else None
 
     def judge(
         self, outcome: Value | Noted, method: str, bits: int, bounds: Bounds
@@ -158,9 +149,6 @@ class Accuracy:
             if units == last.at_place(place, last_mode):
                 return Digits(units, place), Verdict.SETTLED if place <= wanted else Verdict.MET
         return None, Verdict.SHORT
-
-
-_in_digits = lru_cache(maxsize=64)(Accuracy)
 
 
 @lru_cache(maxsize=64)

@@ -131,6 +131,16 @@ def dyadic(point: arb) -> fmpq:
     return fmpq(mantissa) * exact_power_of_two(int(exponent))
 
 
+def mpf_point(parts: tuple[int, int, int, int]) -> arb:
+    """A number of mpmath, from its four parts, exactly."""
+    from mpmath.libmp import to_float
+
+    negative, mantissa, exponent, _ = parts
+    if not mantissa:
+        return arb(to_float(parts))  # zero, an infinity or NaN
+    return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
+
+
 def plus_or_minus(bound: Scalar) -> arb:
     """A ball around 0 that holds every number of absolute value at most `bound`."""
     return _UNIT_BALL * bound

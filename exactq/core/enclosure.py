@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from flint import arb, fmpq, fmpz
 
-from exactq.core.arithmetic import working_precision
+from exactq.core.arithmetic import mpf_point, working_precision
 from exactq.core.errors import InputError, PrecisionError
 from exactq.core.exact import Real, ball, height, sign
 from exactq.core.reading import is_infinity, read_number
@@ -105,7 +105,7 @@ class Enclosure:
         elif isinstance(number, float | str) and _is_minus_infinity(str(number)):
             return self._low == -math.inf
         elif hasattr(number, "_mpf_") and not isinstance(number, arb):
-            low = high = _mpf_point(number._mpf_)  # its exponent may be past the limit on input
+            low = high = mpf_point(number._mpf_)  # its exponent may be past the limit on input
         else:
             value = read_number(number)
             return _side(self._low, value, 0) <= 0 <= _side(self._high, value, 0)
@@ -197,15 +197,6 @@ def _bits(enclosure: Enclosure) -> int:
 
 def _point(end: Dyadic | float) -> arb:
     return end.point() if isinstance(end, Dyadic) else arb(end)
-
-
-def _mpf_point(parts: tuple[int, int, int, int]) -> arb:
-    from mpmath.libmp import to_float
-
-    negative, mantissa, exponent, _ = parts
-    if not mantissa:
-        return arb(to_float(parts))  # zero, an infinity or NaN
-    return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
 
 
 def _as_mpf(end: Dyadic | float) -> mpf:

@@ -207,7 +207,7 @@ def within_limits(value: Real) -> Real:
         sizes = [magnitude(value)] if value else []
     else:
         with working_precision(ROUGH_BITS):
-            sizes = [magnitude(ball(part)) for part in _parts(value)]
+            sizes = [magnitude(ball(_collect([term]))) for term in value.terms]
     if any(abs(size) > MAX_EXPONENT * _BITS_PER_DIGIT + 2 for size in sizes):
         raise InputError(f"a number is past the limit of 10^±{MAX_EXPONENT:,}")
     if isinstance(value, fmpq) or any(abs(size) > QUICK_NUMBER_BITS for size in sizes):
@@ -284,10 +284,6 @@ def _terms(value: Real | int) -> tuple[_Term, ...]:
     if isinstance(value, Irrational):
         return value.terms
     return (((), fmpq(value)),) if value else ()
-
-
-def _parts(value: Irrational) -> list[Real]:
-    return [_collect([term]) for term in value.terms]
 
 
 def _term_text(monomial: _Monomial, coefficient: fmpq) -> str:

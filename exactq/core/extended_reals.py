@@ -141,7 +141,9 @@ def _power(base: Extended, exponent: Extended) -> Extended:
             raise UndefinedError("a negative number has no real root or fractional power")
         return arb.nan()
     if isinstance(exponent, Infinity):
-        return _ZERO if side == 0 and direction == 1 else _through_logarithm(base, exponent)
+        if side == 0 and direction == 1:
+            return _ZERO
+        return _apply(_exp, _apply(_multiply, _apply(_log, base), exponent))
     if isinstance(base, Infinity) or side == 0:
         if direction is None:
             return arb.nan()
@@ -158,10 +160,6 @@ def _power(base: Extended, exponent: Extended) -> Extended:
     if whole and isinstance(exponent, fmpq):
         return _exact_or_ball(exact.power, lambda x, _: x**exponent.p, base, exponent)
     return _exact_or_ball(exact.power, pow, base, exponent)
-
-
-def _through_logarithm(base: Extended, exponent: Infinity) -> Extended:
-    return _apply(_exp, _apply(_multiply, _apply(_log, base), exponent))
 
 
 def _exp(x: Extended) -> Extended:

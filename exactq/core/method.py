@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from flint import arb, fmpq
 
-from exactq.core.arithmetic import Scalar, power_of_two
+from exactq.core.arithmetic import Scalar, magnitude, power_of_two
 from exactq.core.exact import Irrational, Real, ball, height, scalar
 from exactq.core.limits import MAX_EXACT_BITS
 
@@ -85,6 +85,15 @@ class Goal(NamedTuple):
         if self.width is not None:
             return arb(self.width).lower()
         return arb(size).abs_upper() * power_of_two(-self.bits)
+
+    def missing_bits(self, value: arb) -> int | None:
+        """How many bits the ball falls short by, or None if it does not even show its size."""
+        if not value.is_finite():
+            return None
+        if self.width is not None:
+            return magnitude(value.rad()) + 2 - magnitude(self.width)
+        known = value.rel_accuracy_bits()
+        return self.bits - known if known > 0 else None
 
     def reuse(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, done once for all the points of a curve. The key must determine it."""

@@ -154,7 +154,7 @@ def enclose(
                 met, race.budget = enclosure, min(race.budget, _double_budget(method, first))
             if _width(value) <= best_width:
                 best, best_width = enclosure, _width(value)
-            race.again(method, goal, accuracy.missing_bits(value))
+            race.again(method, goal, first.missing_bits(value))
         if met is None and best is None:
             best = _consolation(race, accuracy, bounds)
     except TimeLimitError as stop:
@@ -221,13 +221,7 @@ class Refinement:
         enclosure = as_ball(value)
         if meets(value, self._goal) or _width(enclosure) <= _width(as_ball(self.value)):
             self.value = value
-        if self._goal.width is not None:
-            missing = _width(enclosure) - magnitude(self._goal.width)
-            is_known = enclosure.is_finite()
-        else:
-            missing = self._goal.bits - enclosure.rel_accuracy_bits()
-            is_known = missing < self._goal.bits
-        self._race.again(method, goal, missing if is_known else None)
+        self._race.again(method, goal, self._goal.missing_bits(enclosure))
         return True
 
 

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from exactq.core.arithmetic import between
+from exactq.core.arithmetic import between, mpf_point
 from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.numerics.geometric_tail import geometric_tail
@@ -44,12 +44,8 @@ def interval(value: Real | arb | int) -> Interval:
 
 
 def as_arb(value: Interval) -> arb:
-    ends = []
-    for negative, mantissa, exponent, _ in value._mpi_:
-        if not mantissa and exponent:  # an infinity, or NaN
-            return arb.nan()
-        ends.append(arb((-int(mantissa) if negative else int(mantissa), int(exponent))))
-    return between(*ends)
+    low, high = map(mpf_point, value._mpi_)
+    return between(low, high) if low.is_finite() and high.is_finite() else arb.nan()
 
 
 def up_to(bound: Interval) -> Interval:

@@ -22,15 +22,7 @@ from exactq.core.arithmetic import (
 from exactq.core.errors import PrecisionError
 from exactq.core.exact import Real, ball
 from exactq.core.limits import MAX_NUMBER_BITS
-from exactq.core.method import (
-    INFINITE,
-    Goal,
-    Method,
-    OutOfReach,
-    Plan,
-    degenerate,
-    operations,
-)
+from exactq.core.method import INFINITE, Goal, Method, OutOfReach, Plan, degenerate, operations
 from exactq.core.precision import approximate
 from exactq.laws.law import Law, moments_from_series
 from exactq.laws.plan_values import compare
@@ -60,8 +52,8 @@ from exactq.queues.birth_death.spectrum import (
     effort,
     gap,
     passage_variations,
-    real_steps,
     shift_guard,
+    steps_as,
     time_bits,
 )
 from exactq.queues.birth_death.windowed_contour import Windowed, chain_methods
@@ -107,7 +99,8 @@ class WayDown(Law):
         known = self._fate.segment
         return squeeze(self._up_to, known.last, bracket, goal) if known.is_cut else of(known, order)
 
-    def _up_to(self, last: int) -> Segment:
+    def _up_to(self, last: int | None) -> Segment:
+        """The states up to `last`, or else up to the chain's natural end."""
         return self.chain.segment(self.target + 1, self.start, last)
 
 
@@ -135,7 +128,7 @@ class Passage(WayDown, TimeLaw):
         def run(goal: Goal) -> Scalar:
             if s and chain.natural_end(start) is None:
                 return squeeze(self._up_to, start, bracket, goal)[0]
-            known = chain.segment(self.target + 1, start) if s else self._fate.segment
+            known = self._up_to(None) if s else self._fate.segment
             if known.is_cut:
                 return squeeze(self._up_to, known.last, bracket, goal)[0]
             return transform_at(known, start, s)
@@ -273,7 +266,7 @@ class _PassageMixture(Windowed):
             # P(T > t, and the cut is passed) ≤ exp(−γt)·E[exp(γT); it is passed], for the true
             # chain and the reflected one alike, and that mean is largest on the slower chain.
             whole, unpassed = (
-                passage_transform(each, real_steps(each), self.course.start)(-rate)
+                passage_transform(each, steps_as(each, ball), self.course.start)(-rate)
                 for each in (longer, cut.leaking())
             )
             excess = (whole - unpassed).abs_upper()

@@ -51,7 +51,7 @@ class Served(WayDown, CountLaw):
 
         def run(goal: Goal) -> Scalar:
             if self.chain.natural_end(self.start) is not None:
-                return at(self.chain.segment(1, self.start).below_traps(self.start), z)
+                return at(self._up_to(None), z)
             return squeeze(self._up_to, self.start, bracket, goal)[0]
 
         return [Method("formula", run)]
@@ -80,9 +80,8 @@ class Served(WayDown, CountLaw):
         def up_to(last: int) -> Segment:
             if end is None or last < end:
                 return self._up_to(last)
-            if end == chain.natural_end(start):
-                return chain.segment(1, start).below_traps(start)
-            return self._up_to(end).leaking()
+            is_whole = end == chain.natural_end(start)
+            return self._up_to(None) if is_whole else self._up_to(end).leaking()
 
         def bracket(cut: Segment) -> tuple[list[Scalar], list[Scalar]]:
             kept = of(cut.leaking() if cut.is_cut else cut)
@@ -102,7 +101,7 @@ class Served(WayDown, CountLaw):
 
         return [Method("formula", run, cost)]
 
-    def _up_to(self, last: int) -> Segment:
+    def _up_to(self, last: int | None) -> Segment:
         return super()._up_to(last).below_traps(self.start)
 
     def generating(

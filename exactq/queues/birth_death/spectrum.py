@@ -15,22 +15,17 @@ from exactq.queues.birth_death.recursion import LEAP_STEPS, Number, Steps
 _CLOSE_ENOUGH = 3  # a gap that falls short by this much over the time costs only e^this
 
 
-def real_steps(segment: Segment) -> Steps:
-    """The rates as balls, the far end first."""
-    return _steps(segment, ball)
-
-
-def complex_steps(segment: Segment, scale: arb) -> Steps:
-    """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
-    return _steps(segment, lambda rate: acb(ball(rate) * scale))
-
-
-def _steps(segment: Segment, convert: Callable[[Real], Number]) -> Steps:
-    """Equal neighbours share one object, by which `descent` knows them."""
+def steps_as(segment: Segment, convert: Callable[[Real], Number]) -> Steps:
+    """The rates, the far end first. Equal neighbours share one object, which `descent` notices."""
     steps = []
     for birth, death, count in watched(segment.runs):
         steps += [(convert(birth), convert(death))] * count
     return steps[::-1]
+
+
+def complex_steps(segment: Segment, scale: arb) -> Steps:
+    """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
+    return steps_as(segment, lambda rate: acb(ball(rate) * scale))
 
 
 def effort(segment: Segment) -> int:
@@ -58,7 +53,7 @@ def gap(segment: Segment, time: arb, enough: arb | None) -> arb:
     if allowed == len(segment.births) and not segment.endless:
         return arb(0)
     with working_precision(ROUGH_BITS + time_bits(segment, time)):
-        steps = real_steps(segment)
+        steps = steps_as(segment, ball)
 
         def holds(exponent: arb) -> bool:
             return _eigenvalues_below(steps, segment.endless, (exponent / time).mid()) == allowed

@@ -22,7 +22,7 @@ from exactq.queues.birth_death.waiting import ChainTime
 class _Excess(Summed):
     """How many are present beyond the first few."""
 
-    def __init__(self, equilibrium: Equilibrium, first: int) -> None:
+    def __init__(self, equilibrium: Equilibrium, first: int = 0) -> None:
         super().__init__(equilibrium, TIME)
         self._first = first
 
@@ -31,9 +31,6 @@ class _Excess(Summed):
 
 
 class _Present(_Excess, CountDistribution):
-    def __init__(self, equilibrium: Equilibrium) -> None:
-        super().__init__(equilibrium, 0)
-
     def pmf(self, n: int) -> Plan:
         return _share_of(self.equilibrium, n, TIME)
 

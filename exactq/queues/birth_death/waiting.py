@@ -12,7 +12,6 @@ from exactq.core.limits import watched
 from exactq.core.method import (
     Goal,
     Method,
-    OutOfReach,
     Plan,
     SharedWork,
     degenerate,
@@ -24,7 +23,7 @@ from exactq.laws.plan_values import scalar_at
 from exactq.numerics.geometric_tail import geometric_tail
 from exactq.queues.birth_death.chains import ONE, Segment, Top
 from exactq.queues.birth_death.equilibrium import ADMISSIONS, Equilibrium, Summed, Weight
-from exactq.queues.birth_death.open_chains import Bracket, squeeze
+from exactq.queues.birth_death.open_chains import Bracket, slower, squeeze
 from exactq.queues.birth_death.queue_positions import PlaceMoments, PlaceTails, moment_bound
 
 
@@ -188,9 +187,5 @@ class ChainTime(Summed, CustomerTime):
     def _fall(self, cut: Segment) -> Real:
         """At least birth(n)/death(n) for every n past the cut, and below 1."""
         known = self.equilibrium.segment
-        if known.endless:
-            return known.births[-1] / known.deaths[-1]
-        ratio = self._chain.beyond(cut.last + 1).ratio_high
-        if ratio is None or ratio >= 1:
-            raise OutOfReach("the rates above the cut are not proved to drift down")
-        return ratio
+        tail = known if known.endless else slower(self._chain, cut)
+        return tail.births[-1] / tail.deaths[-1]

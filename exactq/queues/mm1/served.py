@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real
 from exactq.core.limits import watched
 from exactq.core.method import Goal, Method, Near, Plan, Value, degenerate, formula
-from exactq.numerics.discrete import binomial_at_least, binomial_pmf, choose
+from exactq.numerics.discrete import binomial_at_least, binomial_pmf
+from exactq.numerics.special import binomial_term
 from exactq.queues.birth_death.chains import ZERO, Chain
 from exactq.queues.birth_death.recursion import Number
 from exactq.queues.birth_death.served import Served
@@ -23,8 +24,7 @@ def ends_with(walk: Walk, start: int, n: int) -> Scalar:
     """P(n are served), for n ≥ start."""
     events = 2 * n - start
     p, q = walk.step_chances(events)
-    paths = fmpz.bin_uiui(events, n) if isinstance(p, fmpq) else choose(events, n)
-    return fmpq(start, events) * paths * p ** (n - start) * q**n
+    return fmpq(start, events) * binomial_term(events, q, p, n)
 
 
 def ends_after(walk: Walk, start: int, n: int) -> Scalar:
