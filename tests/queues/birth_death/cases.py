@@ -69,7 +69,7 @@ def _argument(rng, name, quantity, unit, top):
             size = min(size, 1000)
         return size / unit if name == "t" else size * unit
     if name in ("i", "j", "start"):
-        return min(max(rng.choice([0, 0, 1, 1, 2, 3, 5, 9, 25, 38]), name == "start"), top)
+        return min(max(rng.choice([0, 0, 1, 1, 2, 3, 5, 9, 25, 38]), int(name == "start")), top)
     if name == "n":
         return (
             rng.randint(0, 6) if quantity.endswith("moment") else rng.choice([0, 1, 2, 7, 40, 300])
