@@ -6,7 +6,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from itertools import chain
-from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
@@ -90,20 +89,11 @@ def octave_of(t: Real) -> int:
     return octave
 
 
-class _Constants(NamedTuple):
-    """What all the times of one contour share."""
-
-    factor: Scalar | int
-    error: arb
-    decay: arb | None  # None where exp(−decay·t) is already known
-    limit: Scalar
-
-
 class _Inversion:
     """One contour, for the times from `first` to `span` · `first`. It is sampled when needed."""
 
     terms: list[acb] | None = None
-    constants: _Constants | None = None
+    limit: Scalar | None = None
     seconds = math.inf
 
     def __init__(self, describe: Describe, goal: Goal, pace: Real, first: Real, span: int) -> None:
@@ -138,25 +128,28 @@ class _Inversion:
         precision = nodes.precision + self.guard_bits if nodes else 0
         with working_precision(max(precision, self.least_precision + self.guard_bits)):
             time = ball(t)
-            self.constants = self.constants or self._constants(nodes)
-            factor, offset, decay, limit = self.constants
+            if self.limit is None:
+                self._find_constants(nodes)
+                self.limit = mixture.limit()
+            offset = self.error
             if nodes is not None:
-                offset = self._inverse(nodes, time, precision) * factor + offset
-            fading = self.fading if decay is None else (-decay * time).exp()
+                offset = self._inverse(nodes, time, precision) * self.factor + offset
+            fading = self.fading if self.decay is None else (-self.decay * time).exp()
             offset *= fading
             if mixture.is_cut():
                 offset += plus_or_minus(mixture.slack + mixture.fading_slack * fading)
-            return Near(limit, offset, mixture.side)
+            return Near(self.limit, offset, mixture.side)
 
-    def _constants(self, nodes: Rule | MinimaxRule | None) -> _Constants:
+    def _find_constants(self, nodes: Rule | MinimaxRule | None) -> None:
+        """What all the times share. The decay is None where exp(−decay·t) is already known."""
         mixture = self.mixture
-        decay = None if self.span == 1 and ctx.prec <= self.precision else mixture.decay()
+        self.decay = None if self.span == 1 and ctx.prec <= self.precision else mixture.decay()
         if nodes is None:
             # Nothing to invert: |∫ exp(−xt) dν(x)| ≤ variation is small enough.
-            error = plus_or_minus(mixture.variation * self.span**mixture.poles)
-            return _Constants(1, error, decay, mixture.limit())
-        error = plus_or_minus(mixture.variation * nodes.error(mixture.poles))
-        return _Constants(mixture.factor(), error, decay, mixture.limit())
+            self.error = plus_or_minus(mixture.variation * self.span**mixture.poles)
+        else:
+            self.error = plus_or_minus(mixture.variation * nodes.error(mixture.poles))
+            self.factor = mixture.factor()
 
     def _rule(self) -> Rule | MinimaxRule:
         return minimax_rule(self.count) if self.is_minimax else rule(self.count, self.span)

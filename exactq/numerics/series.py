@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from flint import arb, arb_series, fmpq, fmpq_series
@@ -30,9 +31,7 @@ class Series:
         return coefficient
 
     def __add__(self, other: Series | Scalar | int) -> Series:
-        with series_terms(self.terms):
-            left, right = self._paired(other)
-            return self._like(left + right)
+        return self._apply(operator.add, other)
 
     def __sub__(self, other: Series | Scalar | int) -> Series:
         return self + other * -1
@@ -41,9 +40,7 @@ class Series:
         return self * -1 + other
 
     def __mul__(self, other: Series | Scalar | int) -> Series:
-        with series_terms(self.terms):
-            left, right = self._paired(other)
-            return self._like(left * right)
+        return self._apply(operator.mul, other)
 
     def __pow__(self, exponent: int) -> Series:
         result = Series([1], self.terms)
@@ -56,21 +53,17 @@ class Series:
         """1/self, which says nothing (NaN) unless the constant term is certainly not zero."""
         if not (self[0] > 0 or self[0] < 0):
             return Series([arb.nan()] * self.terms, self.terms)
-        with series_terms(self.terms):
-            return self._like(1 / self._flint)
+        return self._apply(lambda series: 1 / series)
 
     def of(self, inner: Series) -> Series:
         """The composition with a series whose constant term is exactly zero."""
-        with series_terms(self.terms):
-            outer, argument = self._paired(inner)
-            return self._like(outer(argument))
+        return self._apply(lambda outer, argument: outer(argument), inner)
 
     def reversion(self) -> Series:
         """The inverse function, for a constant term that is exactly zero; NaN as for `inverse`."""
         if not (self[1] > 0 or self[1] < 0):
             return Series([0, *[arb.nan()] * self.terms], self.terms)
-        with series_terms(self.terms):
-            return self._like(self._flint.reversion())
+        return self._apply(lambda series: series.reversion())
 
     def over_x(self) -> Series:
         """The series without its constant term, divided by x."""
@@ -78,19 +71,17 @@ class Series:
 
     def log(self) -> Series:
         """The logarithm of a series whose constant term is exactly one."""
+        return self._apply(lambda series: series.log())
+
+    def _apply(self, operation: Callable[..., Any], *others: Series | Scalar | int) -> Series:
+        """An operation on FLINT's series, which runs on balls unless they are all exact."""
+        rest = [x if isinstance(x, Series) else Series([x], self.terms) for x in others]
+        result, flints = Series.__new__(Series), [each._flint for each in (self, *rest)]
         with series_terms(self.terms):
-            return self._like(self._flint.log())
-
-    def _paired(self, other: Series | Scalar | int) -> tuple[Any, Any]:
-        left = self._flint
-        right = (other if isinstance(other, Series) else Series([other], self.terms))._flint
-        if type(left) is type(right):
-            return left, right
-        return arb_series(left, prec=left.prec), arb_series(right, prec=right.prec)
-
-    def _like(self, flint: Any) -> Series:
-        result = Series.__new__(Series)
-        result._flint, result.terms = flint, min(self.terms, flint.prec)
+            if len(set(map(type, flints))) > 1:
+                flints = [arb_series(each, prec=each.prec) for each in flints]
+            result._flint = operation(*flints)
+        result.terms = min(self.terms, result._flint.prec)
         return result
 
 

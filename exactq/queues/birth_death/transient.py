@@ -18,12 +18,7 @@ from exactq.queues.birth_death.chains import ONE, ZERO, Chain, Segment
 from exactq.queues.birth_death.cutting import Course, rarity, window
 from exactq.queues.birth_death.forward_methods import Observable, with_whole_laws
 from exactq.queues.birth_death.resolvent import resolvent
-from exactq.queues.birth_death.spectrum import (
-    effort,
-    has_equilibrium,
-    rounding_guard,
-    variation,
-)
+from exactq.queues.birth_death.spectrum import effort, has_equilibrium, rounding_guard, variation
 from exactq.queues.birth_death.transition_row import with_rows
 from exactq.queues.birth_death.windowed_contour import Windowed, chain_methods
 

@@ -8,16 +8,7 @@ from flint import acb, arb, fmpq
 
 from exactq.core.arithmetic import Scalar, series_terms
 from exactq.core.exact import Real, ball, key_of
-from exactq.core.method import (
-    Goal,
-    Method,
-    Near,
-    Plan,
-    deferred,
-    degenerate,
-    operations,
-    scalars,
-)
+from exactq.core.method import Goal, Method, Near, Plan, deferred, degenerate, operations, scalars
 from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.laws.law import moments_from_series
 from exactq.numerics.contour import Transform, pointwise, shifted_root
