@@ -6,14 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from itertools import chain
-from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
 from exactq.core.arithmetic import Scalar, magnitude, plus_or_minus, working_precision
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import MAX_WORKING_BITS
-from exactq.core.method import Goal, Method, Near, OutOfReach, once_per_goal, operations
+from exactq.core.method import Attempt, Goal, Method, Near, OutOfReach, operations, prepared
 from exactq.numerics.contour import Rule, Transform, node_count, rule
 from exactq.numerics.minimax import MinimaxRule, minimax_count, minimax_rule
 
@@ -68,46 +67,33 @@ def contour(t: Real, pace: Real, describe: Describe, key: Callable[[], Hashable]
     `key()` identifies `describe` among the work that the points of a curve share.
     """
 
-    @once_per_goal
-    def inversion(goal: Goal) -> _Inversion:
+    def prepare(goal: Goal) -> Attempt:
         if goal.shared is None or goal.shared.varying <= _STATES:
-            return _Inversion(describe, goal, pace, t, 1)
-        octave = octave_of(t)
-        return goal.reuse(
-            (key(), octave, goal.bits, goal.retry, goal.width),
-            lambda: _Inversion(describe, goal, pace, _TWO**octave, CURVE_SPAN),
-        )
+            inversion = _Inversion(describe, goal, pace, t, 1)
+        else:
+            octave = octave_of(t)
+            inversion = goal.reuse(
+                (key(), octave, goal.bits, goal.retry, goal.width),
+                lambda: _Inversion(describe, goal, pace, _TWO**octave, CURVE_SPAN),
+            )
+        return Attempt(inversion.seconds, lambda: inversion.at(t))
 
-    return Method("contour", lambda goal: inversion(goal).at(t), lambda g: inversion(g).seconds)
+    return prepared("contour", prepare)
 
 
 def octave_of(t: Real) -> int:
     """The k with 2^k ≤ t < 2^(k+1)."""
-    if isinstance(t, fmpq):
-        above, below = int(t.p), int(t.q)
-        octave = above.bit_length() - below.bit_length()
-        is_below = above << max(-octave, 0) < below << max(octave, 0)  # t < 2^octave
-        return octave - 1 if is_below else octave
     octave = magnitude(scalar(t))
     while t < _TWO**octave:
         octave -= 1
     return octave
 
 
-class _Constants(NamedTuple):
-    """What all the times of one contour share."""
-
-    factor: Scalar | int
-    error: arb
-    decay: arb | None  # None where exp(−decay·t) is already known
-    limit: Scalar
-
-
 class _Inversion:
     """One contour, for the times from `first` to `span` · `first`. It is sampled when needed."""
 
     terms: list[acb] | None = None
-    constants: _Constants | None = None
+    limit: Scalar | None = None
     seconds = math.inf
 
     def __init__(self, describe: Describe, goal: Goal, pace: Real, first: Real, span: int) -> None:
@@ -142,25 +128,28 @@ class _Inversion:
         precision = nodes.precision + self.guard_bits if nodes else 0
         with working_precision(max(precision, self.least_precision + self.guard_bits)):
             time = ball(t)
-            self.constants = self.constants or self._constants(nodes)
-            factor, offset, decay, limit = self.constants
+            if self.limit is None:
+                self._find_constants(nodes)
+                self.limit = mixture.limit()
+            offset = self.error
             if nodes is not None:
-                offset = self._inverse(nodes, time, precision) * factor + offset
-            fading = self.fading if decay is None else (-decay * time).exp()
+                offset = self._inverse(nodes, time, precision) * self.factor + offset
+            fading = self.fading if self.decay is None else (-self.decay * time).exp()
             offset *= fading
             if mixture.is_cut():
                 offset += plus_or_minus(mixture.slack + mixture.fading_slack * fading)
-            return Near(limit, offset, mixture.side)
+            return Near(self.limit, offset, mixture.side)
 
-    def _constants(self, nodes: Rule | MinimaxRule | None) -> _Constants:
+    def _find_constants(self, nodes: Rule | MinimaxRule | None) -> None:
+        """What all the times share. The decay is None where exp(−decay·t) is already known."""
         mixture = self.mixture
-        decay = None if self.span == 1 and ctx.prec <= self.precision else mixture.decay()
+        self.decay = None if self.span == 1 and ctx.prec <= self.precision else mixture.decay()
         if nodes is None:
             # Nothing to invert: |∫ exp(−xt) dν(x)| ≤ variation is small enough.
-            error = plus_or_minus(mixture.variation * self.span**mixture.poles)
-            return _Constants(1, error, decay, mixture.limit())
-        error = plus_or_minus(mixture.variation * nodes.error(mixture.poles))
-        return _Constants(mixture.factor(), error, decay, mixture.limit())
+            self.error = plus_or_minus(mixture.variation * self.span**mixture.poles)
+        else:
+            self.error = plus_or_minus(mixture.variation * nodes.error(mixture.poles))
+            self.factor = mixture.factor()
 
     def _rule(self) -> Rule | MinimaxRule:
         return minimax_rule(self.count) if self.is_minimax else rule(self.count, self.span)

@@ -15,22 +15,17 @@ from exactq.queues.birth_death.recursion import LEAP_STEPS, Number, Steps
 _CLOSE_ENOUGH = 3  # a gap that falls short by this much over the time costs only e^this
 
 
-def real_steps(segment: Segment) -> Steps:
-    """The rates as balls, the far end first."""
-    return _steps(segment, ball)
-
-
-def complex_steps(segment: Segment, scale: arb) -> Steps:
-    """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
-    return _steps(segment, lambda rate: acb(ball(rate) * scale))
-
-
-def _steps(segment: Segment, convert: Callable[[Real], Number]) -> Steps:
-    """Equal neighbours share one object, by which `descent` knows them."""
+def steps_as(segment: Segment, convert: Callable[[Real], Number]) -> Steps:
+    """The rates, the far end first. Equal neighbours share one object, which `descent` notices."""
     steps = []
     for birth, death, count in watched(segment.runs):
         steps += [(convert(birth), convert(death))] * count
     return steps[::-1]
+
+
+def complex_steps(segment: Segment, scale: arb) -> Steps:
+    """The same in a unit of time `scale` times longer. Mixing real and complex balls is slow."""
+    return steps_as(segment, lambda rate: acb(ball(rate) * scale))
 
 
 def effort(segment: Segment) -> int:
@@ -58,7 +53,7 @@ def gap(segment: Segment, time: arb, enough: arb | None) -> arb:
     if allowed == len(segment.births) and not segment.endless:
         return arb(0)
     with working_precision(ROUGH_BITS + time_bits(segment, time)):
-        steps = real_steps(segment)
+        steps = steps_as(segment, ball)
 
         def holds(exponent: arb) -> bool:
             return _eigenvalues_below(steps, segment.endless, (exponent / time).mid()) == allowed
@@ -101,16 +96,12 @@ def _eigenvalues_below(steps: Steps, endless: bool, rate: arb) -> int | None:
 
 def variation(segment: Segment, start: int, weights: Sequence[Real]) -> arb:
     """‖f‖/√π(start) in ℓ²(π): by Cauchy–Schwarz, it bounds the variation of E f(X)'s modes."""
-    total, balance, at_start = arb(0), arb(1), arb(1)
-    for index in watched(range(len(weights))):
-        if index:
-            balance *= ball(segment.births[index - 1]) / ball(segment.deaths[index])
-        if segment.first + index == start:
-            at_start = balance
-        if weights[index]:
-            size = ball(weights[index])
-            total += size * size * balance
-    return (total / at_start).abs_upper().sqrt()
+    total, balance = arb(0), segment.balance()
+    for weight, share in zip(watched(weights), balance, strict=True):
+        if weight:
+            size = ball(weight)
+            total += size * size * share
+    return (total / balance[start - segment.first]).abs_upper().sqrt()
 
 
 def passage_variations(segment: Segment, start: int) -> tuple[arb, arb]:

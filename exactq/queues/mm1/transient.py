@@ -2,29 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from enum import Enum
-
 from flint import acb, arb
 
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, key_of, scalar
 from exactq.core.limits import MAX_STATES
-from exactq.core.method import Goal, Method, Plan, deferred, degenerate, method_named
+from exactq.core.method import Goal, Method, OutOfReach, Plan, deferred, degenerate
 from exactq.laws.exponential_mixture import Mixture, contour
 from exactq.numerics.contour import Transform, pointwise, shifted_root
 from exactq.numerics.discrete import poisson_between, skellam_at_least, skellam_pmf
+from exactq.numerics.special import power
 from exactq.queues.birth_death.chains import ONE, ZERO, Chain
-from exactq.queues.birth_death.transient import Transient
+from exactq.queues.birth_death.transient import Event, Transient
 from exactq.queues.mm1 import leguesdron
-from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from, power
-
-
-class Event(Enum):
-    AT = "pmf"
-    UP_TO = "cdf"
-    ABOVE = "sf"
+from exactq.queues.mm1.walk import RARELY_CHEAPEST, Walk, guess_at, guess_from
 
 
 class QueueLength(Transient):
@@ -32,21 +23,18 @@ class QueueLength(Transient):
         super().__init__(chain, t, start)
         self.walk = walk
 
-    def pmf(self, j: int) -> Plan:
-        return self._plan(Event.AT, j, super().pmf)
-
-    def cdf(self, j: int) -> Plan:
-        return self._plan(Event.UP_TO, j, super().cdf)
-
-    def sf(self, j: int) -> Plan:
-        return self._plan(Event.ABOVE, j, super().sf)
-
-    def _plan(self, event: Event, j: int, engine: Callable[[int], Plan]) -> Plan:
-        walk, t, i = self.walk, self.t, self.start
+    def chance(self, event: Event, j: int) -> Plan:
+        walk, t, i, engine = self.walk, self.t, self.start, super().chance
         if not t:
-            return engine(j)
+            return engine(event, j)
         if not walk.up:
             return degenerate(lambda: _draining(event, ball(walk.down * t), i, j))
+
+        def of_the_chain() -> Plan:
+            if abs(j - i) >= MAX_STATES:
+                raise OutOfReach("too many states")
+            return engine(event, j)
+
         states = range(j if event is Event.AT else 0, j + 1)
         return [
             contour(
@@ -60,18 +48,9 @@ class QueueLength(Transient):
                 lambda goal: _by_reflection(event, *walk.means(ball(t)), i, j),
                 lambda goal: walk.sums_cost(t, abs(j - i), goal),
             ),
-            deferred(
-                "series",
-                lambda: leguesdron.series(walk, t, i, states, complement=event is Event.ABOVE),
-                RARELY_CHEAPEST,
-            ),
-            deferred("uniformization", lambda: self._uniformization(engine, j), RARELY_CHEAPEST),
+            leguesdron.series(walk, t, i, states, complement=event is Event.ABOVE),
+            deferred("uniformization", of_the_chain, RARELY_CHEAPEST),
         ]
-
-    def _uniformization(self, engine: Callable[[int], Plan], j: int) -> Method:
-        if abs(j - self.start) >= MAX_STATES:
-            return Method("uniformization", lambda goal: arb.nan(), lambda goal: math.inf)
-        return method_named(engine(j), "uniformization")
 
 
 def _draining(event: Event, services: arb, i: int, j: int) -> arb:
@@ -131,8 +110,8 @@ class _LengthMixture(Mixture):
     def limit(self) -> Scalar:
         up, down = self.walk
         if self.event is Event.AT:
-            return scalar(1 - up / down) * power(up / down, self.j) if up < down else ZERO
-        above = power(up / down, self.j + 1) if up < down else ONE
+            return scalar(1 - up / down) * power(scalar(up / down), self.j) if up < down else ZERO
+        above = power(scalar(up / down), self.j + 1) if up < down else ONE
         return above if self.event is Event.ABOVE else 1 - above
 
     def decay(self) -> arb:
