@@ -5,10 +5,12 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Protocol
 
+from exactq.core.errors import PrecisionError
 from exactq.core.exact import Real
-from exactq.core.method import Plan
+from exactq.core.method import OutOfReach, Plan
 from exactq.laws.arguments import FROM_STATE, LAPLACE, LEVEL, ORDER, START, TIME, TO_STATE
 from exactq.laws.law import Law
+from exactq.laws.plan_values import compare
 from exactq.laws.quantity import ANY_REAL, Quantity, probability, quantity, through
 
 
@@ -39,6 +41,15 @@ class TimeLaw(TimeDistribution):
 
     @abstractmethod
     def finite_probability(self) -> Plan: ...
+
+    def ends_likelier_than(self, p: Real) -> bool:
+        """Whether the cdf, which only tends to the probability of ending, ever reaches p."""
+        try:
+            return compare(self.finite_probability(), p) > 0
+        except OutOfReach:
+            raise PrecisionError(
+                "cannot decide whether p is below the probability of ending at all"
+            ) from None
 
 
 class HasBusyPeriod(Protocol):

@@ -19,13 +19,11 @@ from exactq.core.arithmetic import (
     series_terms,
     working_precision,
 )
-from exactq.core.errors import PrecisionError
 from exactq.core.exact import Real, ball
 from exactq.core.limits import MAX_NUMBER_BITS
 from exactq.core.method import INFINITE, Goal, Method, OutOfReach, Plan, degenerate, operations
 from exactq.core.precision import approximate
 from exactq.laws.law import Law, moments_from_series
-from exactq.laws.plan_values import compare
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.time import TimeLaw
 from exactq.numerics.contour import Transform, pointwise
@@ -171,7 +169,7 @@ class Passage(WayDown, TimeLaw):
     def quantile(self, p: Real) -> Plan:
         if not p:
             return degenerate(ZERO)
-        if p == 1 or not self._ends_likelier_than(p):
+        if p == 1 or not self.ends_likelier_than(p):
             return degenerate(INFINITE)
         guess = (self.start - self.target) / self.chain.death(self.start)
         if self.has_moment(1):
@@ -179,14 +177,6 @@ class Passage(WayDown, TimeLaw):
                 mean = approximate(self.mean(), 16)
                 guess = dyadic(mean) if magnitude(mean) < MAX_NUMBER_BITS else guess
         return continuous_quantile(self, p, guess)
-
-    def _ends_likelier_than(self, p: Real) -> bool:
-        try:
-            return compare(self.finite_probability(), p) > 0
-        except OutOfReach:
-            raise PrecisionError(
-                "cannot decide whether p is below the probability of ending at all"
-            ) from None
 
 
 def transform_at(segment: Segment, start: int, s: Real, size: float = 1) -> Scalar:

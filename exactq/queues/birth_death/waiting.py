@@ -9,15 +9,7 @@ from flint import arb, ctx
 from exactq.core.arithmetic import Scalar
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import watched
-from exactq.core.method import (
-    Goal,
-    Method,
-    Plan,
-    SharedWork,
-    degenerate,
-    formula,
-    operations,
-)
+from exactq.core.method import Goal, Method, Plan, SharedWork, degenerate, formula, operations
 from exactq.laws.customer_time import CustomerTime
 from exactq.laws.plan_values import scalar_at
 from exactq.numerics.geometric_tail import geometric_tail

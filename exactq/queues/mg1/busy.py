@@ -8,9 +8,9 @@ from flint import arb, ctx, fmpq
 
 from exactq.core import exact
 from exactq.core.arithmetic import Scalar, dyadic, working_precision
-from exactq.core.errors import InputError, PrecisionError, UndefinedError
+from exactq.core.errors import InputError, UndefinedError
 from exactq.core.exact import Real, ball, scalar
-from exactq.core.method import INFINITE, Goal, Method, Plan, Value, as_ball, degenerate
+from exactq.core.method import INFINITE, Goal, Method, Plan, Value, degenerate
 from exactq.core.precision import approximate
 from exactq.laws.quantile import continuous_quantile
 from exactq.laws.service.abilities import Service
@@ -20,7 +20,6 @@ from exactq.queues.branching import kendall, saddle_circle
 from exactq.queues.branching.offspring import Offspring
 from exactq.queues.branching.served import MomentByMoment, Served, exact_moment, lagrange_moment
 
-_COMPARISON_BITS = (64, 512, 4096)
 _BISECTIONS = 20  # about how many a quantile needs
 _MAX_SYMBOLIC_TERMS = 64
 
@@ -72,24 +71,10 @@ class SingleServerBusyPeriod(MomentByMoment, TimeLaw):
         self.cdf(fmpq(1))  # refuses a law that has none
         if p == 0:
             return degenerate(fmpq(0))
-        return self._quantile(p) if self._reaches(p) else degenerate(INFINITE)
+        return self._quantile(p) if p < 1 and self.ends_likelier_than(p) else degenerate(INFINITE)
 
     def _quantile(self, p: Real) -> Plan:
         return continuous_quantile(self, p, dyadic(ball(self.law.mean * self.start)))
-
-    def _reaches(self, p: Real) -> bool:
-        """Whether p is below the probability of ending, which the cdf only tends to."""
-        if p == 1 or (self.load is not None and self.load <= 1):
-            return p < 1
-        for bits in _COMPARISON_BITS:
-            with working_precision(bits):
-                limit = self.served.at_root(fmpq(1))
-                if isinstance(limit, fmpq):
-                    return p < limit
-                gap = as_ball(limit) - ball(p)
-            if gap > 0 or gap < 0:
-                return bool(gap > 0)
-        raise PrecisionError("cannot decide whether p is below the probability of ending")
 
     def _unavailable(self) -> InputError:
         return self.law.lacks(

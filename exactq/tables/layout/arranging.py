@@ -17,11 +17,7 @@ from exactq.tables.layout.labels import (
     with_phrases,
 )
 from exactq.tables.layout.meanings import Doubt
-from exactq.tables.layout.parameter_names import (
-    has_a_purpose,
-    is_known,
-    settings_in,
-)
+from exactq.tables.layout.parameter_names import has_a_purpose, is_known, settings_in
 from exactq.tables.layout.roles import Roles, with_uncertainties
 from exactq.tables.layout.settings import setting_of
 from exactq.tables.layout.units import amount

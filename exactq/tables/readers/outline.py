@@ -10,15 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from exactq.tables.markup import plain
 from exactq.tables.readers.placed_words import CAPTION
-from exactq.tables.sheet import (
-    Field,
-    FieldCount,
-    Row,
-    Sheet,
-    comment,
-    limit_columns,
-    row_of,
-)
+from exactq.tables.sheet import Field, FieldCount, Row, Sheet, comment, limit_columns, row_of
 
 _SETTING = re.compile(r"[^=]{1,40}=.{1,80}")
 _LONGEST_PARAGRAPH = 1_500
