@@ -46,7 +46,7 @@ def least_servers(chain_with: Callable[[int], Chain], target: Target, *, has_roo
     """Without `has_room` the capacity is c itself, and otherwise it does not depend on c."""
     single = chain_with(1)
     most = single.capacity if has_room else None
-    if most is None and isinstance(single, Sources):
+    if most is None and isinstance(single, Sources):  # more servers than sources stay idle
         most = single.sources
     station, rate = single.station(), single.arrival_rate
     load = ZERO if rate is None else rate / station.service_rate

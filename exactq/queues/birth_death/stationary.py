@@ -83,17 +83,22 @@ class ChainStationary(StationaryLaw):
         return self._chain.server_count()
 
     def busy_servers(self) -> Plan:
-        chain, servers = self._chain, self.servers()
-        if isinstance(chain, Servers) and self.served_share() is None:
+        if chain := self._lossless():
             return degenerate(chain.arrival_rate / chain.service_rate)
+        servers = self.servers()
         if servers is None or not self._equilibrium.has_queue():
             return self.present().mean()
         return self._equilibrium.ratio(Weight(lambda n, _: min(n, servers), servers), TIME)
 
     def throughput(self) -> Plan:
-        if isinstance(self._chain, Servers) and self.served_share() is None:
-            return degenerate(self._chain.arrival_rate)
+        if chain := self._lossless():
+            return degenerate(chain.arrival_rate)
         return self._equilibrium.ratio(self._equilibrium.services(), TIME)
+
+    def _lossless(self) -> Servers | None:
+        """The chain, if its flows need no sum. Only `Servers` has one arrival rate in any state."""
+        chain = self._chain
+        return chain if isinstance(chain, Servers) and self.served_share() is None else None
 
     def arrival_pmf(self, j: int) -> Plan:
         if self._is_idle():
