@@ -19,7 +19,7 @@ from flint import acb, arb, ctx
 
 from exactq.core.arithmetic import working_precision
 from exactq.core.limits import checkpoint
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import aliasing_error, geometric_tail
 
 T = TypeVar("T")
 Transform: TypeAlias = Callable[["Nodes"], list[acb]]
@@ -93,8 +93,8 @@ class Rule:
         # and that side of the strip adds at most M / (exp(2π|b − 1|/h) − 1).
         nearest = self.m * b * b
         norm = (self.span * nearest).exp() / (b * (arb.pi() * self.m).sqrt())
-        fall = (-2 * arb.pi() * abs(b - 1) / self.h).exp()
-        return geometric_tail(norm * (nearest**-poles).max(arb(1)) * fall, fall)
+        norm *= (nearest**-poles).max(arb(1))
+        return aliasing_error(norm, 2 * arb.pi() * abs(b - 1) / self.h)
 
     def _dropped_nodes(self, poles: int) -> arb:
         # Past the first dropped u > 1, the terms exp(m(1 − u²)) fall by exp(−2m·u·h) at least.

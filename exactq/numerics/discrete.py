@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq, fmpz
 
 from exactq.core.arithmetic import Scalar, between, power_of_two, rough, working_precision
 from exactq.core.limits import checkpoint, may_be_long
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import geometric_tail, rest_after
 from exactq.numerics.roots import least_that
 
 _STRIDE = 16  # terms between two looks at the rest of a sum
@@ -149,14 +149,10 @@ def skellam_at_least(up: arb, down: arb, k: int) -> arb:
         total += term
         # Ratios never rise away from the peak, so each side's last ratio bounds its rest.
         if step == 0:
-            total += _rest_after(previous, previous / term)
+            total += rest_after(previous, previous / term)
         if step % _STRIDE == 0:
             checkpoint()
-            rest = _rest_after(term, term / previous)
+            rest = rest_after(term, term / previous)
             if rest < total * _negligible():
                 return total + rest
     return total
-
-
-def _rest_after(term: arb, ratio: arb) -> arb:
-    return between(fmpq(0), geometric_tail(term * ratio, ratio))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, overload
 
-from flint import arb
+from flint import arb, fmpq
 
-from exactq.core.arithmetic import Scalar
+from exactq.core.arithmetic import Scalar, between
 
 
 @overload
@@ -23,3 +23,14 @@ def geometric_tail(first: Any, ratio: Any) -> Any:
         return first / (1 - ratio) if ratio < 1 else arb.nan()
     one = first.ctx.one  # mpmath's comparison with a plain number swallows Ctrl-C
     return first / (one - ratio) if ratio.b < one else first.ctx.inf
+
+
+def rest_after(term: arb, ratio: Scalar) -> arb:
+    """A ball around the sum of the positive terms after this one, if no ratio is above `ratio`."""
+    return between(fmpq(0), geometric_tail(term * ratio, ratio))
+
+
+def aliasing_error(norm: arb, exponent: arb) -> arb:
+    """norm/(exp(exponent) − 1): what one edge of its strip adds to a trapezoid rule."""
+    fall = (-exponent).exp()
+    return geometric_tail(norm * fall, fall)

@@ -25,7 +25,7 @@ from exactq.core.arithmetic import (
 from exactq.core.exact import Real, scalar
 from exactq.core.limits import MAX_EXACT_BITS, checkpoint, watched
 from exactq.numerics.discrete import binomial_pmf
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import geometric_tail, rest_after
 from exactq.numerics.quadrature import meromorphic_integral
 
 _MAX_SERIES_TERMS = 10_000  # past this, quadrature is the faster
@@ -236,5 +236,4 @@ def exponential_sums(x: arb, factors: Callable[[int], Sequence[arb]], bits: int)
         terms = [weight * factor for factor in factors(m)]
         sums = [total + term for total, term in zip(sums, terms, strict=True)]
     # Each later term is at most half the one before.
-    rests = [geometric_tail(term / 2, fmpq(1, 2)) for term in terms]
-    return [total + between(fmpq(0), rest) for total, rest in zip(sums, rests, strict=True)]
+    return [total + rest_after(term, fmpq(1, 2)) for total, term in zip(sums, terms, strict=True)]

@@ -9,7 +9,6 @@ from flint import arb, arb_series, ctx, fmpq
 from exactq.core import exact
 from exactq.core.arithmetic import (
     Scalar,
-    between,
     magnitude,
     plus_or_minus,
     power_of_two,
@@ -30,7 +29,7 @@ from exactq.laws.service.family import (
     Function,
     Piece,
 )
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import aliasing_error, rest_after
 
 _EXACT_ORDERS = 20  # up to here, a moment that happens to be rational is found to be so
 _EXACT_EXPONENT = 10_000
@@ -149,8 +148,7 @@ def trapezoid_rule(a: arb, s: arb, width: arb, step: arb, small: arb) -> arb:
     The nodes are `step` apart, and end on each side once g is `small`.
     """
     # The whole rule errs by at most twice the norm over exp(2π·width/step) − 1.
-    alias = (-2 * arb.pi() * width / step).exp()
-    error = 2 * _log_norm(a, s, width).exp() * geometric_tail(alias, alias)
+    error = 2 * aliasing_error(_log_norm(a, s, width).exp(), 2 * arb.pi() * width / step)
     if not error.is_finite():
         return arb.nan()
 
@@ -164,8 +162,7 @@ def trapezoid_rule(a: arb, s: arb, width: arb, step: arb, small: arb) -> arb:
             before, term = term, (-u * u / 2 - a * ((s * u).expm1() - s * u)).exp()
             total += term
         # g is log-concave, so no later ratio of terms is above the last one.
-        ratio = term / before
-        total += between(fmpq(0), geometric_tail(term * ratio, ratio))
+        total += rest_after(term, term / before)
     return total * step / (2 * arb.pi()).sqrt() + plus_or_minus(error)
 
 

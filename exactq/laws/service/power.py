@@ -8,13 +8,13 @@ from operator import mul
 
 from flint import arb, arb_series, fmpq
 
-from exactq.core.arithmetic import NATS_PER_BIT, Scalar, between, rough
+from exactq.core.arithmetic import NATS_PER_BIT, Scalar, rough
 from exactq.core.exact import Real, ball, scalar
 from exactq.core.limits import checkpoint
 from exactq.core.method import Plan, degenerate
 from exactq.laws.service.abilities import Expansion, Service, tails_of
 from exactq.laws.service.family import POSITIVE, Algebra, Expression, Family, Formulas, Piece
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import rest_after
 from exactq.numerics.series import exponential
 from exactq.numerics.special import damped_powers, power, small_fraction
 
@@ -82,8 +82,7 @@ class Power(Service):
                 sums = [total + term for total, term in zip(sums, terms, strict=True)]
                 final = terms if m == last else final
         # The integrals decrease with m, so later terms shrink by x/(last + 1) < 1 at least.
-        ratio = x / (last + 1)
-        rest, growth = between(fmpq(0), geometric_tail(ratio, ratio)), load.exp()
+        rest, growth = rest_after(arb(1), x / (last + 1)), load.exp()
         return [
             (growth * (sums[k] + rest * final[k]) - fmpq(1, k + 1)) / arb.fac_ui(k)
             for k in range(count)

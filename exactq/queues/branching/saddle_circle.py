@@ -25,7 +25,7 @@ from exactq.core.arithmetic import (
 from exactq.core.exact import ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import OutOfReach, operations
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import aliasing_error
 from exactq.queues.branching.offspring import ClosedForm
 
 SETUP_SECONDS = 2e-3
@@ -152,10 +152,8 @@ class Coefficient:
     def rule(self, radii: list[arb], nodes: int, tolerance: arb) -> arb:
         """The integral on the middle circle, by an odd number of nodes, less the negligible."""
         # The rule adds the coefficients `nodes` apart, which Cauchy's estimate bounds on each edge.
-        error = arb(0)
-        for size, gap in self._edges(radii):
-            fall = (-nodes * gap).exp()
-            error += geometric_tail(size * fall, fall)
+        edges = self._edges(radii)
+        error = sum((aliasing_error(size, nodes * gap) for size, gap in edges), arb(0))
         radius = radii[1]
         total, bound = arb(0), self._bound(radius)
         for j in range((nodes + 1) // 2):

@@ -16,7 +16,7 @@ from exactq.core.exact import Real, ball
 from exactq.core.limits import checkpoint
 from exactq.core.method import Goal, Method, OutOfReach, Plan, Value, operations
 from exactq.laws.service.abilities import GammaMixture
-from exactq.numerics.geometric_tail import geometric_tail
+from exactq.numerics.geometric_tail import aliasing_error
 from exactq.numerics.roots import increasing_root
 from exactq.queues.branching.served import Served
 
@@ -175,8 +175,7 @@ class Line:
         rate, time = ball(self._rate), ball(self._time)
         scale = self._start * ball(self._unit / self._time)
         # Each edge of the strip adds at most its L¹ norm over exp(2π·gap/step) − 1.
-        ratio = (-2 * arb.pi() * gap / step).exp()
-        error = geometric_tail(self._edges(centre, gap) * ratio, ratio)
+        error = aliasing_error(self._edges(centre, gap), 2 * arb.pi() * gap / step)
         bound, top = self._peak(centre) * self._norm(centre), self._at(acb(centre))[0].real
         total = arb(0)
         for j in range(_MAX_NODES + 1):

@@ -18,28 +18,19 @@ from exactq.core.arithmetic import (
 from exactq.core.exact import Real, ball
 from exactq.laws.service.abilities import Service
 from exactq.numerics.piecewise_polynomials import pieces, power_integrals
+from exactq.numerics.roots import least_that
 from exactq.queues.mginf.busy_integrals import fit_degree, log_empty_ratio
 
 
 def settling_time(rate: Real, law: Service, bits: int) -> fmpq | None:
     """An L that gives the sf to about these absolute bits, or None if the load is too light."""
     latest = -magnitude(ball(rate) * ball(-law.load(rate)).exp()) - bits
-    early, late = magnitude(ball(law.mean)) - 1, latest
-    if late <= early:
+    earliest = magnitude(ball(law.mean))
+    if latest < earliest:
         return None
     exponent, small = log_empty_ratio(rate, law), power_of_two(-bits)
-    reach = 1
-    while not exponent(exact_power_of_two(min(early + reach, latest))) < small:
-        if early + reach >= latest:
-            return None
-        early, reach = early + reach, 2 * reach
-    late = min(early + reach, latest)
-    while late - early > 1:
-        middle = (early + late) // 2
-        early, late = (
-            (early, middle) if exponent(exact_power_of_two(middle)) < small else (middle, late)
-        )
-    return exact_power_of_two(late)
+    octave = least_that(lambda k: exponent(exact_power_of_two(k)) < small, earliest, latest)
+    return None if octave is None else exact_power_of_two(octave)
 
 
 def early_integral(rate: Real, law: Service, settled: fmpq, bits: int) -> arb:

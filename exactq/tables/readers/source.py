@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exactq.core.errors import InputError, quoted
+from exactq.output.files import quoted_path
 from exactq.tables.readers import docx, opendocument
 from exactq.tables.readers.archive import part_names
 from exactq.tables.readers.decoding import decode, line_ends
@@ -105,7 +106,7 @@ def _content(source: Any) -> str | bytes | None:
             content = source.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        name = quoted(path_of(source) or "the stream", 200)
+        name = quoted_path(path_of(source) or "the stream")
         raise InputError(f"cannot read {name}: {cause}") from None
     if not isinstance(content, str | bytes):
         return None
