@@ -12,6 +12,7 @@ STATIONARY = "tests/queues/test_waiting_bounds.py"
 GENERAL = "tests/queues/test_bounds.py"
 LOGNORMAL = "tests/laws/service/test_lognormal.py"
 MOMENTS = "tests/laws/service/test_known_moments.py"
+PLANNING = "tests/catalog/test_planning.py"
 EDGES = "tests/core/test_edges.py"
 STOPPING = "tests/core/test_stopping.py"
 ASSUMPTIONS = "tests/symbolic/test_assumptions.py"
@@ -114,6 +115,23 @@ MUTATIONS = [
     ("laws/service/lognormal.py", " + plus_or_minus(error)", "", LOGNORMAL),
     ("laws/service/lognormal.py", "rest_after(term, term / before)", "0", LOGNORMAL),
     ("laws/service/known_moments.py", "if rest[0] <= 0:", "if False:", MOMENTS),
+    ("laws/service/lognormal.py", "width * width / 2 - a", "-a", LOGNORMAL),
+    ("laws/service/lognormal.py", " - a * (s * width).cos().log()", "", LOGNORMAL),
+    ("laws/service/lognormal.py", "if not s * width < arb.pi() / 2:", "if False:", LOGNORMAL),
+    ("laws/service/known_moments.py", "if not rest[0] > 0:", "if False:", MOMENTS),
+    ("laws/service/known_moments.py", "algebra.require_moments(moments)", "pass", MOMENTS),
+    ("laws/service/abilities.py", "self.require_distribution()", "pass", MOMENTS),
+    ("catalog/curves.py", "is_plain and self._earlier", "self._earlier", PLANNING),
+    ("catalog/curves.py", " or term.written", "", PLANNING),
+    ("catalog/curves.py", " or question.lacks_unit", "", PLANNING),
+    ("catalog/curves.py", "if not varying <=", "if False and varying <=", PLANNING),
+    ("catalog/curves.py", "varying.isdisjoint(names_used(given.values()))", "True", PLANNING),
+    (
+        "queues/birth_death/windowed_contour.py",
+        "start, course.focus, name",
+        "start, name",
+        PLANNING,
+    ),
     ("laws/service/ferreira.py", " + between(fmpq(0), rest)", "", GENERAL),
     ("numerics/special.py", "rest_after(term, fmpq(1, 2))", "0", GENERAL),
     ("laws/service/power.py", " + rest * final[k]", "", GENERAL),

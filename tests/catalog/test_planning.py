@@ -1,10 +1,12 @@
 """A request is read and planned once, and the points of a curve share one queue."""
 
 import io
+import json
 from collections import Counter
 from dataclasses import replace
 
 import pytest
+from scipy.linalg import expm
 
 from exactq import InputError, check, evaluate, write_grid
 from exactq.catalog import names
@@ -83,6 +85,7 @@ def test_the_cells_of_a_table(calls, tmp_path):
         ("stationary.pmf", {"lambda": 1, "mu": "x", "j": 1}, "x", [2, 3]),
         ("stationary.pmf", RATES, "j", [1, "mu", 3]),
         ("transient.pmf", RATES | {"t": 1, "i": "j"}, "j", [1, 2]),
+        ("transient.pmf(j=t)", RATES, "t", [1, 2]),
         ("j*stationary.pmf", RATES, "j", [1, 2]),
     ],
 )
@@ -90,6 +93,18 @@ def test_a_point_of_a_curve_has_its_own_value(quantity, given, name, points):
     curve = evaluate("M/M/1", quantity, given | {name: points})
     alone = [evaluate("M/M/1", quantity, given | {name: point}) for point in points]
     assert list(map(str, curve)) == list(map(str, alone))
+
+
+def test_the_states_of_a_grid_do_not_share_a_contour():
+    output, given = io.StringIO(), RATES | {"j": [0, 1], "t": "1:2:1/20"}
+    write_grid(output, "M/M/1/2", "transient.cdf", given, method="contour", format="json")
+    rates = [[-1, 1, 0], [2, -3, 1], [0, 2, -2]]
+    results = json.loads(output.getvalue())["results"]
+    assert len(results) == 42
+    for result in results:
+        j, t = int(result["parameters"]["j"]), float(result["parameters"]["t"])
+        law = expm([[rate * t for rate in row] for row in rates])[0]
+        assert float(result["value"]) == pytest.approx(sum(law[: j + 1]), rel=1e-12)
 
 
 def test_each_point_of_a_curve_is_checked():

@@ -129,7 +129,7 @@ def _normal_cdf(score: arb) -> arb:
 
 
 def _skewed_gaussian_integral(a: arb, s: arb, bits: int) -> arb:
-    """Any width and step are sound. These make the rule's error about 2^−bits of the integral."""
+    """The width and the step that make the rule's error about 2^−bits of the integral."""
     curvature = 1 + a * s * s
     nats = bits * arb.const_log2() + curvature.log()
     width = (2 * nats / curvature).sqrt().min(1 / s).mid()
@@ -147,6 +147,8 @@ def trapezoid_rule(a: arb, s: arb, width: arb, step: arb, small: arb) -> arb:
 
     The nodes are `step` apart, and end on each side once g is `small`.
     """
+    if not s * width < arb.pi() / 2:  # `_log_norm` holds on no wider strip
+        return arb.nan()
     # The whole rule errs by at most twice the norm over exp(2π·width/step) − 1.
     error = 2 * aliasing_error(_log_norm(a, s, width).exp(), 2 * arb.pi() * width / step)
     if not error.is_finite():

@@ -7,7 +7,7 @@ from mpmath import mpf
 
 import exactq
 from exactq.core.arithmetic import working_precision
-from exactq.laws.service.lognormal import trapezoid_rule
+from exactq.laws.service.lognormal import _log_norm, trapezoid_rule
 from tests.support import assert_encloses, real, value
 
 
@@ -57,6 +57,22 @@ def test_the_rule_where_one_bound_is_coarse(step, small):
         ball = trapezoid_rule(arb(1), arb(1), arb(1), arb(step), arb(small))
         assert ball.contains(arb(mpmath.nstr(truth, 25)))
     assert ball.rad() < 0.02
+
+
+@pytest.mark.parametrize(("a", "s", "width"), [(0.01, 1, 1), (20, 1, 1), (3, 0.25, 2)])
+def test_the_norm_on_the_edge_of_the_strip(a, s, width):
+    def size(x):
+        u = mpmath.mpc(x, width)
+        return abs(mpmath.exp(-u * u / 2 - a * (mpmath.expm1(s * u) - s * u)))
+
+    norm = mpmath.quad(size, mpmath.linspace(-15, 15, 31)) / mpmath.sqrt(2 * mpmath.pi)
+    bound = mpmath.exp(float(_log_norm(arb(a), arb(s), arb(width))))
+    assert norm <= bound < 10 * norm
+
+
+def test_the_rule_gives_no_bound_on_too_wide_a_strip():
+    # The cosine is positive again at 6, so the norm's formula alone would give a number.
+    assert not trapezoid_rule(arb(1), arb(1), arb(6), arb(0.5), arb(1e-10)).is_finite()
 
 
 def test_a_derivation_keeps_its_arguments():
